@@ -1,0 +1,63 @@
+cmake_minimum_required(VERSION 3.18...3.31)
+project(pulseox LANGUAGES CXX)
+
+option(PULSEOX_PYTHON "Build the Python extension" ${SKBUILD})
+option(PULSEOX_CHECKS "Build the C++ example and tests" OFF)
+option(PULSEOX_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+if(PULSEOX_PYTHON)
+  find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+endif()
+include(cmake/Headers.cmake)
+
+function(pulseox_compile_options target)
+  if(MSVC)
+    target_compile_options(${target} PRIVATE /W3 /permissive-)
+  else()
+    # Only the fused multiply-adds that we write, so that every code path rounds alike.
+    target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno
+      -Wall -Wextra -Wshadow $<$<BOOL:${PULSEOX_WERROR}>:-Werror>)
+  endif()
+endfunction()
+
+file(GLOB sources CONFIGURE_DEPENDS cpp/src/*.cpp cpp/src/*/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/cpp/src/simd/")
+add_library(pulseox STATIC ${sources})
+add_library(pulseox::pulseox ALIAS pulseox)
+target_compile_features(pulseox PUBLIC cxx_std_17)
+target_include_directories(pulseox PUBLIC cpp/include PRIVATE cpp/src)
+target_include_directories(pulseox SYSTEM PRIVATE ${PULSEOX_XSIMD_DIR} ${PULSEOX_POCKETFFT_DIR})
+set_target_properties(pulseox PROPERTIES POSITION_INDEPENDENT_CODE ON
+  CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+pulseox_compile_options(pulseox)
+include(cmake/Simd.cmake)
+
+if(PULSEOX_PYTHON)
+  execute_process(COMMAND ${Python_EXECUTABLE} -m pybind11 --cmakedir
+    OUTPUT_VARIABLE pybind11_hint OUTPUT_STRIP_TRAILING_WHITESPACE)
+  find_package(pybind11 CONFIG REQUIRED HINTS ${pybind11_hint})
+  file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${bindings})
+  target_link_libraries(_core PRIVATE pulseox)
+  pulseox_compile_options(_core)
+  install(TARGETS _core DESTINATION pulseox)
+endif()
+
+if(PULSEOX_CHECKS)
+  enable_testing()
+  file(GLOB checks CONFIGURE_DEPENDS cpp/tests/*.cpp examples/cpp/*.cpp)
+  find_package(Threads REQUIRED)
+  foreach(source ${checks})
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE pulseox Threads::Threads)
+    target_include_directories(${name} PRIVATE cpp/src)
+    target_include_directories(${name} SYSTEM PRIVATE ${PULSEOX_XSIMD_DIR})
+    pulseox_compile_options(${name})
+    add_test(NAME ${name} COMMAND ${name})
+  endforeach()
+endif()

@@ -1,0 +1,29 @@
+# One translation unit for each instruction set. Only that file gets the set's flags.
+
+function(pulseox_instruction_set name gnu_flags msvc_flags)
+  set(source ${PROJECT_SOURCE_DIR}/cpp/src/simd/${name}.cpp)
+  target_sources(pulseox PRIVATE ${source})
+  if(MSVC)
+    set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS "${msvc_flags}")
+  else()
+    set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS "${gnu_flags}")
+  endif()
+endfunction()
+
+# Asks the compiler: the host's processor says nothing about a cross build.
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("#if !defined(__x86_64__) && !defined(_M_X64)\n#error\n#endif
+  int main() {}" PULSEOX_X86)
+check_cxx_source_compiles("#if !defined(__aarch64__) && !defined(_M_ARM64)\n#error\n#endif
+  int main() {}" PULSEOX_ARM)
+
+target_sources(pulseox PRIVATE cpp/src/simd/dispatch.cpp cpp/src/simd/scalar.cpp)
+if(PULSEOX_X86)
+  target_compile_definitions(pulseox PRIVATE PULSEOX_X86)
+  pulseox_instruction_set(sse2 "" "")
+  pulseox_instruction_set(avx2 "-mavx2;-mfma" "/arch:AVX2")
+  pulseox_instruction_set(avx512 "-mavx512f;-mfma" "/arch:AVX512")
+elseif(PULSEOX_ARM)
+  target_compile_definitions(pulseox PRIVATE PULSEOX_ARM)
+  pulseox_instruction_set(neon "" "")
+endif()

@@ -1,0 +1,53 @@
+// One second-order section. Coefficients and state are separate, so channels share a design.
+#pragma once
+
+#include <cmath>
+#include <complex>
+#include <vector>
+
+namespace pulseox::dsp {
+
+// The two delays of the transposed direct form II.
+struct BiquadState {
+  double s1 = 0, s2 = 0;
+};
+
+// (b0 + b1/z + b2/z²) / (1 + a1/z + a2/z²)
+struct Biquad {
+  double b0 = 1, b1 = 0, b2 = 0, a1 = 0, a2 = 0;
+
+  double step(BiquadState& state, double x) const {
+    const double y = b0 * x + state.s1;
+    state.s1 = (b1 * x + state.s2) - a1 * y;
+    state.s2 = b2 * x - a2 * y;
+    return y;
+  }
+
+  // Puts `state` where a constant x would have left it, and returns the output there.
+  // An integrator has no such state, and starts from zero.
+  double settle(BiquadState& state, double x) const {
+    const double y = x * (b0 + b1 + b2) / (1 + a1 + a2);
+    state = std::isfinite(y) ? BiquadState{y - b0 * x, b2 * x - a2 * y} : BiquadState{};
+    return std::isfinite(y) ? y : 0;
+  }
+
+  // `omega` is in radians a sample.
+  std::complex<double> response(double omega) const {
+    const std::complex<double> delay = std::polar(1.0, -omega);
+    return (b0 + delay * (b1 + delay * b2)) / (1.0 + delay * (a1 + delay * a2));
+  }
+};
+
+using Sections = std::vector<Biquad>;
+
+// Divides each numerator by its b0, which saves a multiplication a section, and returns the gain
+// that was taken out. Where that cannot be done, leaves the sections alone and returns 1.
+inline double make_monic(Sections& sections) {
+  double gain = 1;
+  for (const Biquad& section : sections) gain *= section.b0;
+  if (!(std::abs(gain) > 1e-200 && std::abs(gain) < 1e200)) return 1;
+  for (Biquad& s : sections) s = {1, s.b1 / s.b0, s.b2 / s.b0, s.a1, s.a2};
+  return gain;
+}
+
+}  // namespace pulseox::dsp

@@ -1,0 +1,31 @@
+// How an Oximeter measures. Times are in seconds and frequencies in hertz.
+#pragma once
+
+#include "pulseox/dsp/peak.hpp"
+#include "pulseox/oximetry/curve.hpp"
+
+namespace pulseox {
+
+enum class Method { kRobust, kLogRms, kPeakToPeak, kPeakValley, kSpectral };
+enum class Smoothing { kMean, kMedian };
+
+struct Options {
+  Method method = Method::kRobust;
+  Curve curve = Curve::generic();
+  double interval = 1;  // between readings
+
+  // For kRobust.
+  double hold = 4;  // the longest that a last good value is shown
+
+  // For the published methods.
+  double window = 5;
+  double band_low = 0.5, band_high = 3;
+  int order = 10;  // poles in the band-pass, and in the low-pass
+  dsp::Transform transform = dsp::Transform::kGoertzel;
+  Smoothing smoothing = Smoothing::kMean;  // kPeakValley only
+};
+
+// Throws std::invalid_argument, quoting the value, if the engine cannot work with these.
+void check(double fs, const Options& options);
+
+}  // namespace pulseox

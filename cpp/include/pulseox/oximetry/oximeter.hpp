@@ -1,0 +1,62 @@
+// The engine: light samples in, readings out.
+//
+// How the input is cut into calls changes no bit of the output, and a reading uses no later sample.
+// Nothing but the result is allocated after construction. One object serves one thread at a time.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "pulseox/archive.hpp"
+#include "pulseox/oximetry/options.hpp"
+#include "pulseox/oximetry/vitals.hpp"
+#include "pulseox/samples.hpp"
+
+namespace pulseox {
+
+// Three axes in g, at the rate of the light samples.
+using Acceleration = std::optional<std::array<Samples, 3>>;
+
+class Estimator;
+
+class Oximeter {
+ public:
+  explicit Oximeter(double fs, const Options& options = {});
+  Oximeter(Oximeter&&) noexcept;
+  Oximeter& operator=(Oximeter&&) noexcept;
+  ~Oximeter();
+
+  // Bad arguments throw std::invalid_argument and leave the stream as it was.
+  Vitals push(const Samples& red, const Samples& ir, const Acceleration& accel = {});
+
+  // One channel with its pulses upward. A stream takes this or push(), not both.
+  Vitals push_pleth(const Samples& pleth, const Acceleration& accel = {});
+
+  // Saves the stream, or loads it into an Oximeter that was made with the same arguments.
+  void state(Archive& archive);
+
+ private:
+  Vitals run(const Samples* red, const Samples& ir, const Acceleration& accel);
+  Reading next_reading();
+  void watch_for_swap(Reading& reading);
+
+  double fs_;
+  Options options_;
+  std::unique_ptr<Estimator> estimator_;
+  std::vector<double> scratch_;
+  std::uint64_t samples_ = 0, readings_ = 0, due_ = 0;
+  bool two_channels_ = true;
+  double high_seconds_ = 0, plausible_seconds_ = 0;
+};
+
+// Method::kLogRms, filtered both ways. A reading's time is the centre of its window.
+Vitals analyze_zero_phase(const Samples& red, const Samples& ir, double fs, const Options& options);
+
+// One reading for a whole clip of 2.5 s or more.
+Reading spot_check(const Samples& red, const Samples& ir, double fs,
+                   const Curve& curve = Curve::generic());
+
+}  // namespace pulseox

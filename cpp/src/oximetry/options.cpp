@@ -1,0 +1,29 @@
+#include "pulseox/oximetry/options.hpp"
+
+#include "pulseox/dsp/butterworth.hpp"
+
+namespace pulseox {
+namespace {
+
+void require_within(const char* name, double value, double low, double high, const char* unit) {
+  require(value >= low && value <= high, name, " must be ", low, " to ", high, " ", unit, ", not ",
+          value);
+}
+
+}  // namespace
+
+void check(double fs, const Options& options) {
+  require_within("fs", fs, 12, 4000, "Hz");
+  require_within("interval", options.interval, 0.1, 3600, "s");
+  require_within("hold", options.hold, 0, 30, "s");
+  require_within("window", options.window, 2, 120, "s");
+  require(options.order >= 2 && options.order <= dsp::kMaxOrder && options.order % 2 == 0,
+          "order counts the band-pass filter's poles, so it must be even, from 2 to ",
+          dsp::kMaxOrder, ", not ", options.order);
+  const double low = options.band_low, high = options.band_high;
+  require(low >= 0.1 && high >= low + 0.1 && high < fs / 2 && high <= 20,
+          "band must rise from 0.1 Hz or more to under half the rate (", fs / 2,
+          " Hz) and at most 20 Hz, not (", low, ", ", high, ")");
+}
+
+}  // namespace pulseox

@@ -1,0 +1,155 @@
+// The published methods as a stream.
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "oximetry/estimator.hpp"
+#include "published/amplitude.hpp"
+#include "published/recipe.hpp"
+#include "pulseox/dsp/history.hpp"
+#include "simd/kernels.hpp"
+
+namespace pulseox::published {
+namespace {
+
+// The four filters of the recipe share one vector: AC of red and infrared, then DC of each.
+class Normaliser {
+ public:
+  Normaliser(double fs, const Options& options)
+      : filters_{ac_filter(fs, options), dc_filter(fs, options)}, quads_(filters_[0].size()) {
+    gain_ = dsp::make_monic(filters_[0]) / dsp::make_monic(filters_[1]);
+    for (std::size_t k = 0; k < quads_.size(); ++k) {
+      for (std::size_t lane = 0; lane < 4; ++lane) {
+        const dsp::Biquad& c = filters_[lane / 2][k];
+        simd::QuadSection& q = quads_[k];
+        q.b1[lane] = c.b1, q.b2[lane] = c.b2, q.a1[lane] = c.a1, q.a2[lane] = c.a2;
+      }
+    }
+  }
+
+  void restart(double red, double ir) {
+    for (std::size_t lane = 0; lane < 4; ++lane) {
+      double level = lane % 2 == 0 ? red : ir;
+      for (std::size_t k = 0; k < quads_.size(); ++k) {
+        dsp::BiquadState state;
+        level = filters_[lane / 2][k].settle(state, level);
+        quads_[k].s1[lane] = state.s1, quads_[k].s2[lane] = state.s2;
+      }
+    }
+  }
+
+  void process(const double* red, const double* ir, double* s_red, double* s_ir, std::size_t n) {
+    kernels_->filter_quotient(quads_.data(), quads_.size(), gain_, red, ir, s_red, s_ir, n);
+  }
+
+  void state(Archive& archive) { archive(quads_); }
+
+ private:
+  const simd::Kernels* kernels_ = &simd::kernels();
+  dsp::Sections filters_[2];
+  std::vector<simd::QuadSection> quads_;
+  double gain_;
+};
+
+class Causal : public Estimator {
+ public:
+  Causal(double fs, const Options& options)
+      : fs_(fs),
+        normaliser_(fs, options),
+        meter_(fs, options),
+        red_(meter_.size(), Block::kMaxSize),
+        ir_(red_),
+        red_amplitude_(make_amplitude(fs, meter_.size(), options)),
+        ir_amplitude_(make_amplitude(fs, meter_.size(), options)) {}
+
+  void add(const Block& block, Vitals& /*out*/) override {
+    for (std::size_t at = 0; at < block.size;) {
+      const double *red = block.red + at, *ir = block.ir + at;
+      std::size_t n = kernels_->steady_run(red, block.size - at, s_.last_red, kStepShare);
+      n = kernels_->steady_run(ir, n, s_.last_ir, kStepShare);
+      if (n > 0) {
+        feed(red, ir, n);
+        at += n;
+      } else if (!restart(*red, *ir)) {
+        ++at;
+      }
+    }
+  }
+
+  Reading read() override {
+    if (static_cast<double>(s_.unchanged) >= fs_) interrupt(kNoFinger);
+    if (s_.run < meter_.size()) return unready();
+    s_.cause = 0;
+    Reading reading = meter_.measure(red_.last(meter_.size()), ir_.last(meter_.size()));
+    if (red_amplitude_ && std::isfinite(reading.pulse_rate)) {
+      const double frequency = reading.pulse_rate / 60 / fs_;
+      reading.ratio = red_amplitude_->relative(frequency) / ir_amplitude_->relative(frequency);
+      if (!std::isfinite(reading.ratio)) reading = {}, reading.status = kNoPulse;
+    }
+    return reading;
+  }
+
+  void state(Archive& archive) override {
+    archive(s_);
+    normaliser_.state(archive), red_.state(archive), ir_.state(archive);
+    if (red_amplitude_) red_amplitude_->state(archive), ir_amplitude_->state(archive);
+  }
+
+ private:
+  void interrupt(std::uint32_t cause) {
+    s_.cause = cause, s_.run = 0;
+    s_.last_red = s_.last_ir = kNaN;
+  }
+
+  // False if this sample is no light level to start from.
+  bool restart(double red, double ir) {
+    const auto usable = [](double x) { return std::abs(x) > 1e-100 && std::abs(x) < 1e100; };
+    s_.unchanged = 0;
+    if (!usable(red) || !usable(ir)) {
+      interrupt(std::isfinite(red + ir) ? kNoFinger : kMissingSamples);
+      return false;
+    }
+    if (s_.run > 0) interrupt(kMovement);
+    s_.last_red = red, s_.last_ir = ir;
+    normaliser_.restart(red, ir);
+    if (red_amplitude_) red_amplitude_->restart(red), ir_amplitude_->restart(ir);
+    return true;
+  }
+
+  void feed(const double* red, const double* ir, std::size_t n) {
+    normaliser_.process(red, ir, red_.extend(n), ir_.extend(n), n);
+    if (red_amplitude_) red_amplitude_->add(red, n), ir_amplitude_->add(ir, n);
+    std::size_t same = 1;
+    while (same < n && ir[n - 1 - same] == ir[n - 1]) ++same;
+    s_.unchanged = same == n && ir[0] == s_.last_ir ? s_.unchanged + n : same;
+    s_.last_red = red[n - 1], s_.last_ir = ir[n - 1];
+    s_.run += n;
+  }
+
+  Reading unready() const {
+    Reading reading;
+    reading.status = s_.cause;
+    if (s_.run > 0) reading.status |= kWarmingUp;
+    return reading;
+  }
+
+  const simd::Kernels* kernels_ = &simd::kernels();
+  double fs_;
+  Normaliser normaliser_;
+  WindowMeter meter_;
+  dsp::History<double> red_, ir_;
+  std::unique_ptr<Amplitude> red_amplitude_, ir_amplitude_;
+  struct {
+    double last_red = kNaN, last_ir = kNaN;
+    std::uint64_t run = 0;        // samples since the filters started
+    std::uint64_t unchanged = 0;  // infrared samples in a row that are equal
+    std::uint32_t cause = 0;      // why they last had to start again
+  } s_;
+};
+
+}  // namespace
+}  // namespace pulseox::published
+
+std::unique_ptr<pulseox::Estimator> pulseox::make_published(double fs, const Options& options) {
+  return std::make_unique<published::Causal>(fs, options);
+}

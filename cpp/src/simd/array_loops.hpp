@@ -1,0 +1,90 @@
+// The kernels that are not biquads. kernels.hpp says what each computes.
+#pragma once
+
+#include <math.h>
+
+#include "simd/kernels.hpp"
+
+namespace pulseox::simd {
+namespace {
+
+template <class L>
+void goertzel(const double* twice_cosine, double* s1, double* s2, std::size_t bins, const double* x,
+              std::size_t n) {
+  using V = typename L::V;
+  constexpr std::size_t kChains = 4;
+  for (std::size_t bin = 0; bin < bins; bin += kChains * L::kWidth) {
+    V c[kChains], newer[kChains], older[kChains];
+    for (std::size_t k = 0, at = bin; k < kChains; ++k, at += L::kWidth) {
+      c[k] = L::load(twice_cosine + at), newer[k] = L::load(s1 + at), older[k] = L::load(s2 + at);
+    }
+    for (std::size_t i = 0; i < n; ++i) {
+      for (std::size_t k = 0; k < kChains; ++k) {
+        const V next = L::add_product(V(x[i]) - older[k], c[k], newer[k]);
+        older[k] = newer[k], newer[k] = next;
+      }
+    }
+    for (std::size_t k = 0, at = bin; k < kChains; ++k, at += L::kWidth) {
+      L::store(s1 + at, newer[k]), L::store(s2 + at, older[k]);
+    }
+  }
+}
+
+template <class L>
+double dot(const double* x, const double* y, std::size_t n) {
+  using V = typename L::V;
+  V sums[4] = {V(0.0), V(0.0), V(0.0), V(0.0)};
+  std::size_t i = 0;
+  while (i + 4 * L::kWidth <= n) {
+    for (V& sum : sums) sum = L::add_product(sum, L::load(x + i), L::load(y + i)), i += L::kWidth;
+  }
+  for (; i + L::kWidth <= n; i += L::kWidth) {
+    sums[0] = L::add_product(sums[0], L::load(x + i), L::load(y + i));
+  }
+  double sum = L::total((sums[0] + sums[1]) + (sums[2] + sums[3]));
+  for (; i < n; ++i) sum += x[i] * y[i];
+  return sum;
+}
+
+template <class L>
+Products products(const double* x, const double* y, std::size_t n) {
+  using V = typename L::V;
+  V xx[2] = {V(0.0), V(0.0)}, yy[2] = {V(0.0), V(0.0)}, xy[2] = {V(0.0), V(0.0)};
+  std::size_t i = 0;
+  while (i + 2 * L::kWidth <= n) {
+    for (std::size_t k = 0; k < 2; ++k, i += L::kWidth) {
+      const V a = L::load(x + i), b = L::load(y + i);
+      xx[k] = L::add_product(xx[k], a, a);
+      yy[k] = L::add_product(yy[k], b, b);
+      xy[k] = L::add_product(xy[k], a, b);
+    }
+  }
+  Products sums{L::total(xx[0] + xx[1]), L::total(yy[0] + yy[1]), L::total(xy[0] + xy[1])};
+  for (; i < n; ++i) sums.xx += x[i] * x[i], sums.yy += y[i] * y[i], sums.xy += x[i] * y[i];
+  return sums;
+}
+
+template <class L>
+void root(double* x, std::size_t n, double scale) {
+  std::size_t i = 0;
+  for (; i + L::kWidth <= n; i += L::kWidth) {
+    L::store(x + i, L::root(L::load(x + i) * typename L::V(scale)));
+  }
+  for (; i < n; ++i) x[i] = ::sqrt(x[i] * scale);
+}
+
+template <class L>
+std::size_t steady_run(const double* x, std::size_t n, double previous, double share) {
+  using V = typename L::V;
+  if (n == 0 || !(::fabs(x[0] - previous) < share * ::fabs(previous))) return 0;
+  std::size_t i = 1;
+  for (; i + L::kWidth <= n; i += L::kWidth) {
+    const V before = L::load(x + i - 1);
+    if (!L::all_less(L::magnitude(L::load(x + i) - before), V(share) * L::magnitude(before))) break;
+  }
+  while (i < n && ::fabs(x[i] - x[i - 1]) < share * ::fabs(x[i - 1])) ++i;
+  return i;
+}
+
+}  // namespace
+}  // namespace pulseox::simd

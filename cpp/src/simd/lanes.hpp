@@ -1,0 +1,39 @@
+// The vector operations that the kernels are written in, for one xsimd architecture.
+//
+// This file and the kernel templates are compiled once for each instruction set. They stay in an
+// unnamed namespace and call no inline function of the standard library: the linker keeps one copy
+// of such a function, and might hand the baseline path the AVX one.
+#pragma once
+
+#include <math.h>
+
+#include <cstddef>
+
+#include <xsimd/xsimd.hpp>
+
+namespace pulseox::simd {
+namespace {
+
+// `Fused` says whether the vector multiply-add rounds once; the scalar one must do the same.
+template <class Arch, bool Fused>
+struct XsimdLanes {
+  using V = xsimd::batch<double, Arch>;
+  static constexpr std::size_t kWidth = V::size;
+
+  static V load(const double* from) { return V::load_unaligned(from); }
+  static void store(double* to, V v) { v.store_unaligned(to); }
+  static V add_product(V sum, V a, V b) { return Fused ? xsimd::fma(a, b, sum) : sum + a * b; }
+  static V less_product(V sum, V a, V b) { return Fused ? xsimd::fnma(a, b, sum) : sum - a * b; }
+  static double add_product(double sum, double a, double b) {
+    return Fused ? ::fma(a, b, sum) : sum + a * b;
+  }
+  static double less_product(double sum, double a, double b) { return add_product(sum, -a, b); }
+  static double total(V v) { return xsimd::reduce_add(v); }
+  static V root(V v) { return xsimd::sqrt(v); }
+  static V magnitude(V v) { return xsimd::abs(v); }
+  static bool all_less(V a, V b) { return xsimd::all(a < b); }
+  static void transpose(V* rows) { xsimd::transpose(rows, rows + kWidth); }
+};
+
+}  // namespace
+}  // namespace pulseox::simd

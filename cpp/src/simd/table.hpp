@@ -1,0 +1,19 @@
+// Fills in the table of kernels for one set of lane operations.
+#pragma once
+
+#include "simd/across_channels.hpp"
+#include "simd/across_sections.hpp"
+#include "simd/array_loops.hpp"
+
+namespace pulseox::simd {
+namespace {
+
+// `Narrow` serves the kernels whose data is four lanes wide.
+template <class L, class Narrow = L>
+constexpr Kernels table(const char* name) {
+  return {name,        L::kWidth, cascade<L>,  cascade_group<L>, filter_quotient<Narrow>,
+          goertzel<L>, dot<L>,    products<L>, root<L>,          steady_run<L>};
+}
+
+}  // namespace
+}  // namespace pulseox::simd
