@@ -1,0 +1,104 @@
+// Between NumPy arrays and C++ views, and the rule for sharing an object between threads.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <cstdint>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "pulseox/numbers.hpp"
+#include "pulseox/samples.hpp"
+
+namespace pulseox::bindings {
+
+namespace py = pybind11;
+
+// Converts what is not already contiguous float64.
+using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+inline std::size_t length(const py::array& array, py::ssize_t axis) {
+  return static_cast<std::size_t>(array.shape(axis));
+}
+
+inline std::string shape_of(const py::array& array) { return py::str(array.attr("shape")); }
+
+// An array of real numbers that view() can read. Common types are not copied.
+inline py::array real_array(py::handle value, const char* name) {
+  py::array array = py::array::ensure(value);
+  const char kind = array ? array.dtype().kind() : 'O';
+  if (kind != 'f' && kind != 'i' && kind != 'u') {
+    const std::string found = py::str(array && kind != 'O' ? py::object(array.dtype())
+                                                           : py::type::of(value).attr("__name__"));
+    throw py::type_error(std::string(name) + " must be an array of real numbers, not " + found);
+  }
+  const bool native = array.dtype().byteorder() == '=' || array.dtype().byteorder() == '|';
+  const py::ssize_t size = array.itemsize();
+  if (native && (kind != 'f' || size == 4 || size == 8)) return array;
+  return array.attr("astype")("float64");
+}
+
+// The first run of a real_array() along one axis.
+inline Samples view(const py::array& array, py::ssize_t axis) {
+  const auto as = [&](auto type) {
+    return Samples(static_cast<const decltype(type)*>(array.data()), length(array, axis),
+                   array.strides(axis));
+  };
+  const char kind = array.dtype().kind();
+  const bool sign = kind == 'i';
+  switch (array.itemsize()) {
+    case 1:
+      return sign ? as(std::int8_t{}) : as(std::uint8_t{});
+    case 2:
+      return sign ? as(std::int16_t{}) : as(std::uint16_t{});
+    case 4:
+      return kind == 'f' ? as(float{}) : (sign ? as(std::int32_t{}) : as(std::uint32_t{}));
+    default:
+      return kind == 'f' ? as(double{}) : (sign ? as(std::int64_t{}) : as(std::uint64_t{}));
+  }
+}
+
+// A one-dimensional argument, kept alive for as long as its view.
+struct Signal {
+  Signal(py::handle value, const char* name) : array(real_array(value, name)) {
+    if (array.ndim() != 1) {
+      throw py::value_error(std::string(name) + " must be one-dimensional, but its shape is " +
+                            shape_of(array));
+    }
+    samples = view(array, 0);
+  }
+
+  py::array array;
+  Samples samples;
+};
+
+// An object that threads take turns on.
+template <class T>
+class Shared {
+ public:
+  explicit Shared(T object) : object_(std::move(object)) {}
+
+  // Calls work(object), which must not touch Python, and lets go of the GIL if there are many
+  // samples. No one waits for the mutex with the GIL in hand, so the two cannot deadlock.
+  template <class Work>
+  auto use(std::size_t samples, Work work) {
+    constexpr std::size_t kMany = 2048;
+    std::optional<py::gil_scoped_release> released;
+    std::unique_lock<std::mutex> lock(mutex_, std::defer_lock);
+    if (samples >= kMany || !lock.try_lock()) {
+      released.emplace();
+      lock.lock();
+    }
+    return work(object_);
+  }
+
+ private:
+  T object_;
+  std::mutex mutex_;
+};
+
+}  // namespace pulseox::bindings

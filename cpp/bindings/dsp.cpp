@@ -1,0 +1,232 @@
+#include <algorithm>
+#include <complex>
+#include <functional>
+#include <memory>
+#include <variant>
+#include <vector>
+
+#include "arrays.hpp"
+#include "pulseox/dsp/butterworth.hpp"
+#include "pulseox/dsp/cascade.hpp"
+#include "pulseox/dsp/fft.hpp"
+#include "pulseox/dsp/goertzel.hpp"
+#include "pulseox/dsp/median.hpp"
+#include "pulseox/dsp/peak.hpp"
+#include "pulseox/dsp/resampler.hpp"
+#include "pulseox/dsp/sliding.hpp"
+
+namespace pulseox::bindings {
+namespace {
+
+using Complex = std::complex<double>;
+using Complexes = py::array_t<Complex, py::array::c_style | py::array::forcecast>;
+using Rows = std::vector<std::array<double, 5>>;
+using Sliding = std::variant<dsp::SlidingRms, dsp::SlidingMean, dsp::SlidingMedian, dsp::SlidingMin,
+                             dsp::SlidingMax>;
+
+Rows rows_of(const dsp::Sections& sections) {
+  Rows rows;
+  for (const dsp::Biquad& s : sections) rows.push_back({s.b0, s.b1, s.b2, s.a1, s.a2});
+  return rows;
+}
+
+dsp::Sections sections_of(const Rows& rows) {
+  dsp::Sections sections;
+  for (const auto& r : rows) sections.push_back({r[0], r[1], r[2], r[3], r[4]});
+  return sections;
+}
+
+// Calls work(block, offset, size) on float64 blocks that cover the samples.
+template <class Work>
+void in_blocks(const Samples& samples, Work work) {
+  constexpr std::size_t kBlock = 1024;
+  double scratch[kBlock];
+  for (std::size_t at = 0; at < samples.size(); at += kBlock) {
+    const std::size_t size = std::min(kBlock, samples.size() - at);
+    work(samples.read(at, size, scratch), at, size);
+  }
+}
+
+// Every run along an array's last axis, and an output of the same shape.
+struct Channels {
+  explicit Channels(py::handle value) : array(real_array(value, "x")) {
+    require(array.ndim() > 0, "x must be an array of samples, not one number");
+    const py::ssize_t last = array.ndim() - 1;
+    output = Doubles(std::vector<py::ssize_t>(array.shape(), array.shape() + array.ndim()));
+    if (array.size() == 0) return;
+    views.push_back(view(array, last));
+    for (py::ssize_t axis = last; axis-- > 0;) {
+      const std::size_t inner = views.size();
+      for (py::ssize_t i = 1; i < array.shape(axis); ++i) {
+        for (std::size_t k = 0; k < inner; ++k) {
+          views.push_back(views[k].moved(i * array.strides(axis)));
+        }
+      }
+    }
+  }
+
+  py::array array;
+  Doubles output;
+  std::vector<Samples> views;
+};
+
+Doubles filter(Shared<dsp::Cascade>& self, py::handle x) {
+  Channels channels(x);
+  if (channels.views.empty()) return channels.output;
+  double* y = channels.output.mutable_data();
+  self.use(static_cast<std::size_t>(channels.array.size()), [&](dsp::Cascade& cascade) {
+    require(channels.views.size() == cascade.channels(), "x has ", channels.views.size(),
+            " channels and the cascade ", cascade.channels(), "; time runs along the last axis");
+    cascade.process(channels.views.data(), y);
+  });
+  return channels.output;
+}
+
+Doubles filter_zero_phase(const Rows& rows, py::handle x) {
+  Channels channels(x);
+  double* y = channels.output.mutable_data();
+  {
+    const py::gil_scoped_release released;
+    for (const Samples& row : channels.views) {
+      dsp::filter_zero_phase(sections_of(rows), row.read(0, row.size(), y), y, row.size());
+      y += row.size();
+    }
+  }
+  return channels.output;
+}
+
+void register_filters(py::module_& m) {
+  m.def("lowpass", [](int n, double f, double fs) { return rows_of(dsp::lowpass(n, f, fs)); });
+  m.def("highpass", [](int n, double f, double fs) { return rows_of(dsp::highpass(n, f, fs)); });
+  m.def("bandpass", [](int n, double low, double high, double fs) {
+    return rows_of(dsp::bandpass(n, low, high, fs));
+  });
+  m.def("bandstop", [](int n, double low, double high, double fs) {
+    return rows_of(dsp::bandstop(n, low, high, fs));
+  });
+  m.def("filter_zero_phase", filter_zero_phase);
+  py::class_<Shared<dsp::Cascade>>(m, "Cascade")
+      .def(py::init([](const Rows& rows, std::size_t channels) {
+        return std::make_unique<Shared<dsp::Cascade>>(dsp::Cascade(sections_of(rows), channels));
+      }))
+      .def("process", filter)
+      .def("reset", [](Shared<dsp::Cascade>& self, const std::vector<double>& levels) {
+        self.use(0, [&](dsp::Cascade& cascade) {
+          require(levels.size() == cascade.channels(), "give one level, or one for each of the ",
+                  cascade.channels(), " channels, not ", levels.size());
+          for (std::size_t c = 0; c < levels.size(); ++c) cascade.reset(levels[c], c);
+        });
+      });
+}
+
+Sliding make_sliding(const std::string& statistic, std::size_t window) {
+  if (statistic == "rms") return dsp::SlidingRms(window);
+  if (statistic == "mean") return dsp::SlidingMean(window);
+  if (statistic == "median") return dsp::SlidingMedian(window);
+  if (statistic == "min") return dsp::SlidingMin(window);
+  require(statistic == "max", "statistic must be rms, mean, median, min or max, not '", statistic,
+          "'");
+  return dsp::SlidingMax(window);
+}
+
+void register_sliding(py::module_& m) {
+  py::class_<Shared<Sliding>>(m, "Sliding")
+      .def(py::init([](const std::string& statistic, std::size_t window) {
+        return std::make_unique<Shared<Sliding>>(make_sliding(statistic, window));
+      }))
+      .def("process", [](Shared<Sliding>& self, py::handle x) {
+        const Signal signal(x, "x");
+        Doubles output(signal.array.size());
+        double* y = output.mutable_data();
+        self.use(signal.samples.size(), [&](Sliding& any) {
+          in_blocks(signal.samples, [&](const double* block, std::size_t at, std::size_t n) {
+            std::visit([&](auto& sliding) { sliding.process(block, y + at, n); }, any);
+          });
+        });
+        return output;
+      });
+}
+
+void register_spectra(py::module_& m) {
+  m.def("rfft", [](const Doubles& x) {
+    Complexes spectrum(x.size() / 2 + 1);
+    Complex* bins = spectrum.mutable_data();
+    const auto n = static_cast<std::size_t>(x.size());
+    {
+      const py::gil_scoped_release released;
+      dsp::rfft(x.data(), n, bins);
+    }
+    return spectrum;
+  });
+  m.def("irfft", [](const Complexes& spectrum, py::ssize_t n) {
+    require(n > 0 && n / 2 + 1 == spectrum.size(), n, " samples need ", n / 2 + 1, " bins, not ",
+            spectrum.size());
+    Doubles x(n);
+    double* samples = x.mutable_data();
+    {
+      const py::gil_scoped_release released;
+      dsp::irfft(spectrum.data(), static_cast<std::size_t>(n), samples);
+    }
+    return x;
+  });
+  m.def("peak_frequency", [](const Doubles& x, double fs, double low, double high, bool fft) {
+    const auto n = static_cast<std::size_t>(x.size());
+    const py::gil_scoped_release released;
+    const auto transform = fft ? dsp::Transform::kFft : dsp::Transform::kGoertzel;
+    return dsp::PeakFinder(n, fs, low, high, transform).find(x.data());
+  });
+  py::class_<Shared<dsp::GoertzelBank>>(m, "Goertzel")
+      .def(py::init([](const std::vector<double>& frequencies, double fs) {
+        return std::make_unique<Shared<dsp::GoertzelBank>>(dsp::GoertzelBank(frequencies, fs));
+      }))
+      .def("process", [](Shared<dsp::GoertzelBank>& self, py::handle x) {
+        const Signal signal(x, "x");
+        const auto values = self.use(signal.samples.size(), [&](dsp::GoertzelBank& bank) {
+          in_blocks(signal.samples, [&](const double* block, std::size_t, std::size_t n) {
+            bank.process(block, n);
+          });
+          std::vector<Complex> bins(bank.size());
+          for (std::size_t k = 0; k < bins.size(); ++k) bins[k] = bank.value(k);
+          return bins;
+        });
+        return Complexes(static_cast<py::ssize_t>(values.size()), values.data());
+      });
+}
+
+Doubles resample(Shared<dsp::Resampler>& self, py::handle x, bool last) {
+  constexpr std::size_t kMaxOutput = std::size_t{1} << 30;
+  const Signal signal(x, "x");
+  auto y = std::make_unique<std::vector<double>>();
+  self.use(signal.samples.size(), [&](dsp::Resampler& resampler) {
+    const std::size_t count = resampler.outputs_for(signal.samples.size(), last);
+    require(count <= kMaxOutput, "that would make ", count, " samples at once; the limit is ",
+            kMaxOutput, ", so use a Resampler on smaller chunks");
+    y->resize(count);
+    double* next = y->data();
+    in_blocks(signal.samples, [&](const double* block, std::size_t, std::size_t n) {
+      next += resampler.process(block, n, next);
+    });
+    if (last) resampler.finish(next);
+  });
+  const py::capsule owner(y.get(), [](void* p) { delete static_cast<std::vector<double>*>(p); });
+  const std::vector<double>& owned = *y.release();
+  return Doubles(static_cast<py::ssize_t>(owned.size()), owned.data(), owner);
+}
+
+}  // namespace
+
+void register_dsp(py::module_ m) {
+  m.def("simd_active", simd::active);
+  m.def("simd_available", simd::available);
+  m.def("simd_select", simd::select);
+  register_filters(m);
+  register_sliding(m);
+  register_spectra(m);
+  py::class_<Shared<dsp::Resampler>>(m, "Resampler")
+      .def(py::init([](std::size_t up, std::size_t down) {
+        return std::make_unique<Shared<dsp::Resampler>>(dsp::Resampler(up, down));
+      }))
+      .def("process", resample);
+}
+
+}  // namespace pulseox::bindings

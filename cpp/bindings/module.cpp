@@ -1,0 +1,18 @@
+#include <pybind11/pybind11.h>
+
+namespace pulseox::bindings {
+
+void register_dsp(pybind11::module_ m);
+void register_oximetry(pybind11::module_ m);
+void register_fixed(pybind11::module_ m);
+void register_devices(pybind11::module_ m);
+
+}  // namespace pulseox::bindings
+
+PYBIND11_MODULE(_core, m) {
+  using namespace pulseox::bindings;
+  register_dsp(m.def_submodule("dsp"));
+  register_oximetry(m.def_submodule("oximetry"));
+  register_fixed(m.def_submodule("fixed"));
+  register_devices(m.def_submodule("devices"));
+}

@@ -1,0 +1,58 @@
+"""Pulse oximetry: red and infrared samples in; SpO2, pulse rate, beats and quality out.
+
+Start with `analyze` for a recording, or `Oximeter` for a stream. This is not a medical device.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from pulseox import curves
+from pulseox._oximeter import Oximeter, analyze, analyze_pleth, spot_check
+from pulseox._status import Status
+from pulseox._vitals import Reading, Vitals
+from pulseox.curves import Curve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Curve",
+    "Desaturation",
+    "Hrv",
+    "Oximeter",
+    "Reading",
+    "Simulation",
+    "Status",
+    "Summary",
+    "Vitals",
+    "analyze",
+    "analyze_pleth",
+    "curves",
+    "dsp",
+    "simulate",
+    "spot_check",
+]
+
+if TYPE_CHECKING:
+    from pulseox import dsp
+    from pulseox._hrv import Hrv
+    from pulseox._simulator import Simulation, simulate
+    from pulseox._summary import Desaturation, Summary
+else:
+    # Loaded on first use, so that `import pulseox` costs little more than NumPy.
+    _HOMES = {
+        "Desaturation": "_summary",
+        "Hrv": "_hrv",
+        "Simulation": "_simulator",
+        "Summary": "_summary",
+        "simulate": "_simulator",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'pulseox' has no attribute {name!r}")
+        module = importlib.import_module(f"pulseox.{_HOMES.get(name, name)}")
+        globals()[name] = getattr(module, name) if name in _HOMES else module
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,0 +1,58 @@
+"""Checks on arguments, with messages that quote the offending value."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Floats: TypeAlias = "NDArray[np.float64]"
+
+
+def number(name: str, value: Any) -> float:
+    """`value` as a float. Text is refused, even if it spells a number."""
+    try:
+        if not isinstance(value, (str, bytes, bool)):
+            return float(value)
+    except (TypeError, OverflowError):
+        pass
+    raise TypeError(f"{name} must be a number, not {value!r}")
+
+
+def within(name: str, value: Any, low: float, high: float, unit: str = "") -> float:
+    """A float from `low` to `high`."""
+    result = number(name, value)
+    if not low <= result <= high:
+        raise ValueError(f"{name} must be {low:g} to {high:g}{unit and ' '}{unit}, not {result:g}")
+    return result
+
+
+def whole(name: str, value: Any, low: int, high: int) -> int:
+    """An int from `low` to `high`."""
+    try:
+        result = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a whole number, not {value!r}") from None
+    if not low <= result <= high:
+        raise ValueError(f"{name} must be {low} to {high}, not {result}")
+    return result
+
+
+def pair(name: str, value: Any) -> tuple[float, float]:
+    """Two floats."""
+    try:
+        low, high = value
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must be two numbers, (low, high), not {value!r}") from None
+    return number(name, low), number(name, high)
+
+
+def choice(name: str, value: object, choices: Sequence[str]) -> int:
+    """The place of `value` among `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}; not {value!r}")
+    return choices.index(value)

@@ -1,0 +1,69 @@
+"""The `pulseox` command. Each module in `commands` is one subcommand.
+
+Exit status: 0 done, 1 the input or the check failed, 2 wrong usage. Results go to stdout, and all
+else to stderr. Nothing here is a Python API.
+"""
+
+import argparse
+import importlib
+import os
+import pkgutil
+import sys
+import warnings
+from collections.abc import Sequence
+
+import pulseox
+from pulseox.cli import commands
+from pulseox.cli.console import printable, warn
+
+
+def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pulseox",
+        description="Pulse oximetry from red and infrared samples. Not a medical device.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"pulseox {pulseox.__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    # A command starts sooner if it does not import the others.
+    for name in argv[:1] if argv and argv[0] in names else names:
+        command = importlib.import_module(f"{commands.__name__}.{name}")
+        about = command.__doc__ or ""
+        subparser = subparsers.add_parser(
+            name, help=about.partition("\n")[0], description=about, allow_abbrev=False
+        )
+        command.add_arguments(subparser)
+        subparser.set_defaults(run=command.run, usage_error=subparser.error)
+    return parser
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename and error.strerror:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs one command, and returns its exit status."""
+    argv = sys.argv[1:] if argv is None else argv
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    args = _parser(argv).parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            status: int = args.run(args)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, OSError, ModuleNotFoundError) as error:
+        print(f"pulseox: error: {printable(_cause(error))}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return status

@@ -1,0 +1,67 @@
+"""What the commands write to the terminal."""
+
+import json
+import math
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import monotonic
+from typing import Any, Protocol
+
+
+def printable(text: str) -> str:
+    """Escapes control characters, so that a file's name or contents cannot steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: ascii(found[0])[1:-1], text)
+
+
+def note(sentence: str) -> None:
+    """Writes to stderr."""
+    print(printable(sentence), file=sys.stderr)
+
+
+def warn(sentence: str) -> None:
+    """Writes a warning to stderr."""
+    note(f"warning: {sentence}")
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_json(value: object) -> None:
+    """Writes strict JSON to stdout: NaN becomes null."""
+    print(json.dumps(_plain(value), indent=2, allow_nan=False))
+
+
+class Progress(Protocol):
+    """Takes the share of the work that is done, from 0 to 1."""
+
+    def __call__(self, share: float, /) -> None:
+        """Shows it."""
+
+
+@contextmanager
+def progress(title: str) -> Iterator[Progress]:
+    """A bar on stderr, if that is a terminal and the work lasts over half a second."""
+    due, drawn = monotonic() + 0.5, False
+
+    def show(share: float) -> None:
+        nonlocal due, drawn
+        if monotonic() >= due and sys.stderr.isatty():
+            due, drawn = monotonic() + 0.1, True
+            bar = "#" * round(30 * min(share, 1))
+            sys.stderr.write(f"\r{printable(title)[:36]} [{bar:<30}] {share:4.0%}")
+            sys.stderr.flush()
+
+    try:
+        yield show
+    finally:
+        if drawn:
+            sys.stderr.write("\r\x1b[K")

@@ -1,0 +1,45 @@
+"""The --method and --curve flags, which several commands share."""
+
+import argparse
+
+from pulseox import curves
+from pulseox._options import METHODS
+
+_NAMED = {
+    name.lower().replace("_", "-"): value
+    for name, value in vars(curves).items()
+    if isinstance(value, curves.Curve)
+}
+
+
+def add_method(parser: argparse.ArgumentParser) -> None:
+    """Adds --method."""
+    parser.add_argument(
+        "--method", choices=METHODS, default="robust", help="how R is measured (default: robust)"
+    )
+
+
+def add_curve(parser: argparse.ArgumentParser) -> None:
+    """Adds --curve, whose text `curve_from` reads."""
+    parser.add_argument(
+        "--curve",
+        default="generic",
+        help=f"a calibration file; one of {', '.join(_NAMED)}; or a polynomial's coefficients, "
+        "highest power first, as in --curve=-25,110 (default: generic)",
+    )
+
+
+def curve_from(text: str) -> curves.Curve:
+    """The curve that the text of --curve stands for."""
+    if text.lower().replace("_", "-") in _NAMED:
+        return _NAMED[text.lower().replace("_", "-")]
+    try:
+        coefficients = [float(part) for part in text.split(",")]
+    except ValueError:
+        coefficients = []
+    if len(coefficients) < 2:
+        raise ValueError(
+            f"--curve {text}: there is no such file or curve. Give a calibration file, one of "
+            f"{', '.join(_NAMED)}, or coefficients as in --curve=-25,110"
+        )
+    return curves.polynomial(coefficients, name=f"polynomial {text}")

@@ -1,0 +1,101 @@
+"""Butterworth design, and cascades of second-order sections."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pulseox._arguments import Floats, number, pair, whole
+from pulseox._core import dsp as _native
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+_EDGE = {
+    **dict.fromkeys(("lowpass", "low", "lp"), _native.lowpass),
+    **dict.fromkeys(("highpass", "high", "hp"), _native.highpass),
+}
+_BAND = {
+    **dict.fromkeys(("bandpass", "band", "pass", "bp"), _native.bandpass),
+    **dict.fromkeys(("bandstop", "stop", "bs"), _native.bandstop),
+}
+
+
+def butter(order: int, cutoff: ArrayLike, btype: str = "lowpass", *, fs: float = 2.0) -> Floats:
+    """Designs a Butterworth filter, as rows of (b0, b1, b2, 1, a1, a2).
+
+    Args:
+        order: 1 to 20. A band filter has twice as many poles.
+        cutoff: Where the gain is -3 dB, in Hz; a pair for a band filter.
+        btype: "lowpass", "highpass", "bandpass" or "bandstop", or SciPy's short forms.
+        fs: The sample rate, Hz. By default, `cutoff` is a share of the Nyquist frequency.
+    """
+    order, fs = whole("order", order, 1, 20), number("fs", fs)
+    if btype in _EDGE:
+        rows = _EDGE[btype](order, number(f"the cutoff of a {btype} filter", cutoff), fs)
+    elif btype in _BAND:
+        rows = _BAND[btype](order, *pair(f"the cutoff of a {btype} filter", cutoff), fs)
+    else:
+        raise ValueError(f"btype must be lowpass, highpass, bandpass or bandstop, not {btype!r}")
+    return np.insert(np.array(rows), 3, 1.0, axis=1)
+
+
+def _rows(sos: ArrayLike) -> list[list[float]]:
+    sections = np.atleast_2d(np.asarray(sos, dtype=np.float64))
+    if sections.shape[1:] != (6,) or not 1 <= len(sections) <= 1024:
+        raise ValueError(f"sos must be 1 to 1024 rows of 6, but its shape is {np.shape(sos)}")
+    if not (np.isfinite(sections).all() and sections[:, 3].all()):
+        raise ValueError("sos must be finite, and a0 (its fourth column) must not be zero")
+    rows: list[list[float]] = (sections[:, [0, 1, 2, 4, 5]] / sections[:, 3:4]).tolist()
+    return rows
+
+
+class Cascade:
+    """Second-order sections that keep their state between calls, starting from rest.
+
+    A sample that is not finite comes out as NaN, and its channel restarts in the steady state of
+    the next good sample.
+
+    Args:
+        sos: Rows of (b0, b1, b2, a0, a1, a2), as from `butter`.
+        channels: How many signals pass through, each with its own state.
+    """
+
+    def __init__(self, sos: ArrayLike, *, channels: int = 1) -> None:
+        self._channels = whole("channels", channels, 0, 2**26)
+        self._native = _native.Cascade(_rows(sos), self._channels)
+
+    def process(self, x: ArrayLike) -> Floats:
+        """Filters the next samples, along the last axis."""
+        return self._native.process(x)
+
+    def reset(self, level: ArrayLike = 0.0) -> None:
+        """Sets the state that a constant input would leave: one level, or one for each channel."""
+        levels = np.asarray(level, dtype=np.float64)
+        self._native.reset(levels.ravel().tolist() * (1 if levels.ndim else self._channels))
+
+
+def sosfilt(sos: ArrayLike, x: ArrayLike) -> Floats:
+    """Filters along the last axis, from rest: a new `Cascade` and one call."""
+    return Cascade(sos, channels=math.prod(np.shape(x)[:-1])).process(x)
+
+
+def sosfiltfilt(sos: ArrayLike, x: ArrayLike) -> Floats:
+    """Filters along the last axis, forward and then backward, so that nothing is delayed.
+
+    The ends are padded as in SciPy. Each stretch between NaNs is filtered by itself.
+    """
+    return _native.filter_zero_phase(_rows(sos), x)
+
+
+def response(sos: ArrayLike, frequencies: ArrayLike, *, fs: float = 2.0) -> NDArray[np.complex128]:
+    """The filter's complex gain at each frequency, in the unit of `fs`."""
+    if not number("fs", fs) > 0:
+        raise ValueError(f"fs must be above 0, not {fs}")
+    delay = np.exp(-2j * np.pi * np.asarray(frequencies, dtype=np.float64) / fs)
+    gain = np.ones(delay.shape, np.complex128)
+    for b0, b1, b2, a1, a2 in _rows(sos):
+        gain *= (b0 + delay * (b1 + delay * b2)) / (1 + delay * (a1 + delay * a2))
+    return gain

@@ -1,0 +1,76 @@
+"""Fourier transforms, and the strongest frequency."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pulseox._arguments import Floats, choice, number, pair, whole
+from pulseox._core import dsp as _native
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+_MAX_FFT = 2**28
+
+
+def _signal(name: str, x: ArrayLike, kinds: str = "fiu") -> NDArray[Any]:
+    array = np.asarray(x)
+    if array.dtype.kind not in kinds:
+        raise TypeError(f"{name} must be an array of real numbers, not {array.dtype}")
+    if array.ndim != 1 or not 1 <= array.size <= _MAX_FFT:
+        raise ValueError(
+            f"{name} must be one row of 1 to {_MAX_FFT} values, but its shape is {array.shape}"
+        )
+    return array
+
+
+def rfft(x: ArrayLike) -> NDArray[np.complex128]:
+    """The n // 2 + 1 bins of a real signal's spectrum, scaled as in NumPy."""
+    return _native.rfft(_signal("x", x))
+
+
+def irfft(spectrum: ArrayLike, n: int) -> Floats:
+    """The `n` samples whose `rfft` this is."""
+    return _native.irfft(_signal("spectrum", spectrum, "fiuc"), whole("n", n, 1, _MAX_FFT))
+
+
+class Goertzel:
+    """A stream's Fourier transform at a few frequencies, which need not be FFT bins.
+
+    Args:
+        frequencies: In Hz.
+        fs: The sample rate, Hz.
+    """
+
+    def __init__(self, frequencies: ArrayLike, *, fs: float) -> None:
+        listed = _signal("frequencies", np.atleast_1d(frequencies))
+        whole("the number of frequencies", listed.size, 1, 2**20)
+        self._native = _native.Goertzel(listed.tolist(), number("fs", fs))
+
+    def process(self, x: ArrayLike) -> NDArray[np.complex128]:
+        """Takes the next samples, and returns the transform of all the samples so far."""
+        return self._native.process(x)
+
+
+def goertzel(x: ArrayLike, frequencies: ArrayLike, *, fs: float) -> NDArray[np.complex128]:
+    """The Fourier transform of `x` at each frequency (Hz): a new `Goertzel` and one call."""
+    return Goertzel(frequencies, fs=fs).process(x)
+
+
+def peak_frequency(
+    x: ArrayLike, *, fs: float, band: tuple[float, float] | None = None, transform: str = "fft"
+) -> float:
+    """The strongest frequency in Hz, interpolated between bins; NaN if `x` is constant or has NaN.
+
+    Args:
+        x: The samples. Their mean is removed, and a Hann window applied.
+        fs: The sample rate, Hz.
+        band: Where to look, Hz. By default, everywhere.
+        transform: "fft", or "goertzel", which is quicker for a narrow band.
+    """
+    fs = number("fs", fs)
+    low, high = (0, fs / 2) if band is None else pair("band", band)
+    use_fft = bool(choice("transform", transform, ("goertzel", "fft")))
+    return _native.peak_frequency(_signal("x", x), fs, low, high, use_fft)

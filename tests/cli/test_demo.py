@@ -1,0 +1,15 @@
+import re
+
+
+def test_the_demo_says_that_it_is_simulated_and_follows_the_breath_hold(cli):
+    done = cli("demo")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "simulated" in done.stdout.splitlines()[0]
+    assert 86 < float(re.search(r"lowest ([\d.]+)", done.stdout)[1]) < 88
+
+
+def test_wrong_usage_exits_with_2(cli):
+    for arguments in [], ["dmeo"], ["demo", "--method", "best"]:
+        done = cli(*arguments)
+        assert (done.returncode, done.stdout) == (2, "")
+        assert "usage: pulseox" in done.stderr

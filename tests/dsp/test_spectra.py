@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import pulseox
+from pulseox import dsp
+
+seeds = st.integers(0, 2**32)
+
+
+@given(st.integers(1, 3000), seeds)
+def test_fft_matches_numpy_and_inverts(n, seed):
+    x = np.random.default_rng(seed).standard_normal(n)
+    assert_allclose(dsp.rfft(x), np.fft.rfft(x), atol=1e-10)
+    assert_allclose(dsp.irfft(np.fft.rfft(x), n), x, atol=1e-12)
+
+
+@given(st.integers(1, 70), seeds)
+def test_goertzel_is_the_fourier_sum_in_any_chunking(simd, cuts, bins, seed):
+    rng = np.random.default_rng(seed)
+    x, frequencies = rng.standard_normal(600), rng.uniform(0, 50, bins)
+    whole = dsp.goertzel(x, frequencies, fs=100)
+    expected = np.exp(-2j * np.pi * np.outer(frequencies, np.arange(600)) / 100) @ x
+    assert_allclose(whole, expected, atol=1e-7)
+    bank = dsp.Goertzel(frequencies, fs=100)
+    assert_array_equal([bank.process(x[cut]) for cut in cuts(600, seed)][-1], whole)
+
+
+@pytest.mark.parametrize("transform", ["fft", "goertzel"])
+@given(bpm=st.floats(48, 175))
+def test_the_peak_of_five_seconds_is_within_half_a_beat_a_minute(transform, bpm):
+    pulse = pulseox.simulate(5, pulse_rate=bpm, variability=0, respiration_rate=0, noise=0).ir
+    found = dsp.peak_frequency(pulse, fs=100, band=(0.5, 3), transform=transform)
+    assert 60 * found == pytest.approx(bpm, abs=0.5)
+
+
+def test_a_constant_has_no_peak():
+    assert np.isnan(dsp.peak_frequency(np.full(100, 0.1), fs=10))
+
+
+def test_bad_arguments_are_named():
+    with pytest.raises(ValueError, match=r"\(0,\)"):
+        dsp.rfft([])
+    with pytest.raises(ValueError, match="need 6 bins, not 3"):
+        dsp.irfft([1, 2, 3], 10)
+    with pytest.raises(ValueError, match=r"not \(1, 80\)"):
+        dsp.peak_frequency(np.ones(9), fs=100, band=(1, 80))
