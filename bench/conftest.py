@@ -1,0 +1,96 @@
+"""Times each case beside its peer in the same run, and prints the table of ratios."""
+
+import json
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import pulseox
+
+SAVED = Path(__file__).resolve().parents[1] / ".benchmarks" / "saved.json"
+ROWS = {}
+NOTES = []
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--save", action="store_true", help="keep this run, to compare later ones with"
+    )
+
+
+def best_seconds(work, calls=1, budget=1.5):
+    """The quickest of several runs: other processes can only add time."""
+    times, end = [], time.perf_counter() + budget
+    while len(times) < 3 or time.perf_counter() < end:
+        start = time.perf_counter()
+        for _ in range(calls):
+            work()
+        times.append((time.perf_counter() - start) / calls)
+    return min(times)
+
+
+@pytest.fixture(scope="session")
+def night():
+    """Eight simulated hours at 100 Hz."""
+    return pulseox.simulate(8 * 3600, 100, spo2=[(0, 98), (8 * 3600, 90)])
+
+
+@pytest.fixture
+def race(benchmark):
+    """Times `ours` and `theirs`, and returns our result, for the case to check.
+
+    `samples` is how many one call of ours works through, and `reads` the arrays that hold them.
+    """
+
+    def run(work, ours, peer, theirs, *, target, samples, peer_samples=None, reads=(), calls=1):
+        rounds = max(3, min(300, round(1.5 / (calls * best_seconds(ours, calls, 0)))))
+        result = benchmark.pedantic(ours, rounds=rounds, iterations=calls)
+        seconds = benchmark.stats.stats.min
+        # The largest byte is the least work that touches all of an array.
+        floor = reads and best_seconds(lambda: [x.view(np.uint8).max() for x in reads], budget=0.3)
+        ROWS[work] = {
+            "ns": 1e9 * seconds / samples,
+            "peer": peer,
+            "peer_ns": 1e9 * best_seconds(theirs, calls) / (peer_samples or samples),
+            "target": target,
+            "limit": floor / seconds if reads else None,
+        }
+        return result
+
+    return run
+
+
+@pytest.fixture
+def note():
+    """Adds a line below the table, for a figure that has no peer."""
+    return NOTES.append
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    write = terminalreporter.write_line
+    saved = json.loads(SAVED.read_text()) if SAVED.exists() else {}
+    terminalreporter.section(f"one thread, {pulseox.dsp.simd_path()}; times in ns a sample")
+    layout = "{:<36}{:>11}  {:<22}{:>11}{:>9}{:>8}{:>8}{:>10}{}"
+    write(layout.format("Work", "Ours", "Peer", "Theirs", "Ratio", "Target", "Limit", "Saved", ""))
+    for work, row in ROWS.items():
+        ratio, old = row["peer_ns"] / row["ns"], saved.get(work)
+        cells = [
+            *(work, f"{row['ns']:.2f}", row["peer"], f"{row['peer_ns']:.2f}"),
+            *(
+                f"{ratio:.2f}x",
+                f"{row['target']:.3g}x",
+                f"{row['limit']:.0%}" if row["limit"] else "",
+            ),
+            f"{ratio * old['ns'] / old['peer_ns'] - 1:+.0%}" if old else "",
+            "  missed" if ratio < row["target"] else "",
+        ]
+        write(layout.format(*cells))
+    write("Limit: the time to read the input once, as a share of ours.")
+    write("Saved: the change in the ratio since `make bench ARGS=--save`.")
+    for line in NOTES:
+        write(line)
+    if config.getoption("--save") or not saved:
+        SAVED.parent.mkdir(exist_ok=True)
+        SAVED.write_text(json.dumps({**saved, **ROWS}, indent=1))
