@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,8 @@ from pulseox.curves import Curve
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from numpy.typing import ArrayLike, NDArray
 
     from pulseox._hrv import Hrv
@@ -168,6 +170,22 @@ class Vitals:
         from pulseox._hrv import variability
 
         return variability(self.beats, self.beat_intervals)
+
+    def plot(
+        self, ax: Axes | Sequence[Axes] | None = None, *, panels: Sequence[str] | None = None
+    ) -> Figure:
+        """Draws the recording with matplotlib, and returns the figure.
+
+        Flagged stretches are shaded by cause, and desaturations are marked. Time is in seconds.
+
+        Args:
+            ax: Axes to draw on, one for each panel. By default, a new pyplot figure.
+            panels: Any of "spo2", "pulse_rate", "respiration_rate", "flags", "beat", "hrv" and
+                "summary". By default those that have data, in that order, as far as `ax` goes.
+        """
+        from pulseox.report.recording_plots import plot
+
+        return plot(self, ax, panels)
 
     def to_pandas(self) -> pd.DataFrame:
         """The readings as a table, one column for each field of `Reading`."""

@@ -1,0 +1,126 @@
+"""The colours and the style that every plot shares."""
+
+from __future__ import annotations
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from pulseox._arguments import Floats
+from pulseox._extras import needs
+
+with needs("report", "Drawing a plot or a report"):
+    import matplotlib.style
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
+
+# templates/style.css has the same greys.
+INK, MUTED, RULE, GRID = "#1c2530", "#5d6977", "#c5ccd4", "#e9ecf0"
+BLUE, RED, GREEN, AMBER, VIOLET = "#1763a6", "#bf3b4b", "#1f8069", "#d98a12", "#7a58b0"
+SERIES = (
+    *(BLUE, AMBER, GREEN, RED, VIOLET),
+    *("#45a9d1", "#8c5a3c", "#8fa61e", "#db78b0", "#56657a"),
+)
+
+WIDTH = 9.6  # inches, across the page
+SMALL = 8.5  # points
+
+_TIME_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600, 43200)
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Sets aside the user's matplotlib settings, so that a file looks the same on any machine."""
+    ours = {"font.size": SMALL, "svg.hashsalt": "pulseox", "pdf.fonttype": 42}
+    with matplotlib.style.context(["default", ours]), warnings.catch_warnings():
+        # A title in a script that the font lacks shows as boxes, which is no reason to stop.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def new_figure(height: float, width: float = WIDTH) -> Figure:
+    """A figure that pyplot does not know of, so no window opens and nothing is left behind."""
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def dress(ax: Axes, heading: str = "", *, x: str = "", y: str = "", color: str = INK) -> None:
+    """Gives axes light rules, a heading at the left, and their labels."""
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    ax.spines["bottom"].set_color(RULE)
+    ax.tick_params(color=RULE, labelcolor=MUTED, labelsize=SMALL, length=3)
+    ax.tick_params(axis="y", length=0)
+    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.grid(axis="y", color=GRID, linewidth=0.8)
+    ax.set_axisbelow(True)
+    if heading:
+        ax.set_title(heading, loc="left", fontsize=SMALL + 1, fontweight="bold", color=color)
+    ax.set_xlabel(x, fontsize=SMALL, color=MUTED)
+    ax.set_ylabel(y, fontsize=SMALL, color=MUTED)
+
+
+def say(ax: Axes, words: str) -> None:
+    """Words in place of a plot that has no data."""
+    ax.set_yticks([])
+    ax.text(0.5, 0.5, words, ha="center", va="center", color=MUTED, transform=ax.transAxes)
+
+
+def span_at_least(values: Floats, least: float) -> tuple[float, float]:
+    """Axis limits around the values, so wide that a steady one does not look wild."""
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    half = 0.56 * max(high - low, least)
+    return (low + high) / 2 - half, (low + high) / 2 + half
+
+
+def shade(ax: Axes, spans: Floats, color: str, alpha: float, label: str = "") -> None:
+    """Tints the full height of the axes from each start to each end."""
+    bars = [(start, end - start) for start, end in spans]
+    tint = ax.broken_barh(bars, (0, 1), transform=ax.get_xaxis_transform(), label=label)
+    tint.set(facecolor=color, alpha=alpha, linewidth=0, zorder=0.2)
+
+
+def dots(ax: Axes, x: Floats, y: Floats, color: str, *, among: int = 0) -> None:
+    """A scatter whose dots shrink and fade as they, or those they are `among`, grow in number."""
+    count = among or x.size
+    size = np.interp(count, [50, 500, 20000], [5, 3.4, 2.4])
+    alpha = np.interp(count, [50, 500, 3000, 20000], [0.8, 0.55, 0.35, 0.2])
+    (line,) = ax.plot(x, y, "o", color=color, markeredgewidth=0, markersize=size, alpha=alpha)
+    line.set_rasterized(count > 3000)  # or a vector file would be megabytes
+
+
+class _ClockTicks(Locator):
+    """Ticks at round seconds, minutes or hours, at any zoom."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+
+    def __call__(self) -> Sequence[float]:
+        assert self.axis is not None
+        low, high = sorted(self.axis.get_view_interval())
+        least = (high - low) / self._most
+        step = next((s for s in _TIME_STEPS if s >= least), 86400 * np.ceil(least / 86400))
+        return list(step * np.arange(np.ceil(low / step), np.floor(high / step) + 1))
+
+
+def _clock(seconds: float, _: object) -> str:
+    minutes, rest = divmod(round(abs(seconds)), 60)
+    parts = zip((*divmod(minutes, 60), rest), ("h", "min", "s"), strict=True)
+    return "−" * int(seconds < 0) + (" ".join(f"{n} {unit}" for n, unit in parts if n) or "0")
+
+
+def time_axis(ax: Axes, start: float, end: float, *, ticks: int = 9) -> None:
+    """The data stay in seconds; the labels read as "30 s", "15 min" or "2 h"."""
+    ax.set_xlim(start, end)
+    ax.xaxis.set_major_locator(_ClockTicks(ticks))
+    ax.xaxis.set_major_formatter(FuncFormatter(_clock))
+
+
+def embed(figure: Figure) -> str:
+    """The figure as the address of an SVG image. The same figure gives the same bytes."""
+    svg = io.BytesIO()
+    figure.savefig(svg, format="svg", dpi=170, metadata={"Date": None, "Creator": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"

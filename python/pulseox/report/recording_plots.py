@@ -1,0 +1,280 @@
+"""The panels that show one recording. Each draws on the axes that it is given."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pulseox._arguments import Floats, choice
+from pulseox._status import Status, flags_in, label
+from pulseox._vitals import Vitals
+from pulseox.report import look
+from pulseox.report.summary_text import summary_rows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from numpy.typing import NDArray
+
+# The heading, the colour, the least span of the axis, and the height in inches.
+_COURSES = {
+    "spo2": ("SpO₂, %", look.BLUE, 10, 2.0),
+    "pulse_rate": ("Pulse rate, bpm", look.RED, 20, 1.5),
+    "respiration_rate": ("Breathing, a minute", look.GREEN, 10, 1.15),
+}
+OVER_TIME = (*_COURSES, "flags")
+PANELS = (*OVER_TIME, "beat", "hrv", "summary")
+
+_CAUSES = {
+    Status.NO_FINGER: "#56657a",
+    Status.MISSING_SAMPLES: "#8c5a3c",
+    Status.CLIPPING: "#d0509a",
+    Status.MOVEMENT: look.AMBER,
+    Status.NO_PULSE: look.VIOLET,
+    Status.LOW_PERFUSION: "#45a9d1",
+    Status.WARMING_UP: "#9aa5b1",
+    Status.HELD: "#c2b21c",
+    Status.IRREGULAR: "#8fa61e",
+    Status.CLAMPED: "#2aa198",
+    Status.OUT_OF_RANGE: "#d9542b",
+    Status.MAYBE_SWAPPED: "#3f51b5",
+}
+
+
+def _step(time: Floats) -> float:
+    return float(np.median(np.diff(time))) if time.size > 1 else 1.0
+
+
+def _gaps(time: Floats) -> NDArray[np.bool_]:
+    """For each two neighbours, whether rows are missing between them."""
+    return np.diff(time) > 1.5 * _step(time)
+
+
+def _stretches(time: Floats, chosen: NDArray[np.bool_]) -> Floats:
+    """The start and end of each run of chosen readings."""
+    joined = chosen[1:] & chosen[:-1] & ~_gaps(time)
+    half = _step(time) / 2
+    starts, ends = chosen & ~np.r_[False, joined], chosen & ~np.r_[joined, False]
+    return np.column_stack([time[starts] - half, time[ends] + half])
+
+
+def causes(vitals: Vitals, *, overlap: bool) -> dict[Status, Floats]:
+    """The stretches under each flag. Without `overlap`, a reading has its most telling one only."""
+    time, found = vitals.time, {}
+    free = np.ones(time.size, bool)
+    for flag in flags_in(int(np.bitwise_or.reduce(vitals.status))):
+        chosen = vitals.status & int(flag) != 0
+        found[flag] = _stretches(time, chosen if overlap else chosen & free)
+        free &= ~chosen
+    gaps, half = _gaps(time), _step(time) / 2
+    holes = np.column_stack([time[:-1][gaps] + half, time[1:][gaps] - half])
+    missing = Status.MISSING_SAMPLES
+    found[missing] = np.concatenate([found.get(missing, holes[:0]), holes])
+    return {flag: spans for flag, spans in found.items() if spans.size}
+
+
+def _time_axis(ax: Axes, time: Floats) -> None:
+    step = _step(time)
+    start, end = (time[0] - step / 2, time[-1] + step / 2) if time.size else (0, 1)
+    look.time_axis(ax, 0 if 0 <= time[:1].sum() <= 3 * step else start, end)
+
+
+def _course(ax: Axes, vitals: Vitals, name: str) -> None:
+    heading, color, least, _ = _COURSES[name]
+    look.dress(ax, heading, color=color)
+    _time_axis(ax, vitals.time)
+    for flag, spans in causes(vitals, overlap=False).items():
+        look.shade(ax, spans, _CAUSES[flag], 0.2, label(flag))
+    values = getattr(vitals, name)
+    if np.isnan(values).all():
+        look.say(ax, "No reading")
+        return
+    breaks = np.flatnonzero(_gaps(vitals.time)) + 1
+    time, values = (np.insert(column, breaks, np.nan) for column in (vitals.time, values))
+    width = float(np.interp(time.size, [300, 3000, 20000], [1.6, 1.0, 0.5]))
+    ax.plot(time, values, color=color, linewidth=width)
+    known = np.r_[False, ~np.isnan(values), False]
+    # A line cannot show a reading that has no neighbour.
+    dots = known[1:-1] if time.size <= 90 else known[1:-1] & ~known[2:] & ~known[:-2]
+    ax.plot(time[dots], values[dots], "o", color=color, markersize=1.8 * width)
+    low, high = look.span_at_least(values, least)
+    if name == "spo2":
+        low, high = min(float(np.nanmin(values)) - 2.5, 88), 100.8
+        _desaturations(ax, vitals, high - low)
+    ax.set_ylim(max(low, 0), high)
+
+
+def _desaturations(ax: Axes, vitals: Vitals, height: float) -> None:
+    ax.axhline(90, color=look.MUTED, linewidth=0.7, linestyle=(0, (4, 3)), zorder=1)
+    falls = vitals.summary().desaturations
+    if not falls:
+        return
+    times = []
+    for fall in falls:
+        inside = slice(*np.searchsorted(vitals.time, [fall.start, fall.end]))
+        times.append(vitals.time[inside][np.nanargmin(vitals.spo2[inside])])
+    few = len(falls) <= 12
+    below = np.array([fall.lowest for fall in falls]) - 0.055 * height
+    ax.plot(times, below, "^", color=look.INK, markersize=5 if few else 3, markeredgewidth=0)
+    words = f"▲ {len(falls)} desaturation{'s' * (len(falls) > 1)}"
+    ax.set_title(words, loc="right", fontsize=look.SMALL, color=look.MUTED)
+
+
+def _flags(ax: Axes, vitals: Vitals) -> None:
+    """A lane for each cause, which is also the key to the shading above."""
+    look.dress(ax, "Flags")
+    _time_axis(ax, vitals.time)
+    found = causes(vitals, overlap=True)
+    for lane, (flag, spans) in enumerate(found.items()):
+        bars = [(start, end - start) for start, end in spans]
+        # The edge keeps a second visible in a night.
+        ax.broken_barh(bars, (lane - 0.3, 0.6), color=_CAUSES[flag], linewidth=0.4)
+    ax.set_yticks(range(len(found)), [label(flag) for flag in found])
+    ax.set_ylim(max(len(found), 1) - 0.4, -0.6)
+    if not found:
+        look.say(ax, "None")
+
+
+def _beat(ax: Axes, vitals: Vitals) -> None:
+    look.dress(ax, "Average beat", x="Share of the period, %", y="Height")
+    shape = vitals.beat_shape
+    if not shape.size:
+        look.say(ax, "No beats")
+        return
+    # From foot to foot, wherever the engine's period starts.
+    shape = np.roll(shape, -int(shape.argmin()))
+    share, shape = np.linspace(0, 100, shape.size + 1), np.r_[shape, shape[0]]
+    ax.fill_between(share, shape, color=look.RED, alpha=0.08, linewidth=0)
+    ax.plot(share, shape, color=look.RED, linewidth=1.6)
+    ax.set(xlim=(0, 100), ylim=(0, 1.06), yticks=[0, 0.5, 1])
+
+
+def _interval_pairs(vitals: Vitals) -> Floats:
+    pairs = 1000 * np.column_stack([vitals.beat_intervals[:-1], vitals.beat_intervals[1:]])
+    return np.asarray(pairs[~np.isnan(pairs).any(axis=1)])
+
+
+def _hrv(ax: Axes, vitals: Vitals) -> None:
+    look.dress(ax, "Pulse intervals", x="One interval, ms", y="The next, ms")
+    pairs = _interval_pairs(vitals)
+    if not pairs.size:
+        look.say(ax, "Too few beats")
+        return
+    limits = look.span_at_least(pairs, 120)
+    ax.plot(limits, limits, color=look.RULE, linewidth=0.8)
+    look.dots(ax, pairs[:, 0], pairs[:, 1], look.RED)
+    ax.set(xlim=limits, ylim=limits)
+
+
+def _summary_lines(vitals: Vitals) -> list[tuple[str, str]]:
+    return [
+        ("" if at else name, line)
+        for name, text in summary_rows(vitals)
+        for at, line in enumerate(textwrap.wrap(text, 100, max_lines=4))
+    ]
+
+
+def _summary(ax: Axes, vitals: Vitals) -> None:
+    look.dress(ax, "Summary")
+    ax.set_axis_off()
+    columns = zip(*_summary_lines(vitals), strict=True)
+    for indent, color, lines in zip((0, 85), (look.MUTED, look.INK), columns, strict=True):
+        for row, line in enumerate(lines):
+            ax.annotate(
+                line,
+                (0, 1),
+                (indent, -12 - 13 * row),
+                xycoords="axes fraction",
+                textcoords="offset points",
+                color=color,
+                fontsize=look.SMALL,
+                parse_math=False,
+                usetex=False,
+                in_layout=False,
+            )
+
+
+_OTHERS: dict[str, Callable[[Axes, Vitals], None]] = {
+    "flags": _flags,
+    "beat": _beat,
+    "hrv": _hrv,
+    "summary": _summary,
+}
+
+
+def panels_with_data(vitals: Vitals) -> list[str]:
+    """The panels that have something to show, in order."""
+    has = {name: not np.isnan(getattr(vitals, name)).all() for name in _COURSES}
+    has["flags"] = bool(causes(vitals, overlap=True))
+    has["spo2"] |= not any(has.values())
+    has |= {"beat": vitals.beat_shape.size > 0, "hrv": _interval_pairs(vitals).size > 0}
+    return [name for name in PANELS if has.get(name, True)]
+
+
+def _draw(ax: Axes, vitals: Vitals, name: str) -> None:
+    ax.set_label(name)
+    if name in _COURSES:
+        _course(ax, vitals, name)
+    else:
+        _OTHERS[name](ax, vitals)
+
+
+def lay_out(figure: Figure, vitals: Vitals, panels: Sequence[str]) -> Figure:
+    """Sizes an empty figure to the panels and draws them: time across, the beats side by side."""
+    heights = {name: course[3] for name, course in _COURSES.items()} | {
+        "flags": 0.2 * max(len(causes(vitals, overlap=True)), 1) + 0.05,
+        "beat": 2.0,
+        "hrv": 2.0,
+        "summary": 0.185 * len(_summary_lines(vitals)) if "summary" in panels else 0,
+    }
+    groups = [*([name] for name in OVER_TIME), ["beat", "hrv"], ["summary"]]
+    rows = [row for group in groups if (row := [name for name in group if name in panels])]
+    ratios = [heights[row[0]] for row in rows]
+    figure.set_size_inches(look.WIDTH, sum(ratios) + 0.42 * len(rows) + 0.35)
+    grid = figure.add_gridspec(len(rows), 2, height_ratios=ratios, hspace=0.04, wspace=0.06)
+    timed: list[Axes] = []
+    for at, row in enumerate(rows):
+        for column, name in enumerate(row):
+            cell = grid[at, column] if name in ("beat", "hrv") else grid[at, :]
+            ax = figure.add_subplot(cell, sharex=timed[0] if timed and name in OVER_TIME else None)
+            _draw(ax, vitals, name)
+            timed += [ax] * (name in OVER_TIME)
+    for ax in timed[:-1]:
+        ax.tick_params(labelbottom=False)
+    _explain_shading(timed, panels)
+    return figure
+
+
+def _explain_shading(axes: Sequence[Axes], panels: Sequence[str]) -> None:
+    first = next((ax for ax in axes if ax.get_label() in _COURSES), None)
+    if first and "flags" not in panels and first.get_legend_handles_labels()[0]:
+        first.legend(loc="best", ncols=3, fontsize=look.SMALL, edgecolor="none")
+
+
+def plot(vitals: Vitals, ax: Axes | Sequence[Axes] | None, panels: Sequence[str] | None) -> Figure:
+    """The body of `Vitals.plot`."""
+    chosen = [panels] if isinstance(panels, str) else panels
+    chosen = panels_with_data(vitals) if chosen is None else list(chosen)
+    for name in chosen or [""]:
+        choice("each panel", name, PANELS)
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        return lay_out(plt.figure(layout="constrained"), vitals, chosen)
+    from matplotlib.axes import Axes
+
+    axes = list(np.ravel(np.array(ax, dtype=object)))
+    if not axes or not all(isinstance(one, Axes) for one in axes):
+        raise TypeError(f"ax must be matplotlib axes, one or several, not {ax!r}")
+    if panels is None:
+        chosen = [*chosen, *(name for name in PANELS if name not in chosen)][: len(axes)]
+    if len(chosen) != len(axes):
+        raise ValueError(f"give one axes for each panel, not {len(axes)} for {', '.join(chosen)}")
+    for one, name in zip(axes, chosen, strict=True):
+        _draw(one, vitals, name)
+    _explain_shading(axes, chosen)
+    figure: Figure = axes[0].figure.figure  # a subfigure's figure is the whole one
+    return figure
