@@ -38,6 +38,10 @@ class Tuning(TypedDict):
 
 def as_curve(curve: Curve | str | os.PathLike[str], method: str, stacklevel: int) -> Curve:
     """The curve itself, or the one in a calibration file. Warns if it is for another method."""
+    if isinstance(curve, (str, os.PathLike)):
+        from pulseox.calibration import load
+
+        curve = load(curve)
     if not isinstance(curve, Curve):
         raise TypeError(
             f"curve must be a pulseox.Curve or the path of a calibration file, not {curve!r}; "

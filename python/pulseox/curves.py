@@ -43,7 +43,7 @@ class Curve:
             `beer_lambert` in order. For steps, n rising thresholds of R and then n + 1 values.
         name: What reports call it.
         ratio_range: The lowest and highest R for which an `Oximeter` gives an SpO2.
-        method: The R method that it was fitted to, if it was fitted.
+        method: The R method that it was fitted to, if known; "logged" for a device's own R.
         generic: True unless it was made for the device in use.
     """
 
@@ -59,6 +59,8 @@ class Curve:
         coefficients = tuple(number("a coefficient", value) for value in self.coefficients)
         object.__setattr__(self, "coefficients", coefficients)
         object.__setattr__(self, "ratio_range", pair("ratio_range", self.ratio_range))
+        if not isinstance(self.name, str) or not isinstance(self.method, (str, type(None))):
+            raise TypeError(f"name and method must be text, not {self.name!r} and {self.method!r}")
         self._compiled()
 
     @overload

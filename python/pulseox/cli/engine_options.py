@@ -1,6 +1,7 @@
 """The --method and --curve flags, which several commands share."""
 
 import argparse
+import os
 
 from pulseox import curves
 from pulseox._options import METHODS
@@ -19,13 +20,15 @@ def add_method(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_curve(parser: argparse.ArgumentParser) -> None:
-    """Adds --curve, whose text `curve_from` reads."""
+def add_curve(
+    parser: argparse.ArgumentParser, *, default: str | None = "generic", shown: str = "generic"
+) -> None:
+    """Adds --curve, whose text `curve_from` reads. `shown` is the default that the help names."""
     parser.add_argument(
         "--curve",
-        default="generic",
+        default=default,
         help=f"a calibration file; one of {', '.join(_NAMED)}; or a polynomial's coefficients, "
-        "highest power first, as in --curve=-25,110 (default: generic)",
+        f"highest power first, as in --curve=-25,110 (default: {shown})",
     )
 
 
@@ -37,6 +40,10 @@ def curve_from(text: str) -> curves.Curve:
         coefficients = [float(part) for part in text.split(",")]
     except ValueError:
         coefficients = []
+    if len(coefficients) < 2 and os.path.exists(text):
+        from pulseox.calibration import load
+
+        return load(text)
     if len(coefficients) < 2:
         raise ValueError(
             f"--curve {text}: there is no such file or curve. Give a calibration file, one of "

@@ -1,0 +1,27 @@
+"""Fitting an oximeter's curve, and measuring its accuracy, after Maxim's application note 6845.
+
+`align` pairs a log of R with a reference oximeter's, `fit` makes a curve of the pairs,
+`cross_validate` scores it on people it has not seen, and `save` stores it for `Oximeter`.
+`accuracy` compares readings with a reference. `pulseox calibrate` and `pulseox accuracy` do all of
+this from a study's files.
+
+SpO2 is in per cent. NaN, values of 0 or less, and values of 120 or more (codes such as 127) stand
+for a missing one. An array of fractions is scaled to per cent, with a warning.
+"""
+
+from pulseox.calibration._accuracy import Accuracy, accuracy
+from pulseox.calibration._align import Alignment, align
+from pulseox.calibration._file import load, save
+from pulseox.calibration._fit import CrossValidation, cross_validate, fit
+
+__all__ = [
+    "Accuracy",
+    "Alignment",
+    "CrossValidation",
+    "accuracy",
+    "align",
+    "cross_validate",
+    "fit",
+    "load",
+    "save",
+]

@@ -1,0 +1,86 @@
+"""Turns what a caller or a log gives into clean columns, with NaN for what is missing."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from pulseox._arguments import Floats
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+Mask: TypeAlias = "NDArray[np.bool_]"
+Indices: TypeAlias = "NDArray[np.intp]"
+Tell: TypeAlias = Callable[[str], None]
+
+# An unclamped curve can give 104 %, and dropping that would flatter it. Codes lie further out.
+_LOWEST_CODE = 120
+
+
+def warn_caller(sentence: str) -> None:
+    """A `Tell` for `percentages`, when a public function calls that itself."""
+    warnings.warn(sentence, stacklevel=4)
+
+
+def column(name: str, values: ArrayLike) -> Floats:
+    """A new one-dimensional array of floats. A masked value becomes NaN."""
+    try:
+        if np.iscomplexobj(values) or np.asarray(values).dtype.kind in "mM":
+            raise TypeError("they are complex, or dates")
+        result = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TypeError(f"{name} must be numbers, with NaN for a missing one: {error}") from None
+    if result.ndim != 1:
+        raise ValueError(f"{name} must have one dimension, not the shape {result.shape}")
+    if isinstance(values, np.ma.MaskedArray):
+        result[np.ma.getmaskarray(values)] = np.nan
+    return result
+
+
+def same_length(**columns: NDArray[Any]) -> None:
+    """Refuses columns that cannot be rows of one table."""
+    if len({len(values) for values in columns.values()}) > 1:
+        found = ", ".join(f"{name} has {len(values)}" for name, values in columns.items())
+        raise ValueError(f"the lengths must be equal, but {found}")
+
+
+def percentages(name: str, values: ArrayLike, tell: Tell) -> Floats:
+    """SpO2 in per cent, with NaN in place of missing-value codes."""
+    spo2 = column(name, values)
+    known = (spo2 > 0) & (spo2 < _LOWEST_CODE)
+    spo2[~known] = np.nan
+    if known.any():
+        fractions = spo2 < _LOWEST_CODE / 100
+        if fractions.sum() == known.sum():
+            tell(f"{name} is never over {np.nanmax(spo2):g}, so it was read as a fraction of 1.")
+            return np.asarray(np.round(100 * spo2, 10))
+        if fractions.any():
+            raise ValueError(
+                f"{name} mixes fractions, such as {spo2[fractions][0]:g}, with percentages, such "
+                f"as {np.nanmax(spo2):g}; give all of it in per cent"
+            )
+    return spo2
+
+
+def ratios(name: str, values: ArrayLike) -> Floats:
+    """R, with NaN in place of what cannot be one, such as the 0 that a hub logs for none."""
+    ratio = column(name, values)
+    ratio[~((ratio > 0) & (ratio < 1e9))] = np.nan
+    return ratio
+
+
+def subject_codes(subject: ArrayLike) -> tuple[list[Any], Indices]:
+    """The distinct subjects in order of appearance, and each row's place among them."""
+    labels = np.asarray(subject, dtype=object)
+    if labels.ndim != 1:
+        raise ValueError(f"subject must have one name or number for each pair, not {subject!r}")
+    places: dict[Any, int] = {}
+    codes = np.array([places.setdefault(label, len(places)) for label in labels], dtype=np.intp)
+    for label in places:
+        if label is None or label != label:
+            raise ValueError(f"subject is {label} at index {np.argmax(codes == places[label])}")
+    return list(places), codes

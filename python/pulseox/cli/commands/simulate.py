@@ -1,0 +1,109 @@
+"""Write a simulated recording as CSV, or a whole calibration study.
+
+Simulated data can check arithmetic, never clinical accuracy.
+"""
+
+import argparse
+import sys
+from contextlib import ExitStack
+from typing import Any
+
+import pulseox
+from pulseox._files import check_target, replacing
+from pulseox._simulator import BREATH_HOLD
+from pulseox.cli.console import note, progress
+from pulseox.cli.engine_options import add_curve, curve_from
+
+_RECORDING = ("duration", "spo2", "pulse_rate", "perfusion", "noise", "movement", "bits")
+_STUDY = {"subjects": 20, "lag": 12.0, "spread": 3.0}
+
+
+def _span(text: str) -> tuple[float, float]:
+    try:
+        first, second = map(float, text.split(":"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not two numbers, as in 20:35") from None
+    return first, second
+
+
+def _course(text: str) -> float | list[tuple[float, float]]:
+    try:
+        return float(text)
+    except ValueError:
+        return [_span(point) for point in text.split(",")]
+
+
+def _spo2(text: str) -> float | list[tuple[float, float]]:
+    return list(BREATH_HOLD) if text == "breath-hold" else _course(text)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the flags."""
+    parser.add_argument("--fs", type=float, default=100.0, help="sample rate, Hz (default: 100)")
+    parser.add_argument("--seed", type=int, default=0, help="the same seed gives the same files")
+    add_curve(parser, default=None, shown="generic; for a study, max30101")
+
+    one = parser.add_argument_group(
+        "a recording", "A COURSE is a number, or SECONDS:VALUE points, as in 0:98,60:85"
+    ).add_argument
+    one("--out", metavar="FILE", help="the CSV file to write (default: standard output)")
+    one("--duration", type=float, metavar="SECONDS", help="(default: 60; 130 for a breath-hold)")
+    one("--spo2", type=_spo2, metavar="COURSE", help="per cent, or breath-hold (default: 97)")
+    one("--pulse-rate", type=_course, metavar="COURSE", help="bpm (default: 72)")
+    one("--perfusion", type=_course, metavar="COURSE", help="per cent (default: 2)")
+    one("--noise", type=float, metavar="PERCENT", help="of the light level (default: 0.005)")
+    one("--movement", type=_span, action="append", metavar="START:END", help="seconds; repeatable")
+    one("--bits", type=int, help="the ADC's width (default: 18)")
+    one("--truth", action="store_true", help="add the columns true_spo2 and true_pulse_rate")
+
+    many = parser.add_argument_group("a study, by the protocol of AN6845").add_argument
+    many("--study", metavar="FOLDER", help="a new folder to write it in")
+    many("--subjects", type=int, help="(default: 20)")
+    many("--lag", type=float, metavar="SECONDS", help="of the reference (default: 12)")
+    many("--spread", type=float, metavar="PERCENT", help="SD of R between subjects (default: 3)")
+
+
+def _write_recording(args: argparse.Namespace, options: dict[str, Any]) -> None:
+    from pulseox.calibration._simulated_study import time_format, write_columns
+
+    if args.out:
+        check_target(args.out, [args.curve or ""])
+    if args.spo2 == list(BREATH_HOLD):
+        options.setdefault("duration", 130)
+    curve = curve_from(args.curve or "generic")
+    light = pulseox.simulate(fs=args.fs, curve=curve, seed=args.seed, **options)
+    columns = {"time_s": (time_format(light.fs), light.time)}
+    columns |= {"red": ("%d", light.red), "ir": ("%d", light.ir)}
+    if args.truth:
+        columns |= {
+            "true_spo2": ("%.2f", light.spo2),
+            "true_pulse_rate": ("%.1f", light.pulse_rate),
+        }
+    with ExitStack() as stack:
+        file = sys.stdout
+        if args.out:
+            draft = stack.enter_context(replacing(args.out))
+            file = stack.enter_context(draft.open("w", encoding="utf-8", newline=""))
+        write_columns(file, columns, stack.enter_context(progress("Writing")))
+    if args.out:
+        note(f"Wrote {args.out}: {light.time.size:,} simulated samples at {light.fs:g} Hz.")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Writes the recording, or the study."""
+    from pulseox.calibration._simulated_study import write_study
+
+    given = {name: v for name, v in vars(args).items() if v is not None and v is not False}
+    for name in (*_RECORDING, "out", "truth") if args.study else _STUDY:
+        if name in given:
+            rule = "does not go with" if args.study else "needs"
+            args.usage_error(f"--{name.replace('_', '-')} {rule} --study")
+    if not args.study:
+        _write_recording(args, {name: given[name] for name in _RECORDING if name in given})
+        return 0
+    options = {name: given.get(name, default) for name, default in _STUDY.items()}
+    curve = curve_from(args.curve or "max30101")
+    with progress("Simulating") as show:
+        write_study(args.study, curve=curve, fs=args.fs, seed=args.seed, progress=show, **options)
+    note(f"Wrote a simulated study in {args.study}; `pulseox calibrate` takes that folder.")
+    return 0
