@@ -6,6 +6,7 @@ void register_dsp(pybind11::module_ m);
 void register_oximetry(pybind11::module_ m);
 void register_fixed(pybind11::module_ m);
 void register_devices(pybind11::module_ m);
+void register_text(pybind11::module_ m);
 
 }  // namespace pulseox::bindings
 
@@ -15,4 +16,5 @@ PYBIND11_MODULE(_core, m) {
   register_oximetry(m.def_submodule("oximetry"));
   register_fixed(m.def_submodule("fixed"));
   register_devices(m.def_submodule("devices"));
+  register_text(m.def_submodule("text"));
 }

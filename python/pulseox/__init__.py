@@ -20,30 +20,38 @@ __all__ = [
     "Hrv",
     "Oximeter",
     "Reading",
+    "Recording",
     "Simulation",
     "Status",
     "Summary",
     "Vitals",
     "analyze",
     "analyze_pleth",
+    "calibration",
     "curves",
+    "devices",
     "dsp",
+    "live",
+    "read",
     "simulate",
     "spot_check",
 ]
 
 if TYPE_CHECKING:
-    from pulseox import dsp
+    from pulseox import calibration, devices, dsp, live
     from pulseox._hrv import Hrv
     from pulseox._simulator import Simulation, simulate
     from pulseox._summary import Desaturation, Summary
+    from pulseox.io import Recording, read
 else:
     # Loaded on first use, so that `import pulseox` costs little more than NumPy.
     _HOMES = {
         "Desaturation": "_summary",
         "Hrv": "_hrv",
+        "Recording": "io",
         "Simulation": "_simulator",
         "Summary": "_summary",
+        "read": "io",
         "simulate": "_simulator",
     }
 

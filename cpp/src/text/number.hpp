@@ -1,0 +1,92 @@
+// Numbers as files spell them, read without regard to the locale and rounded correctly.
+#pragma once
+
+#include <array>
+#include <charconv>
+#include <cstdint>
+#include <cstdlib>
+#include <limits>
+
+namespace pulseox::text {
+
+inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+// The digits in [p, end) times ten to the `power`, where plain arithmetic would round twice.
+inline double round_exactly(const char* p, const char* end, int power) {
+  std::array<char, 96> plain{};
+  char* out = plain.data();
+  for (; p != end; ++p) {
+    if (is_digit(*p)) *out++ = *p;
+  }
+  *out++ = 'e';
+  out = std::to_chars(out, plain.data() + plain.size() - 1, power).ptr;
+#ifdef __cpp_lib_to_chars
+  double value = kMissing;
+  std::from_chars(plain.data(), out, value);
+  return value;
+#else
+  *out = '\0';
+  const double value = std::strtod(plain.data(), nullptr);
+  return value <= std::numeric_limits<double>::max() ? value : kMissing;
+#endif
+}
+
+// Reads a number whose decimal mark is `mark`. Returns its end, or `start` if there is none.
+inline const char* read_decimal(const char* start, const char* end, char mark, double& value) {
+  static constexpr std::array<double, 23> kTens = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                   1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                                   1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+  const char* p = start;
+  const bool negative = p != end && *p == '-';
+  if (p != end && (negative || *p == '+')) ++p;
+  const char* const first = p;
+  std::uint64_t whole = 0;
+  const auto take_digits = [&] {
+    const char* const from = p;
+    for (; p != end && is_digit(*p); ++p) whole = 10 * whole + static_cast<unsigned>(*p - '0');
+    return p - from;
+  };
+  auto digits = take_digits();
+  decltype(digits) decimals = 0;
+  if (p != end && *p == mark) {
+    ++p;
+    decimals = take_digits();
+    digits += decimals;
+  }
+  if (digits == 0 || digits > 80) return start;
+  const char* const last = p;
+  int power = -static_cast<int>(decimals);
+  if (p != end && (*p == 'e' || *p == 'E')) {
+    const char* q = p + 1;
+    const bool down = q != end && *q == '-';
+    if (q != end && (down || *q == '+')) ++q;
+    int exponent = 0;
+    for (; q != end && is_digit(*q) && exponent < 1000; p = ++q) {
+      exponent = 10 * exponent + (*q - '0');
+    }
+    power += down ? -exponent : exponent;
+  }
+  if (digits > 19 || whole > (std::uint64_t{1} << 53) || power < -22 || power > 22) {
+    value = round_exactly(first, last, power);
+  } else {
+    value = static_cast<double>(static_cast<std::int64_t>(whole));
+    if (power < 0) value /= kTens[static_cast<std::size_t>(-power)];
+    if (power > 0) value *= kTens[static_cast<std::size_t>(power)];
+  }
+  if (negative) value = -value;
+  return p;
+}
+
+// As read_decimal, for up to 8 hexadecimal digits with or without "0x".
+inline const char* read_hex(const char* start, const char* end, double& value) {
+  const bool prefix = end - start > 2 && start[0] == '0' && (start[1] == 'x' || start[1] == 'X');
+  std::uint32_t word = 0;
+  const auto result = std::from_chars(start + (prefix ? 2 : 0), end, word, 16);
+  if (result.ec != std::errc()) return start;
+  value = word;
+  return result.ptr;
+}
+
+}  // namespace pulseox::text

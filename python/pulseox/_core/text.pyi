@@ -1,0 +1,20 @@
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Each row's offset, line and cells.
+def split(
+    text: bytes, delimiter: str, complete: bool, most_rows: int, /
+) -> list[tuple[int, int, list[bytes]]]: ...
+
+# The rows, bytes and lines read; each row's line; the columns; each odd row's index and span.
+def scan(
+    text: bytes,
+    delimiter: str,
+    complete: bool,
+    shape: tuple[int, int, int],
+    columns: Sequence[tuple[int, str]],
+    /,
+) -> tuple[int, int, int, NDArray[np.int64], list[NDArray[Any]], list[tuple[int, int, int]]]: ...

@@ -1,0 +1,50 @@
+"""The flags that say how to read a recording, which several commands share."""
+
+import argparse
+from dataclasses import fields
+
+from pulseox._files import StrPath
+from pulseox.io._clock import UNITS
+from pulseox.io._recording import Recording, load
+from pulseox.io._request import DECIMALS, Request
+
+
+def add_input_options(parser: argparse.ArgumentParser, *, trend: bool = False) -> None:
+    """Adds the flags. With `trend`, also those for another oximeter's readings."""
+    group = parser.add_argument_group(
+        "reading a recording",
+        "A COLUMN is a name, or an index from 0. Most files need none of these.",
+    )
+
+    def add(flag: str, metavar: str | None, about: str, **more: object) -> None:
+        # The prefix keeps these apart from a command's own options.
+        name = f"input_{flag[2:].replace('-', '_')}"
+        group.add_argument(flag, dest=name, metavar=metavar, help=about, **more)  # type: ignore[arg-type]
+
+    add("--red", "COLUMN", "red light")
+    add("--ir", "COLUMN", "infrared light")
+    add("--pleth", "COLUMN", "a lone pulse waveform, which gives no SpO2")
+    if trend:
+        add("--spo2", "COLUMN", "another oximeter's SpO2, to summarise")
+        add("--pulse-rate", "COLUMN", "that oximeter's pulse rate")
+    add("--accel", "X,Y,Z", "an accelerometer's columns, in g", type=lambda text: text.split(","))
+    add("--time", "COLUMN", "timestamps, or 'none' to use none")
+    add("--time-unit", None, "their unit, if the header does not say", choices=UNITS)
+    add("--fs", "HZ", "the sample rate, if there are no timestamps", type=float)
+    add("--ir-file", "FILE", "the file that holds IR, if the recording holds only red")
+    add("--signed-bits", "N", "samples are N-bit two's complement; 0 for unsigned", type=int)
+    add("--decimal", None, "the decimal mark, if it is in doubt", choices=tuple(DECIMALS))
+    add("--sheet", "NAME", "the sheet of a workbook")
+
+
+def request_from(args: argparse.Namespace) -> Request:
+    """What the flags ask for."""
+    given = {field.name: getattr(args, f"input_{field.name}", None) for field in fields(Request)}
+    if str(given["time"]).lower() == "none" and given["time"] is not None:
+        given["time"] = False
+    return Request(**given)
+
+
+def recording_from(path: StrPath, args: argparse.Namespace) -> Recording:
+    """Reads a whole file as the flags ask. The caller shows its `notes` and `warnings`."""
+    return load(path, request_from(args))

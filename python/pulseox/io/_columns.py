@@ -1,0 +1,217 @@
+"""Decides which columns to read. What is guessed is said, and what is ambiguous is refused."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from pulseox.io._clock import Clock, median
+from pulseox.io._dates import DateReader
+from pulseox.io._names import plain, role_of
+from pulseox.io._request import Request
+from pulseox.io._source import Source, listed
+
+AXES = ("x", "y", "z")
+
+
+def _named(source: Source, role: str, taken: set[int], *, required: bool = True) -> int | None:
+    """The one column whose name gives it this role."""
+    found = [i for i, name in enumerate(source.names) if i not in taken and role_of(name) == role]
+    if len(found) > 1:
+        problem = f"{listed([source.label(i) for i in found[:8]])} could each be {role}"
+        advice = f"choose one with --{role.replace('_', '-')}"
+        if required:
+            raise ValueError(f"{problem}; {advice}. {source.describe()}")
+        source.warn(f"{problem}, so none was read; {advice}.")
+    return found[0] if len(found) == 1 else None
+
+
+def _rises(source: Source, column: int) -> bool:
+    """Whether a column's first values go up as a clock's do, and as no pulse does."""
+    values = source.head(column)
+    values = DateReader()(values) if values.dtype.kind == "S" else values
+    values = values[np.isfinite(values)]
+    steps = np.diff(values)
+    up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    if source.kinds[column] == "date":
+        return bool(up > down)
+    if up < 4 or down > up / 50:
+        return False
+    # It also keeps its pace, which a level that settles does not.
+    paces = [np.ptp(part) / (len(part) - 1) for part in np.array_split(values, 5) if len(part) > 1]
+    usual = median(np.array(paces))
+    return usual > 0 and sum(0.7 < pace / usual < 1.4 for pace in paces) > len(paces) / 2
+
+
+def _has_clock(source: Source, column: int) -> bool:
+    reader = DateReader()
+    reader(source.head(column))
+    return reader.has_clock
+
+
+def choose_clock(source: Source, request: Request, taken: set[int]) -> Clock | None:
+    """The time column, if there is one."""
+    if request.time is False:
+        return None
+    free = [i for i in range(len(source.names)) if i not in taken]
+    dates = [i for i in free if source.kinds[i] == "date"]
+    days = [i for i in dates if not _has_clock(source, i)]
+    if request.time is not None:
+        found = [source.find(request.time)]
+    else:
+        named = [
+            i
+            for i in free
+            if i in dates or i in source.origins or role_of(source.names[i]) == "time"
+        ]
+        named = [i for i in named if i not in days]
+        found = [i for i in named if _rises(source, i)]
+        if not found and named and not (request.fs or source.rates):
+            found = named[:1]
+        elif not found and named:
+            found = [i for i in named if len(set(map(str, source.head(i).tolist()))) > 2][:1]
+            if not found:
+                source.warn(
+                    f"The times in {source.label(named[0])} do not advance, and were unused."
+                )
+        elif not named and not (any(source.names) and (request.fs or source.rates)):
+            numeric = [i for i in free[:16] if source.kinds[i] == "number"]
+            found = [i for i in numeric if not role_of(source.names[i]) and _rises(source, i)]
+            # A count of samples says less than a clock.
+            found = [i for i in found if median(np.diff(source.head(i))) != 1][:1] or found[:1]
+            if found:
+                source.warn(
+                    f"Took {source.label(found[0])} for the time, because it rises steadily; "
+                    "--time or --time none settles it."
+                )
+    if not found:
+        return None
+    column = max(found, key=lambda i: len(set(source.head(i).tolist()))) if found[1:] else found[0]
+    if found[1:]:
+        source.warn(
+            f"{listed([source.label(i) for i in found[:8]])} all hold times. "
+            f"Used {source.label(column)}; --time chooses another."
+        )
+    reader = DateReader()
+    if len(days) == 1 and column in dates:
+        reader(source.head(column))
+    apart = reader.has_clock and not reader.has_date
+    return Clock(source, column, request.time_unit, days[0] if apart else None)
+
+
+def _is_teaching_log(source: Source) -> bool:
+    """Seven columns: ms; each colour's difference and level; each colour restored."""
+    if len(source.names) != 7 or set(source.kinds) != {"number"} or not _rises(source, 0):
+        return False
+    rows = np.array([source.head(i) for i in range(7)])
+    rows = rows[:, np.isfinite(rows).all(axis=0)]
+    for difference, restored in (rows[1, 1:], np.diff(rows[5])), (rows[3, 1:], np.diff(rows[6])):
+        if len(restored) < 50 or not (np.ptp(difference) and np.ptp(restored)):
+            return False
+        if not np.corrcoef(difference, restored)[0, 1] > 0.8:
+            return False
+    return True
+
+
+def _unnamed(source: Source, request: Request) -> dict[str, int]:
+    """The channels of a table with no header, where its shape leaves little choice."""
+    if re.search(r"(?i)(?<![a-z])(red|ir|infrared|pleth|ppg|spo2)(?![a-z])", source.preamble):
+        return {}
+    if _is_teaching_log(source):
+        source.warn(
+            "Took this for the teaching oximeter's seven-column log, with the restored red in "
+            "column 6 and IR in column 5; --red and --ir settle it."
+        )
+        return {"red": 6, "ir": 5}
+    signals = _signals(source, request)
+    if len(signals) == 2:
+        source.warn(
+            f"There is no header, so column {signals[0]} was taken for red and column "
+            f"{signals[1]} for IR. The other way round gives another SpO2; "
+            "--red and --ir settle it."
+        )
+        return dict(zip(("red", "ir"), signals, strict=True))
+    if len(signals) == 1:
+        source.warn(
+            f"There is no header, so column {signals[0]} was taken for a pleth; "
+            "--pleth or --spo2 settles it."
+        )
+        return {"pleth": signals[0]}
+    return {}
+
+
+def _signals(source: Source, request: Request) -> list[int]:
+    """The columns of numbers that are not a clock, in a narrow table."""
+    time = None if request.time is None or request.time is False else source.find(request.time)
+    return [
+        i
+        for i, kind in enumerate(source.kinds if len(source.kinds) <= 8 else [])
+        if kind == "number" and i != time and role_of(source.names[i]) != "time"
+        if np.isfinite(source.head(i)).any() and not _rises(source, i)
+    ]
+
+
+def choose_one(source: Source, request: Request, role: str) -> dict[str, int]:
+    """The column of a file that holds only red, or only IR."""
+    given = getattr(request, role)
+    column = _named(source, role, set()) if given is None else source.find(given)
+    if column is None:
+        signals = _signals(source, request)
+        other = "ir" if role == "red" else "red"
+        if len(signals) != 1 or role_of(source.names[signals[0]]) == other:
+            raise ValueError(f"which column is {role}? Say with --{role}. {source.describe()}")
+        column = signals[0]
+    return {role: column}
+
+
+def _by_name(source: Source, chosen: dict[str, int]) -> dict[str, int]:
+    for role in "red", "ir":
+        if role not in chosen and (found := _named(source, role, set(chosen.values()))) is not None:
+            chosen[role] = found
+    letter = [i for i, name in enumerate(source.names) if plain(name) == "r"]
+    if "red" not in chosen and "ir" in chosen and len(letter) == 1:
+        source.warn(f"Took {source.label(letter[0])} for red; --red settles it.")
+        chosen["red"] = letter[0]
+    if len(chosen) == 1:
+        ((role, column),) = chosen.items()
+        raise ValueError(
+            f"{source.label(column)} is {role}, but which is the other colour? Give "
+            f"--{'ir' if role == 'red' else 'red'}; or --ir-file if IR is in another file; or "
+            f"--pleth for the pulse of one channel. {source.describe()}"
+        )
+    for role in () if chosen else ("pleth", "spo2"):
+        if (found := _named(source, role, set())) is not None:
+            return {role: found}
+    return chosen
+
+
+def choose_channels(source: Source, request: Request) -> dict[str, int]:
+    """The column of each of: red and ir; or pleth; or spo2 and perhaps pulse_rate; and x, y, z."""
+    given = {role: getattr(request, role) for role in ("red", "ir", "pleth", "spo2")}
+    chosen = {role: source.find(column) for role, column in given.items() if column is not None}
+    if not chosen and not any(source.names):
+        chosen = _unnamed(source, request)
+    elif not chosen or len({"red", "ir"} & set(chosen)) == 1:
+        extra = {"pleth": chosen.pop("pleth")} if "pleth" in chosen else {}
+        chosen = _by_name(source, chosen) | extra
+    if not chosen:
+        raise ValueError(
+            "which columns hold the signal? Give --red and --ir, or --pleth, or --spo2 for "
+            f"another oximeter's readings. {source.describe()}"
+        )
+    if "spo2" in chosen:
+        rate = request.pulse_rate
+        column = (
+            _named(source, "pulse_rate", set(), required=False)
+            if rate is None
+            else source.find(rate)
+        )
+        chosen |= {} if column is None else {"pulse_rate": column}
+    chosen |= {axis: source.find(c) for axis, c in zip(AXES, request.accel or (), strict=False)}
+    if chosen.get("red", -1) == chosen.get("ir"):
+        raise ValueError(f"red and IR are both {source.label(chosen['ir'])}; they must differ")
+    for role in "red", "ir":
+        if role in chosen and {role, role_of(source.names[chosen[role]])} == {"red", "ir"}:
+            source.warn(f"As asked, {source.label(chosen[role])} was read as {role}.")
+    return chosen

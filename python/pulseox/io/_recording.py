@@ -1,0 +1,140 @@
+"""`read`, and the `Recording` that it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from pulseox._arguments import Floats
+from pulseox._files import StrPath
+from pulseox._vitals import Vitals
+from pulseox.io._columns import AXES
+from pulseox.io._grid import size_of
+from pulseox.io._request import Request, in_python
+from pulseox.io._stream import open_stream
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Recording:
+    """Samples on an even clock, with NaN for those that are missing. What is absent is None.
+
+    Attributes:
+        fs: The sample rate, Hz. For a trend, the usual number of readings in a second.
+        red: The red light level, in the file's unit.
+        ir: The infrared light level.
+        pleth: One pulse waveform, if it was asked for or the file has no red and IR.
+        accel: An (n, 3) array, if it was asked for.
+        trend: Another oximeter's readings, if they were asked for or the file has no signal.
+        start: The first timestamp, in seconds on the file's own clock. Dates count from 1970.
+        notes: Sentences that say which columns and rate were used.
+        warnings: Sentences on whatever was skipped, missing, guessed or in disagreement.
+    """
+
+    fs: float
+    red: Floats | None = None
+    ir: Floats | None = None
+    pleth: Floats | None = None
+    accel: Floats | None = None
+    trend: Vitals | None = None
+    start: float | None = None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        parts = {name: getattr(self, name) for name in ("red", "ir", "pleth", "accel", "trend")}
+        held = {name: len(part) for name, part in parts.items() if part is not None}
+        return (
+            f"<Recording: {', '.join(held)}; {max(held.values(), default=0)} samples at "
+            f"{self.fs:g} Hz; {len(self.warnings)} warnings>"
+        )
+
+
+def load(path: StrPath, request: Request) -> Recording:
+    """`read` for the commands: its messages name flags."""
+    with open_stream(path, request, keep_all=True) as stream:
+        arrays: dict[str, Floats] = {}
+        done = 0
+        for chunk in stream.chunks() if stream.trend is None else ():
+            arrays = arrays or {role: np.full(stream.samples, np.nan) for role in chunk}
+            for role, values in chunk.items():
+                arrays[role][done : done + len(values)] = values
+            done += size_of(chunk)
+    return Recording(
+        fs=stream.fs,
+        red=arrays.get("red"),
+        ir=arrays.get("ir"),
+        pleth=arrays.get("pleth"),
+        accel=np.column_stack([arrays[axis] for axis in AXES]) if "x" in arrays else None,
+        trend=stream.trend,
+        start=stream.start,
+        notes=stream.notes,
+        warnings=stream.warnings,
+    )
+
+
+def read(
+    path: StrPath,
+    *,
+    red: str | int | None = None,
+    ir: str | int | None = None,
+    pleth: str | int | None = None,
+    time: str | int | Literal[False] | None = None,
+    fs: float | None = None,
+    spo2: str | int | None = None,
+    pulse_rate: str | int | None = None,
+    accel: Sequence[str | int] | None = None,
+    time_unit: str | None = None,
+    ir_file: StrPath | None = None,
+    signed_bits: int | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> Recording:
+    """Reads delimited text, xlsx, EDF, WFDB, Parquet, NumPy or MATLAB. "-" is standard input.
+
+    A column is given by its name or its index from 0; one left out is looked for by name.
+    Check the result's `warnings`. A file that is ambiguous raises ValueError, which says what was
+    found and which argument settles it.
+
+    Args:
+        path: The file.
+        red: The column of red light.
+        ir: The column of infrared light.
+        pleth: The column of a lone pulse waveform.
+        time: The column of timestamps, or False to use none.
+        fs: The sample rate in Hz. Timestamps overrule it, with a warning if they disagree.
+        spo2: The column of another oximeter's SpO2, in per cent, to read as a trend.
+        pulse_rate: The column of that oximeter's pulse rate.
+        accel: The three columns of an accelerometer, in g.
+        time_unit: "s", "ms", "us", "ns", "min", "h" or "d", if the header does not say.
+        ir_file: The file that holds IR, if `path` holds only red.
+        signed_bits: The width of samples that are two's complement words, or 0 for unsigned.
+        decimal: The decimal mark: "point" or "comma".
+        sheet: The name of a workbook's sheet.
+    """
+    request = Request(
+        red=red,
+        ir=ir,
+        pleth=pleth,
+        time=time,
+        fs=fs,
+        spo2=spo2,
+        pulse_rate=pulse_rate,
+        accel=accel,
+        time_unit=time_unit,
+        ir_file=ir_file,
+        signed_bits=signed_bits,
+        decimal=decimal,
+        sheet=sheet,
+    )
+    try:
+        recording = load(path, request)
+    except ValueError as error:
+        raise ValueError(in_python(str(error))) from None
+    return replace(
+        recording,
+        notes=[in_python(sentence) for sentence in recording.notes],
+        warnings=[in_python(sentence) for sentence in recording.warnings],
+    )

@@ -1,0 +1,63 @@
+"""What the user says about a file: the options of `read`, checked."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Literal
+
+from pulseox._arguments import choice, whole, within
+from pulseox._files import StrPath
+from pulseox.io._clock import UNITS
+from pulseox.io._source import Column
+
+DECIMALS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`pulseox.read` documents each field."""
+
+    red: Column | None = None
+    ir: Column | None = None
+    pleth: Column | None = None
+    spo2: Column | None = None
+    pulse_rate: Column | None = None
+    accel: Sequence[Column] | None = None
+    time: Column | Literal[False] | None = None
+    time_unit: str | None = None
+    fs: float | None = None
+    ir_file: StrPath | None = None
+    signed_bits: int | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.fs is not None:
+            object.__setattr__(self, "fs", within("fs", self.fs, 1e-6, 1e7, "Hz"))
+        if self.time_unit is not None:
+            choice("time_unit", self.time_unit, UNITS)
+        if self.decimal is not None:
+            choice("decimal", self.decimal, tuple(DECIMALS))
+        if self.signed_bits is not None:
+            whole("signed_bits", self.signed_bits, 0, 32)
+        if self.accel is not None and (isinstance(self.accel, str) or len(self.accel) != 3):
+            raise ValueError(f"accel must be three columns, for x, y and z; not {self.accel!r}")
+        signals = (self.red, self.ir, self.pleth, self.ir_file, self.accel)
+        if self.spo2 is not None and any(value is not None for value in signals):
+            raise ValueError("spo2 selects another oximeter's readings; give it without a signal")
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark itself."""
+        return DECIMALS.get(self.decimal or "")
+
+
+def in_python(message: str) -> str:
+    """Rewrites the flags that a message names as the arguments of `read`."""
+    flags = "|".join(field.name.replace("_", "-") for field in fields(Request))
+    message = re.sub(r"--decimal (point|comma)", r'decimal="\1"', message)
+    message = re.sub(r"(--signed-bits) (\d+)", r"signed_bits=\2", message)
+    message = message.replace("--time none", "time=False")
+    return re.sub(rf"(?<!\S)--({flags})(?![\w-])", lambda f: f[1].replace("-", "_") + "=", message)

@@ -1,0 +1,144 @@
+"""What every file format is turned into: named columns that can be read in blocks, repeatedly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from pulseox.io._names import plain
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Array: TypeAlias = "NDArray[Any]"
+Column: TypeAlias = str | int
+
+
+class Block(NamedTuple):
+    """Some rows. A column is float64, or bytes if it holds dates or was asked for as text."""
+
+    lines: Array
+    columns: dict[int, Array]
+    share: float  # of the file, read so far
+
+
+class Tally:
+    """Counts the places with one kind of fault, and remembers the first few."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.first: list[int] = []
+
+    def add(self, lines: Sequence[int] | Array) -> None:
+        """Counts these lines."""
+        self.count += len(lines)
+        self.first += map(int, lines[: 5 - len(self.first)])
+
+    def where(self, place: str) -> str:
+        """Such as "lines 4, 9 and 30"."""
+        shown = [str(line) for line in self.first]
+        if self.count > len(shown):
+            shown.append(f"{self.count - len(shown)} more")
+        return f"{place}{'s' * (self.count > 1)} {listed(shown)}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 row" or "2 rows"."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+class Source:
+    """A table in a file.
+
+    Attributes:
+        names: Each column's name; "" if it has none.
+        kinds: For each column, "number", "date" or "text".
+        units: The units that are given apart from the names, by column.
+        hex_bits: The width of each hexadecimal column.
+        rates: The sample rates that the file states, by column.
+        origins: Seconds that were taken off a column of times, to keep its precision.
+        metadata: The `# key: value` lines of a pulseox recording.
+        preamble: The text above the table.
+        skipped: How many lines that are not blank the last reading left out.
+    """
+
+    place = "row"
+
+    def __init__(self, file_format: str, names: list[str], kinds: list[str]) -> None:
+        self.format = file_format
+        self.names = names
+        self.kinds = kinds
+        self.units: dict[int, str] = {}
+        self.hex_bits: dict[int, int] = {}
+        self.rates: dict[int, float] = {}
+        self.origins: dict[int, float] = {}
+        self.metadata: dict[str, str] = {}
+        self.preamble = ""
+        self.skipped = 0
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def blocks(self, columns: Sequence[int], *, as_text: bool = False) -> Iterator[Block]:
+        """All the rows, in order."""
+        raise NotImplementedError
+
+    def head(self, column: int) -> Array:
+        """A column's first values, to tell what it holds."""
+        raise NotImplementedError
+
+    def warn(self, sentence: str) -> None:
+        """Adds a warning once, however often the file is read."""
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
+
+    def whole(self, column: int, *, as_text: bool = False) -> Array:
+        """All of one column."""
+        parts = [block.columns[column] for block in self.blocks([column], as_text=as_text)]
+        return np.concatenate(parts) if parts else np.empty(0)
+
+    def label(self, column: int) -> str:
+        """What messages call a column."""
+        name = self.names[column]
+        return f'"{name[:60]}"' if name else f"column {column}"
+
+    def describe(self) -> str:
+        """The columns, for a message that asks the user to choose."""
+        count = len(self.names)
+        if any(self.names):
+            shown = [f"{i} {self.label(i)}" for i in range(min(count, 24)) if self.names[i]]
+            return f"The columns are {', '.join(shown)}{', ...' * (count > 24)}"
+        first = ", ".join(
+            f"{v.decode(errors='replace')[:30]}" if isinstance(v, bytes) else f"{v:.10g}"
+            for i in range(min(count, 12))
+            for v in self.head(i)[:1]
+        )
+        return (
+            f"There is no header that fits its {counted(count, 'column')}, which count from 0; "
+            f"the first row is {first}"
+        )
+
+    def find(self, column: Column) -> int:
+        """The index of a column, given as its name in any letter case or as an index from 0."""
+        if isinstance(column, bool) or not isinstance(column, (str, int, np.integer)):
+            raise TypeError(f"a column is a name or an index from 0, not {column!r}")
+        if isinstance(column, str):
+            for spell in str, str.casefold, plain, lambda name: plain(name, keep_unit=False):
+                wanted = spell(column.strip())
+                found = [i for i, name in enumerate(self.names) if wanted and spell(name) == wanted]
+                if len(found) == 1:
+                    return found[0]
+                if found:
+                    raise ValueError(
+                        f"columns {listed([str(i) for i in found])} are all named {column!r}; "
+                        "give the index of one"
+                    )
+        if str(column).strip().isdecimal() and int(column) < len(self.names):
+            return int(column)
+        raise ValueError(f"there is no column {column!r}. {self.describe()}")

@@ -1,0 +1,71 @@
+"""Another oximeter's exported readings."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pulseox._vitals import Vitals
+from pulseox.io._clock import Clock, median
+from pulseox.io._source import Source, Tally, counted
+
+# Oximeters write 0, 127, 255 or 511 where they have no reading.
+_REAL = {"spo2": (0, 100), "pulse_rate": (0, 254)}
+
+
+def read_trend(
+    source: Source, channels: dict[str, int], clock: Clock | None, stated: float | None
+) -> tuple[Vitals, float, float | None]:
+    """The readings, how many there are in a second, and the first one's time."""
+    wanted = [channels["spo2"], *(clock.columns if clock else [])]
+    rate = channels.get("pulse_rate")
+    if rate is not None and source.rates.get(rate) != source.rates.get(wanted[0]):
+        source.warn(f"{source.label(rate)} has another rate than the SpO2, and was not read.")
+        channels.pop("pulse_rate")
+    blocks = list(source.blocks([*channels.values(), *wanted]))
+    if not blocks:
+        raise ValueError("there are no rows of numbers in it")
+    lines = np.concatenate([block.lines for block in blocks])
+    columns = {i: np.concatenate([block.columns[i] for block in blocks]) for i in blocks[0].columns}
+
+    def tell(sentence: str, rows: np.ndarray) -> None:
+        if rows.size:
+            tally = Tally()
+            tally.add(lines[rows])
+            source.warn(sentence.format(counted(len(rows), "row"), tally.where(source.place)))
+
+    values = {}
+    for role, column in channels.items():
+        low, high = _REAL[role]
+        codes = (columns[column] <= low) | (columns[column] > high + 0.01)
+        values[role] = np.where(codes, np.nan, np.minimum(columns[column], high))
+        label = source.label(column).replace("{", "{{").replace("}", "}}")
+        tell(
+            f"Took impossible values of {label} as missing, in {{}} ({{}}).", np.flatnonzero(codes)
+        )
+    if clock:
+        time = clock.slow_seconds(columns)
+    elif stated:
+        time = np.arange(len(lines)) / stated
+    else:
+        raise ValueError(
+            "the readings have no times. Give their column with --time, or the readings in a "
+            f"second with --fs. {source.describe()}"
+        )
+    tell("Skipped {} with no time ({}).", np.flatnonzero(~np.isfinite(time)))
+    rows = np.flatnonzero(np.isfinite(time))
+    tell("Sorted the rows, since {} went back in time ({}).", rows[1:][np.diff(time[rows]) < 0])
+    rows = rows[np.argsort(time[rows], kind="stable")]
+    repeated = np.r_[False, np.diff(time[rows] - time[rows[0]]) <= 0]
+    if repeated.mean() > 0.5:
+        raise ValueError(
+            "most readings share their time with another. Give --time none, and the readings in "
+            "a second with --fs"
+        )
+    tell("Skipped {} with the time of an earlier one ({}).", rows[repeated])
+    rows = rows[~repeated]
+    source.skipped += len(time) - len(rows)
+    since = time[rows] - time[rows[0]]
+    pulse = values["pulse_rate"][rows] if "pulse_rate" in values else None
+    trend = Vitals.from_trend(since, values["spo2"][rows], pulse_rate=pulse)
+    fs = 1 / median(np.diff(since)) if len(rows) > 1 else stated or 1.0
+    return trend, float(f"{fs:.6g}"), float(time[rows[0]]) if clock else None
