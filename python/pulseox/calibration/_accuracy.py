@@ -7,10 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import whole
+from pulseox._arguments import Floats, whole
 from pulseox.calibration._fit import rms
 from pulseox.calibration._statistics import arms_interval, repeated_sd
-from pulseox.calibration._values import percentages, same_length, subject_codes, warn_caller
+from pulseox.calibration._values import (
+    Indices,
+    percentages,
+    same_length,
+    subject_codes,
+    warn_caller,
+)
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -52,6 +58,11 @@ def accuracy(
     codes = np.zeros(read.size, np.intp) if subject is None else subject_codes(subject)[1]
     same_length(measured=read, reference=true)
     same_length(measured=read, subject=codes)
+    return agreement(read, true, codes, whole("seed", seed, 0, 2**64))
+
+
+def agreement(read: Floats, true: Floats, codes: Indices, seed: int = 0) -> Accuracy:
+    """The body of `accuracy`, for columns in which NaN alone is missing."""
     known = ~np.isnan(read + true)
     if not known.any():
         raise ValueError(
@@ -62,7 +73,7 @@ def accuracy(
     bias, reach = float(errors.mean()), 1.96 * repeated_sd(errors, codes)
     return Accuracy(
         arms=rms(errors),
-        arms_interval=arms_interval(errors, codes, whole("seed", seed, 0, 2**64)),
+        arms_interval=arms_interval(errors, codes, seed),
         bias=bias,
         limits_of_agreement=(bias - reach, bias + reach),
         pairs=errors.size,

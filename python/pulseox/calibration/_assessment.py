@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pulseox.calibration._accuracy import Accuracy, accuracy
+from pulseox.calibration._accuracy import Accuracy, agreement
 from pulseox.calibration._fit import rms
 from pulseox.calibration._sessions import DECADES, SKIN, Pairs, Session
 from pulseox.calibration._statistics import signed_rank
@@ -56,7 +56,7 @@ def widest_gap(biases: dict[str, float]) -> float:
 def _each(pairs: Pairs, parts: Sequence[tuple[str, Mask]]) -> dict[str, Accuracy]:
     none = math.nan, math.nan
     return {
-        name: accuracy(pairs.values[rows], pairs.reference[rows], pairs.subject[rows])
+        name: agreement(pairs.values[rows], pairs.reference[rows], pairs.subject[rows])
         if (rows & pairs.known).any()
         else Accuracy(math.nan, none, math.nan, none, 0, 0, 1.0)
         for name, rows in parts
@@ -102,7 +102,7 @@ def assess(sessions: Sequence[Session], tell: Tell) -> Assessment:
     """The sessions' values are SpO2, and some row has both a value and a reference."""
     pairs = Pairs(sessions)
     level = pairs.reference
-    overall = accuracy(pairs.values, level, pairs.subject)
+    overall = agreement(pairs.values, level, pairs.subject)
     if overall.subjects == 1:
         only = sessions[pairs.session[pairs.known][0]]
         tell(
@@ -113,7 +113,7 @@ def assess(sessions: Sequence[Session], tell: Tell) -> Assessment:
         tell(f"With only {overall.subjects} subjects, the interval of Arms is likely too narrow.")
     levels = [(name, (level >= low) & (level < high)) for name, low, high in DECADES]
     levels.append((JUDGED, level >= 70))
-    if not pairs.plateau.all():
+    if pairs.plateau.any() and not pairs.plateau.all():
         levels.append(("on plateaus", pairs.plateau))
     return Assessment(
         pairs=pairs,

@@ -14,6 +14,7 @@ from pulseox.calibration._models import MODELS
 from pulseox.calibration._sessions import Pairs, Session, coverage
 from pulseox.calibration._values import Mask, Tell
 from pulseox.curves import Curve
+from pulseox.devices.max32664 import encode_coefficients
 
 _FEWEST_PAIRS, _FEWEST_SUBJECTS = 200, 20
 _WEAK = -0.8
@@ -46,6 +47,7 @@ class Calibration:
     residual: float  # the RMSE on the pairs that it was fitted to
     predicted: Floats | None  # None without cross-validation
     scores: list[Score]
+    hub_bytes: str | None  # for the MAX32664, in hex
 
     @property
     def score(self) -> Score | None:
@@ -64,6 +66,16 @@ def _scores(method: str, model: str, pairs: Pairs, predicted: Floats) -> Iterato
             yield Score(method, model, by, group, pairs.subjects(rows), *figures)
 
 
+def _hub_bytes(curve: Curve, tell: Tell) -> str | None:
+    if curve.kind != "polynomial" or len(curve.coefficients) > 3:
+        return None
+    try:
+        return encode_coefficients(*(0.0, *curve.coefficients)[-3:]).hex(" ").upper()
+    except ValueError as error:
+        tell(f"The MAX32664 cannot hold this curve: {error}.")
+        return None
+
+
 def _advice(result: Calibration) -> Iterator[str]:
     pairs = result.pairs
     ratio, reference = pairs.values[pairs.known], pairs.reference[pairs.known]
@@ -77,7 +89,8 @@ def _advice(result: Calibration) -> Iterator[str]:
             f"{_FEWEST_SUBJECTS} subjects."
         )
     elif pairs.subjects() < _FEWEST_SUBJECTS:
-        yield f"Too few subjects: there are {pairs.subjects()}, and AN6845 advises {_FEWEST_SUBJECTS}."
+        count = pairs.subjects()
+        yield f"Too few subjects: there are {count}, and AN6845 advises {_FEWEST_SUBJECTS}."
     even, spread = coverage(reference)
     if not even:
         yield f"Uneven coverage of 70 to 100 %: the reference runs from {spread}."
@@ -89,7 +102,10 @@ def _advice(result: Calibration) -> Iterator[str]:
             "a transmissive sensor, and under 3.5 from a reflective one."
         )
     if np.median(ratio) > 10:
-        yield f"R is around {np.median(ratio):.0f}. If the log scales it (a hub sends R × 1000), the curve suits only that scale."
+        yield (
+            f"R is around {np.median(ratio):.0f}, so the log seems to scale it, as a hub sending "
+            "1000 R does. The curve suits that scale only; --ratio-scale divides it out."
+        )
 
 
 def calibrate(
@@ -115,7 +131,8 @@ def calibrate(
         tell(str(warning.message))
 
     rivals = [(method, name) for name in MODELS] + [(m, model) for m in study if m != method]
-    scores, predictions = [], {}
+    scores: list[Score] = []
+    predictions = {}
     for done, rival in enumerate(rivals if pairs.subjects() > 1 else []):
         progress(done / len(rivals))
         own = pooled[rival[0]]
@@ -132,7 +149,9 @@ def calibrate(
     outlier[pairs.known] = outliers(pairs.values[pairs.known], pairs.reference[pairs.known])
     residual = rms((curve(pairs.values) - pairs.reference)[pairs.known & ~outlier])
     chosen = predictions.get((method, model))
-    result = Calibration(curve, method, model, pairs, outlier, residual, chosen, scores)
+    result = Calibration(
+        curve, method, model, pairs, outlier, residual, chosen, scores, _hub_bytes(curve, tell)
+    )
     for sentence in _advice(result):
         tell(sentence)
     return result

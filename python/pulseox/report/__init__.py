@@ -1,7 +1,7 @@
 """The HTML reports and the plots in them. Nothing here is a public API.
 
-`page` lays a report out and `look` styles its plots. `recording`, `calibration` and `accuracy` each
-say what one report holds, and the `_plots` module beside each draws it.
+`page` lays a report out and `look` styles its plots. `recording` and `study` say what each report
+holds, and the `_plots` module beside each draws it.
 """
 
 __all__: list[str] = []

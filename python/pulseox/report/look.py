@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pulseox._arguments import Floats
 from pulseox._extras import needs
@@ -76,6 +77,36 @@ def span_at_least(values: Floats, least: float) -> tuple[float, float]:
     return (low + high) / 2 - half, (low + high) / 2 + half
 
 
+def time_step(time: Floats) -> float:
+    """The usual seconds from one reading to the next."""
+    steps = np.diff(np.unique(time))
+    return float(np.median(steps)) if steps.size else 1.0
+
+
+def gaps(time: Floats) -> NDArray[np.bool_]:
+    """For each two neighbours, whether rows are missing between them."""
+    return np.diff(time) > 1.5 * time_step(time)
+
+
+def stretches(time: Floats, chosen: NDArray[np.bool_]) -> Floats:
+    """The start and end of each run of chosen readings."""
+    joined = chosen[1:] & chosen[:-1] & ~gaps(time)
+    half = time_step(time) / 2
+    starts, ends = chosen & ~np.r_[False, joined], chosen & ~np.r_[joined, False]
+    return np.column_stack([time[starts] - half, time[ends] + half])
+
+
+def trace(ax: Axes, time: Floats, values: Floats, color: str, width: float) -> None:
+    """A line through the readings, broken wherever some are missing."""
+    breaks = np.flatnonzero(gaps(time)) + 1
+    time, values = np.insert(time, breaks, np.nan), np.insert(values, breaks, np.nan)
+    ax.plot(time, values, color=color, linewidth=width)
+    known = np.r_[False, ~np.isnan(values), False]
+    # A line cannot show a reading that has no neighbour.
+    marked = known[1:-1] if time.size <= 90 else known[1:-1] & ~known[2:] & ~known[:-2]
+    ax.plot(time[marked], values[marked], "o", color=color, markersize=1.8 * width)
+
+
 def shade(ax: Axes, spans: Floats, color: str, alpha: float, label: str = "") -> None:
     """Tints the full height of the axes from each start to each end."""
     bars = [(start, end - start) for start, end in spans]
@@ -83,12 +114,12 @@ def shade(ax: Axes, spans: Floats, color: str, alpha: float, label: str = "") ->
     tint.set(facecolor=color, alpha=alpha, linewidth=0, zorder=0.2)
 
 
-def dots(ax: Axes, x: Floats, y: Floats, color: str, *, among: int = 0) -> None:
+def dots(ax: Axes, x: Floats, y: Floats, color: str, *, among: int = 0, mark: str = "o") -> None:
     """A scatter whose dots shrink and fade as they, or those they are `among`, grow in number."""
     count = among or x.size
     size = np.interp(count, [50, 500, 20000], [5, 3.4, 2.4])
     alpha = np.interp(count, [50, 500, 3000, 20000], [0.8, 0.55, 0.35, 0.2])
-    (line,) = ax.plot(x, y, "o", color=color, markeredgewidth=0, markersize=size, alpha=alpha)
+    (line,) = ax.plot(x, y, mark, color=color, markeredgewidth=0, markersize=size, alpha=alpha)
     line.set_rasterized(count > 3000)  # or a vector file would be megabytes
 
 

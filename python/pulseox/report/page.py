@@ -43,9 +43,10 @@ class Picture:
 
 @dataclass(frozen=True)
 class Gallery:
-    """Pictures two abreast."""
+    """Pictures two abreast, under one key."""
 
     pictures: Sequence[Picture]
+    key: Sequence[tuple[str, str, str]] = ()
 
 
 @dataclass(frozen=True)

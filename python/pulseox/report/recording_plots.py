@@ -17,7 +17,6 @@ from pulseox.report.summary_text import summary_rows
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-    from numpy.typing import NDArray
 
 # The heading, the colour, the least span of the axis, and the height in inches.
 _COURSES = {
@@ -44,32 +43,15 @@ _CAUSES = {
 }
 
 
-def _step(time: Floats) -> float:
-    return float(np.median(np.diff(time))) if time.size > 1 else 1.0
-
-
-def _gaps(time: Floats) -> NDArray[np.bool_]:
-    """For each two neighbours, whether rows are missing between them."""
-    return np.diff(time) > 1.5 * _step(time)
-
-
-def _stretches(time: Floats, chosen: NDArray[np.bool_]) -> Floats:
-    """The start and end of each run of chosen readings."""
-    joined = chosen[1:] & chosen[:-1] & ~_gaps(time)
-    half = _step(time) / 2
-    starts, ends = chosen & ~np.r_[False, joined], chosen & ~np.r_[joined, False]
-    return np.column_stack([time[starts] - half, time[ends] + half])
-
-
 def causes(vitals: Vitals, *, overlap: bool) -> dict[Status, Floats]:
     """The stretches under each flag. Without `overlap`, a reading has its most telling one only."""
     time, found = vitals.time, {}
     free = np.ones(time.size, bool)
     for flag in flags_in(int(np.bitwise_or.reduce(vitals.status))):
         chosen = vitals.status & int(flag) != 0
-        found[flag] = _stretches(time, chosen if overlap else chosen & free)
+        found[flag] = look.stretches(time, chosen if overlap else chosen & free)
         free &= ~chosen
-    gaps, half = _gaps(time), _step(time) / 2
+    gaps, half = look.gaps(time), look.time_step(time) / 2
     holes = np.column_stack([time[:-1][gaps] + half, time[1:][gaps] - half])
     missing = Status.MISSING_SAMPLES
     found[missing] = np.concatenate([found.get(missing, holes[:0]), holes])
@@ -77,7 +59,7 @@ def causes(vitals: Vitals, *, overlap: bool) -> dict[Status, Floats]:
 
 
 def _time_axis(ax: Axes, time: Floats) -> None:
-    step = _step(time)
+    step = look.time_step(time)
     start, end = (time[0] - step / 2, time[-1] + step / 2) if time.size else (0, 1)
     look.time_axis(ax, 0 if 0 <= time[:1].sum() <= 3 * step else start, end)
 
@@ -92,14 +74,8 @@ def _course(ax: Axes, vitals: Vitals, name: str) -> None:
     if np.isnan(values).all():
         look.say(ax, "No reading")
         return
-    breaks = np.flatnonzero(_gaps(vitals.time)) + 1
-    time, values = (np.insert(column, breaks, np.nan) for column in (vitals.time, values))
-    width = float(np.interp(time.size, [300, 3000, 20000], [1.6, 1.0, 0.5]))
-    ax.plot(time, values, color=color, linewidth=width)
-    known = np.r_[False, ~np.isnan(values), False]
-    # A line cannot show a reading that has no neighbour.
-    dots = known[1:-1] if time.size <= 90 else known[1:-1] & ~known[2:] & ~known[:-2]
-    ax.plot(time[dots], values[dots], "o", color=color, markersize=1.8 * width)
+    width = float(np.interp(len(vitals), [300, 3000, 20000], [1.6, 1.0, 0.5]))
+    look.trace(ax, vitals.time, values, color, width)
     low, high = look.span_at_least(values, least)
     if name == "spo2":
         low, high = min(float(np.nanmin(values)) - 2.5, 88), 100.8

@@ -1,0 +1,175 @@
+"""Reading one session's two logs, the device's and the reference's, and pairing them."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from pulseox._arguments import Floats, within
+from pulseox._oximeter import analyze
+from pulseox._status import flags_in, label
+from pulseox.calibration._align import DAY, MAX_LAG, Log, each_second, pair_logs
+from pulseox.calibration._columns import Choices, Ledger, Sheet
+from pulseox.calibration._pair_tables import VALUE_FLAGS
+from pulseox.calibration._sessions import Session
+from pulseox.curves import GENERIC, Curve
+from pulseox.io import Recording, read
+
+LOGGED = "logged"
+
+_LEAST_DC = {"finger": 150_000, "wrist": 300_000}  # counts, from AN6845
+_ELAPSED = 60  # a clock that starts under this many seconds counts from its own start
+_WEAK = 0.8
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of a study's list of sessions."""
+
+    subject: str
+    recording: Path
+    reference: Path
+    groups: dict[str, str]
+    fs: float | None
+    lag: float | None
+
+
+@dataclass(frozen=True)
+class Purpose:
+    """What to take from a device's log: R, or with a curve, SpO2 readings."""
+
+    methods: Sequence[str]  # for raw light; all but the first may fail
+    curve: Curve | None = None
+    least_dc: float | None = None
+
+    @property
+    def role(self) -> str:
+        """What the values are called."""
+        return "reading" if self.curve else "R"
+
+
+def _times(sheet: Sheet, given: str | None, fs: float | None, count: int, prefix: str) -> Floats:
+    at = sheet.find("time", given, f"--{prefix}time")
+    if at is not None:
+        return sheet.table.seconds(at)
+    if fs is None:
+        raise ValueError(
+            f"{sheet.path.name} has no time column; name one with --{prefix}time, or give its rate "
+            f"with --{prefix}fs"
+        )
+    return np.arange(count) / within(f"--{prefix}fs", fs, 1e-3, 1e4, "Hz")
+
+
+def _reference_log(entry: Entry, choices: Choices, ledger: Ledger, taken: Sequence[int]) -> Log:
+    sheet = Sheet(entry.reference, ledger)
+    at = sheet.need("reference", choices.reference, "--reference", taken)
+    where = f"subject {entry.subject}, {entry.reference}"
+    spo2 = ledger.clean("reference", sheet.table.numbers(at), where)
+    if entry.reference == entry.recording:
+        time = _times(sheet, choices.time, entry.fs, spo2.size, "")
+    else:
+        time = _times(sheet, choices.reference_time, choices.reference_fs, spo2.size, "reference-")
+    return each_second("the reference", time, spo2)
+
+
+def _warn_of_low_dc(light: Recording, entry: Entry, least: float | None, ledger: Ledger) -> None:
+    assert light.red is not None and light.ir is not None
+    if least is None:
+        least = _LEAST_DC["wrist" if entry.groups.get("site", "").lower() == "wrist" else "finger"]
+    red, ir = (abs(float(np.nanmedian(channel))) for channel in (light.red, light.ir))
+    if min(red, ir) < least:
+        ledger.tell(
+            f"subject {entry.subject}, {entry.recording}: low DC, {red:,.6g} (red) and {ir:,.6g} "
+            f"(IR), against {least:,.6g} counts. Seat the sensor better, or set --min-dc for it."
+        )
+
+
+def _measure(light: Recording, method: str, curve: Curve | None) -> Log:
+    assert light.red is not None and light.ir is not None
+    with warnings.catch_warnings():
+        # A truly low SpO2 draws this one, and the correlation is the better test.
+        warnings.filterwarnings("ignore", "R stays above")
+        vitals = analyze(light.red, light.ir, light.fs, method=method, curve=curve or GENERIC)
+    # A held value is what a display shows, but it is no new measurement of R.
+    values = vitals.spo2 if curve else np.where(vitals.age > 0, np.nan, vitals.ratio)
+    name = "the reading" if curve else "R"
+    if np.isnan(values).all():
+        flags = flags_in(int(np.bitwise_or.reduce(vitals.status)))
+        raise ValueError(f"{name} has no values: {', '.join(map(label, flags)) or 'too short'}")
+    return each_second(name, vitals.time + (light.start or 0), values)
+
+
+def _pair(entry: Entry, device: Log, reference: Log, falls: bool, choices: Choices) -> Session:
+    days = round((reference.start - device.start) / DAY)
+    elapsed = min(abs(device.start), abs(reference.start)) < _ELAPSED
+    if elapsed and max(abs(device.start), abs(reference.start)) > 3600:
+        # One counts from its start and the other is a wall clock, so go by their starts.
+        reference = reference._replace(start=device.start)
+    elif min(device.start, reference.start) < DAY:
+        # A time of day has no date.
+        reference = reference._replace(start=reference.start - days * DAY)
+    reach = choices.max_lag or (math.inf if elapsed else MAX_LAG)
+    found = pair_logs(
+        device, reference, falls=falls, lag=entry.lag, max_lag=reach, plateau=choices.plateau
+    )
+    if falls and np.isnan(found.ratio[found.plateau]).all():
+        raise ValueError("R is missing throughout the plateaus")
+    columns = found.time, found.ratio, found.spo2, found.plateau, found.plateau
+    source = str(entry.recording)
+    return Session(entry.subject, source, entry.groups, *columns, found.lag, found.correlation)
+
+
+def _raw_light(entry: Entry, choices: Choices) -> Recording | str:
+    """The red and infrared in a recording, or why there are none."""
+    try:
+        light = read(
+            entry.recording, red=choices.red, ir=choices.ir, time=choices.time, fs=entry.fs
+        )
+    except ValueError as error:
+        if choices.red is None and choices.ir is None:
+            return str(error)
+        raise
+    return "it has no red and infrared" if light.red is None or light.ir is None else light
+
+
+def read_session(
+    entry: Entry, purpose: Purpose, choices: Choices, ledger: Ledger
+) -> dict[str, Session]:
+    """The session as each method measures it, the first method first; or as it was logged."""
+    role, where = purpose.role, f"subject {entry.subject}, {entry.recording}"
+    light = "" if choices.values else _raw_light(entry, choices)
+    if isinstance(light, str):
+        sheet = Sheet(entry.recording, ledger)
+        if light and not sheet.matches(role):
+            raise ValueError(f"{light}. Or, for a logged {role}, use {VALUE_FLAGS[role]}")
+        at = sheet.need(role, next(iter(choices.values), None), VALUE_FLAGS[role])
+        values = ledger.clean(role, sheet.table.numbers(at), where, choices.ratio_scale)
+        time = _times(sheet, choices.time, entry.fs, values.size, "")
+        device = each_second("R" if role == "R" else "the reading", time, values)
+        reference = _reference_log(entry, choices, ledger, [at] * (entry.reference == sheet.path))
+        sessions = {LOGGED: _pair(entry, device, reference, role == "R", choices)}
+    else:
+        ledger.files.append(entry.recording)
+        ledger.use(role, f"red and infrared at {light.fs:.3g} Hz")
+        for sentence in light.warnings:
+            ledger.tell(f"{where}: {sentence}")
+        reference, sessions = _reference_log(entry, choices, ledger, []), {}
+        for method in purpose.methods:
+            try:
+                device = _measure(light, method, purpose.curve)
+                sessions[method] = _pair(entry, device, reference, role == "R", choices)
+            except ValueError as error:
+                if not sessions:
+                    raise
+                ledger.tell(f"{where}: left out of the {method} method's score, as {error}.")
+        if role == "R":
+            _warn_of_low_dc(light, entry, purpose.least_dc, ledger)
+    correlation = next(iter(sessions.values())).correlation
+    if abs(correlation) < _WEAK:
+        ledger.tell(f"{where}: the correlation with the reference is weak, {correlation:+.2f}.")
+    return sessions

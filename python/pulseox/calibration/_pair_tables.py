@@ -1,0 +1,98 @@
+"""Reading tables in which each row has a value and its reference, side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pulseox._arguments import Floats
+from pulseox.calibration._align import each_second
+from pulseox.calibration._columns import Choices, Ledger, Sheet
+from pulseox.calibration._fit import SWAPPED, is_constant
+from pulseox.calibration._plateaus import plateaus
+from pulseox.calibration._sessions import Session
+from pulseox.calibration._values import Mask
+
+VALUE_FLAGS = {"R": "--ratio", "reading": "--measured"}
+_ENOUGH_RANGE = 5  # points of SpO2, over which R must be seen to move
+
+
+def _check(role: str, values: Floats, reference: Floats) -> None:
+    """Refuses a subject whose rows would spoil the rest."""
+    needed = {"the reference": reference} | ({"R": values} if role == "R" else {})
+    for name, column in needed.items():
+        if np.isnan(column).all():
+            raise ValueError(f"{name} has no values: all are missing, or codes such as 0 or 127")
+    known = ~np.isnan(values + reference)
+    if role != "R" or known.sum() < 3 or np.ptp(reference[known]) < _ENOUGH_RANGE:
+        return
+    if is_constant(values[known]):
+        raise ValueError(f"R is constant, at {values[known][0]:g}; check the sensor and the column")
+    r = np.corrcoef(values[known], reference[known])[0, 1]
+    if known.sum() >= 5 and r > 0.5:
+        raise ValueError(f"R must fall as SpO2 rises, but their correlation is {r:+.2f}; {SWAPPED}")
+
+
+def _course(time: Floats, reference: Floats, seconds: int) -> tuple[Floats | None, Mask]:
+    """The times and the plateaus, if the rows are a log. They only illustrate, so may be absent."""
+    if time.size > 1 and np.all(np.diff(time) >= 0):
+        try:
+            log = each_second("the reference", time, reference)
+        except ValueError:
+            pass
+        else:
+            second = np.floor(time + 0.5).astype(np.int64) - log.start
+            return time, plateaus(log.values, seconds)[second]
+    return None, np.zeros(time.size, bool)
+
+
+def _times(sheet: Sheet, choices: Choices, count: int) -> Floats:
+    if choices.time is not None:
+        return sheet.table.seconds(sheet.need("time", choices.time, "--time"))
+    try:
+        return sheet.table.seconds(sheet.matches("time")[0])
+    except (IndexError, ValueError):
+        return np.full(count, np.nan)
+
+
+def table_sessions(
+    sheet: Sheet, name: str, role: str, choices: Choices, ledger: Ledger
+) -> Iterator[Session | str]:
+    """A session for each subject and group, or what is wrong with it.
+
+    `role` is "R" or "reading". Without a subject column, the table is the subject `name`.
+    """
+    table = sheet.table
+    named = [] if choices.reference is None else [table.find(choices.reference)]
+    givens: list[str | None] = [*choices.values] or [None]
+    columns = [sheet.need(role, given, VALUE_FLAGS[role], named) for given in givens]
+    truth = sheet.need("reference", choices.reference, "--reference", columns)
+    if len({truth, *columns}) <= len(columns):
+        raise ValueError("one column is named twice; the reference and the rest must all differ")
+    reference = table.numbers(truth)
+    who = sheet.find("subject", choices.subject, "--subject")
+    subjects = [name] * reference.size if who is None else sheet.text(who)
+    groups, time = sheet.groups(choices), _times(sheet, choices, reference.size)
+    numbers = {table.names[at]: table.numbers(at) for at in columns}
+
+    rows: dict[tuple[str, ...], list[int]] = {}
+    for row, key in enumerate(zip(subjects, *groups.values(), strict=True)):
+        if key[0]:
+            rows.setdefault(key, []).append(row)
+        elif not np.isnan(reference[row]):
+            raise ValueError(f"row {row + 1} below the header has no subject; fill in every row")
+    for (subject, *labels), own in rows.items():
+        where = f"subject {subject}, {sheet.path}"
+        try:
+            true = ledger.clean("reference", reference[own], where)
+            course, steady = _course(time[own], true, choices.plateau)
+            for column, values in numbers.items():
+                read = ledger.clean(role, values[own], where, choices.ratio_scale)
+                _check(role, read, true)
+                member = dict(zip(groups, labels, strict=True))
+                member |= {"column": column} if len(numbers) > 1 else {}
+                every = np.ones(len(own), bool)
+                yield Session(subject, str(sheet.path), member, course, read, true, steady, every)
+        except ValueError as error:
+            yield f"{where}: {error}"

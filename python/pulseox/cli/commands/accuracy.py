@@ -1,0 +1,136 @@
+"""Measure SpO2 readings against a reference: Arms, bias, agreement and published limits.
+
+Every row of a table of pairs counts. A list of sessions is first paired as for `calibrate`, and
+scored on its plateaus; raw light in it is read with --method and --curve.
+"""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pulseox._files import check_target, replacing
+from pulseox.calibration._limits import CAVEAT, PROFILES, SENSORS, Check, check_limits
+from pulseox.cli.console import note, print_json, progress
+from pulseox.cli.engine_options import add_curve, add_method, curve_from
+from pulseox.cli.study_options import Warnings, add_study, choices_from, print_blocks, title_of
+
+if TYPE_CHECKING:
+    from pulseox.calibration._assessment import Assessment
+    from pulseox.calibration._sessions import Session
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the flags."""
+    parser.add_argument(
+        "--sensor",
+        choices=SENSORS,
+        default=SENSORS[0],
+        help="sets the limit on Arms (default: transmissive)",
+    )
+    parser.add_argument(
+        "--require", choices=PROFILES, help="exit with 1 unless the data meets all of these limits"
+    )
+    add_method(parser)
+    add_curve(parser, default=None)
+    add_study(parser, "measured, reference, subject").add_argument(
+        "--measured",
+        metavar="COLUMN",
+        action="append",
+        default=[],
+        help="the readings; repeat it to compare sensors that are side by side",
+    )
+
+
+def _check_readings(sessions: list[Session], warnings: Warnings) -> None:
+    silent = [s for s in sessions if np.isnan(s.values + s.reference)[s.used].all()]
+    for session in silent:
+        cause = (
+            f"subject {session.subject}, {session.source}: no reading stands beside a reference; "
+            "all are missing, or codes such as 0 or 127"
+        )
+        if len(silent) == len(sessions):
+            raise ValueError(cause)
+        warnings.tell(f"{cause}.")
+
+
+def _print_text(
+    result: Assessment, limits: dict[str, list[Check]], inputs: list[tuple[str, str]]
+) -> None:
+    from pulseox.report import study_tables
+    from pulseox.report.summary_text import table
+
+    print_blocks(
+        table(study_tables.accuracy_rows(result.overall) + inputs),
+        study_tables.accuracy_table("Reference, %", result.levels),
+        *(f"{one.caption}\n{one}".lstrip() for one in study_tables.accuracy_group_tables(result)),
+        *(study_tables.limit_table(name, checks) for name, checks in limits.items()),
+        CAVEAT,
+    )
+
+
+def _print_json(result: Assessment, limits: dict[str, list[Check]], warnings: Warnings) -> None:
+    print_json(
+        {
+            **asdict(result.overall),
+            "by_level": {name: asdict(part) for name, part in result.levels.items()},
+            "by_subject": {name: asdict(part) for name, part in result.subjects.items()},
+            "by_group": {
+                by: {name: asdict(part) for name, part in parts.items()}
+                for by, parts in result.groups.items()
+            },
+            "skin_bias": result.skin_bias,
+            "wilcoxon": [asdict(test) for test in result.comparisons],
+            "limits": {name: [asdict(check) for check in found] for name, found in limits.items()},
+            "limits_note": CAVEAT,
+            "warnings": warnings,
+        }
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Prints the figures, and writes the report if one was asked for."""
+    from pulseox.calibration._assessment import assess
+    from pulseox.calibration._columns import Ledger
+    from pulseox.calibration._logs import LOGGED, Purpose
+    from pulseox.calibration._study import read_study
+    from pulseox.report.summary_text import GENERIC_CURVE
+
+    if args.report:
+        check_target(args.report, [*args.study, args.curve or ""])
+        from pulseox.report.study import write_accuracy
+    warnings, curve = Warnings(), curve_from(args.curve or "generic")
+    ledger, choices = Ledger(warnings.tell), choices_from(args, args.measured)
+    with progress("Reading the study") as show:
+        study = read_study(args.study, Purpose([args.method], curve), choices, ledger, show)
+    inputs = ledger.rows()
+    if LOGGED not in study:
+        inputs += [("Method", args.method), ("Curve", curve.name)]
+        if curve.generic:
+            warnings.tell(GENERIC_CURVE)
+    elif args.curve:
+        raise ValueError("--curve is for raw light, and this study has SpO2 readings; leave it out")
+    (sessions,) = study.values()
+    _check_readings(sessions, warnings)
+    result = assess(sessions, warnings.tell)
+    limits = check_limits(result, args.sensor)
+
+    if args.report:
+        title = title_of(args.study)
+        with replacing(args.report, ledger.files) as draft, progress("Drawing the report") as show:
+            write_accuracy(
+                result, limits, draft, title=title, notes=warnings, inputs=inputs, progress=show
+            )
+    if args.json:
+        _print_json(result, limits, warnings)
+    else:
+        _print_text(result, limits, inputs)
+    if args.report:
+        note(f"Wrote {args.report}.")
+    unmet = [check.limit for check in limits.get(args.require, []) if not check.met]
+    if unmet:
+        note(f"Of the {args.require} limits, the data does not meet: {'; '.join(unmet)}.")
+    return int(bool(unmet))

@@ -1,0 +1,130 @@
+"""Fit an oximeter's curve to a study, and cross-validate it.
+
+For each session it resamples R and the reference to 1 Hz, finds the lag and the plateaus, drops
+outliers and fits, after Maxim's application note 6845. A table of pairs is fitted as it stands.
+"""
+
+from __future__ import annotations
+
+import argparse
+import math
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pulseox._arguments import within
+from pulseox._files import check_target, replacing
+from pulseox._options import METHODS
+from pulseox.calibration._models import MODELS
+from pulseox.cli.console import note, print_json, progress
+from pulseox.cli.study_options import Warnings, add_study, choices_from, print_blocks, title_of
+
+if TYPE_CHECKING:
+    from pulseox.calibration._procedure import Calibration
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the flags."""
+    add = parser.add_argument
+    add("--out", metavar="FILE", help="write the calibration, as JSON, for --curve and Oximeter")
+    add("--model", choices=MODELS, default="quadratic", help="(default: quadratic)")
+    add(
+        "--method",
+        choices=METHODS,
+        help="how R is measured from raw light (default: robust), or how a logged R was",
+    )
+    add(
+        "--min-dc",
+        type=float,
+        metavar="COUNTS",
+        help="warn of light levels under this (default: 150000; 300000 where site is wrist)",
+    )
+    add("--ratio-scale", type=float, default=1.0, metavar="N", help="a logged R is N times R")
+    columns = add_study(parser, "R, reference, subject")
+    columns.add_argument("--ratio", metavar="COLUMN", help="a logged R, used in place of raw light")
+
+
+def _evidence(result: Calibration) -> dict[str, object]:
+    """What the calibration file keeps of the study. It names no subject."""
+    return {
+        "model": result.model,
+        "subjects": result.pairs.subjects(),
+        "pairs": int(result.pairs.known.sum()),
+        "outliers": int(result.outlier.sum()),
+        "fit_rmse": result.residual,
+        "rmse": result.score.rmse if result.score else None,
+    }
+
+
+def _print(
+    result: Calibration, inputs: list[tuple[str, str]], warnings: Warnings, json: bool
+) -> None:
+    from pulseox.report import study_tables
+    from pulseox.report.summary_text import table
+
+    if not json:
+        rows = table(study_tables.curve_rows(result) + inputs)
+        tables = study_tables.rival_tables(result) + study_tables.group_tables(result)
+        print_blocks(rows, *(f"{one.caption}\n{one}" for one in tables))
+        return
+    fields = "subject", "source", "groups", "lag", "correlation"
+    sessions = [{name: getattr(s, name) for name in fields} for s in result.pairs.sessions]
+    print_json(
+        {
+            "curve": asdict(result.curve),
+            **_evidence(result),
+            "max32664": result.hub_bytes,
+            "scores": [asdict(score) for score in result.scores],
+            "sessions": sessions,
+            "warnings": warnings,
+        }
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Prints the curve and the comparisons, and writes the files that were asked for."""
+    from pulseox.calibration._columns import Ledger
+    from pulseox.calibration._file import encode
+    from pulseox.calibration._logs import LOGGED, Purpose
+    from pulseox.calibration._procedure import calibrate
+    from pulseox.calibration._study import read_study
+
+    targets = [path for path in (args.out, args.report) if path]
+    if len({Path(path).resolve() for path in targets}) < len(targets):
+        args.usage_error("--out and --report name the same file")
+    for path in targets:
+        check_target(path, args.study)
+    if args.report:
+        from pulseox.report.study import write_calibration
+    within("--ratio-scale", args.ratio_scale, 1e-6, 1e9)
+    least_dc = None if args.min_dc is None else within("--min-dc", args.min_dc, 0, math.inf)
+    choices = choices_from(args, [] if args.ratio is None else [args.ratio])
+
+    warnings, title = Warnings(), title_of(args.study)
+    ledger, method = Ledger(warnings.tell), args.method or METHODS[0]
+    purpose = Purpose([method, *(name for name in METHODS if name != method)], least_dc=least_dc)
+    with progress("Reading the study") as show:
+        study = read_study(args.study, purpose, choices, ledger, show)
+    for path in targets:
+        check_target(path, ledger.files)
+    if LOGGED in study:
+        method = args.method or LOGGED
+        study = {method: study[LOGGED]}
+    with progress("Cross-validating") as show:
+        result = calibrate(study, method, args.model, warnings.tell, show)
+    result = replace(result, curve=replace(result.curve, name=f"{args.model} fit to {title}"))
+
+    if args.out:
+        with replacing(args.out) as draft:
+            draft.write_bytes(encode(result.curve, _evidence(result)))
+    if args.report:
+        with replacing(args.report) as draft, progress("Drawing the report") as show:
+            write_calibration(
+                result, draft, title=title, notes=warnings, inputs=ledger.rows(), progress=show
+            )
+    _print(result, ledger.rows(), warnings, args.json)
+    if targets:
+        note(f"Wrote {' and '.join(targets)}.")
+    if not args.out and not args.json:
+        note("The curve is not saved; add --out calibration.json to keep it.")
+    return 0

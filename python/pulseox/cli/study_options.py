@@ -1,0 +1,100 @@
+"""The flags and the output that `calibrate` and `accuracy` share."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pulseox._arguments import whole, within
+from pulseox.cli.console import printable, warn
+
+if TYPE_CHECKING:
+    from pulseox.calibration._columns import Choices
+
+
+def add_study(parser: argparse.ArgumentParser, pairs: str) -> argparse._ArgumentGroup:
+    """Adds the shared flags, and returns the group of those that name columns."""
+    parser.add_argument(
+        "study",
+        nargs="+",
+        metavar="STUDY",
+        help="a list of sessions (columns subject, recording, reference), a folder that has one "
+        f"as study.csv, or a table of pairs (columns {pairs})",
+    )
+    parser.add_argument("--report", metavar="FILE", help="write an HTML report")
+    parser.add_argument("--json", action="store_true", help="print the results as one object")
+
+    columns = parser.add_argument_group("columns, by name or from 0, where names do not tell")
+    for flag, about in (
+        ("--reference", "the reference SpO2"),
+        ("--subject", "the subject; without one, each table of pairs is a subject"),
+        ("--skin", "skin tone: Monk 1 to 10, or light, medium and dark"),
+        ("--red", "a recording's red light"),
+        ("--ir", "its infrared light"),
+        ("--time", "its time"),
+        ("--reference-time", "a reference log's time"),
+    ):
+        columns.add_argument(flag, metavar="COLUMN", help=about)
+    columns.add_argument(
+        "--by",
+        metavar="COLUMN",
+        action="append",
+        default=[],
+        help="a grouping besides finger, hand, site, device and skin; repeatable",
+    )
+
+    logs = parser.add_argument_group("pairing the logs of a session").add_argument
+    logs("--fs", type=float, metavar="HZ", help="the rate of recordings that have no time")
+    logs("--reference-fs", type=float, metavar="HZ", help="the same for reference logs")
+    logs(
+        "--max-lag",
+        type=float,
+        metavar="SECONDS",
+        help="the largest lag to look for (default: 120 between wall clocks, otherwise inf)",
+    )
+    logs(
+        "--plateau",
+        type=int,
+        default=30,
+        metavar="SECONDS",
+        help="how long the reference must hold still; 0 takes every second (default: 30)",
+    )
+    return columns
+
+
+def choices_from(args: argparse.Namespace, values: Sequence[str]) -> Choices:
+    """The flags, checked. `values` are the columns named for R, or for the readings."""
+    from pulseox.calibration._align import LONGEST_PLATEAU
+    from pulseox.calibration._columns import Choices
+
+    whole("--plateau", args.plateau, 0, LONGEST_PLATEAU)
+    if args.max_lag is not None:
+        within("--max-lag", args.max_lag, 1, math.inf, "s")
+    names = {field.name for field in fields(Choices)}
+    return Choices(values, **{name: value for name, value in vars(args).items() if name in names})
+
+
+class Warnings(list[str]):
+    """Shows each warning once, and keeps it for the report."""
+
+    def tell(self, sentence: str) -> None:
+        """Adds one."""
+        if sentence not in self:
+            self.append(sentence)
+            warn(sentence)
+
+
+def title_of(inputs: Sequence[str]) -> str:
+    """What to call a study: its file, or the folder of a study.csv."""
+    first = Path(inputs[0]).resolve()
+    name = first.parent.name if first.name == "study.csv" else first.name
+    return name + f" and {len(inputs) - 1} more" * (len(inputs) > 1)
+
+
+def print_blocks(*blocks: object) -> None:
+    """Prints them a blank line apart."""
+    print(printable("\n\n".join(map(str, blocks))))

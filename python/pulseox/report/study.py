@@ -1,0 +1,129 @@
+"""The calibration report and the accuracy report."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from pulseox._files import StrPath
+from pulseox.calibration._accuracy import agreement
+from pulseox.calibration._assessment import Assessment
+from pulseox.calibration._limits import CAVEAT, Check
+from pulseox.calibration._procedure import Calibration
+from pulseox.report import look, study_tables
+from pulseox.report.page import Block, Facts, Tile, write_page
+from pulseox.report.study_plots import agreement_picture, course_pictures, curve_picture
+from pulseox.report.tables import counted, figure
+
+
+def _calibration_tiles(result: Calibration) -> list[Tile]:
+    pairs, (low, high) = result.pairs, result.curve.ratio_range
+    levels = pairs.reference[pairs.known]
+    error = Tile("RMSE of the fit", figure(result.residual), "points", "not cross-validated")
+    if result.score:
+        error = Tile("RMSE", figure(result.score.rmse), "points", "on subjects left out")
+    return [
+        error,
+        Tile("Subjects", f"{pairs.subjects():,}", "", counted(len(pairs.sessions), "session")),
+        Tile("Pairs", f"{levels.size:,}", "", counted(int(result.outlier.sum()), "outlier")),
+        Tile("Reference", f"{levels.min():.0f}–{levels.max():.0f}", "%", "lowest to highest"),
+        Tile("Valid R", f"{low:.2f}–{high:.2f}", "", "no SpO₂ outside it"),
+    ]
+
+
+def write_calibration(
+    result: Calibration,
+    path: StrPath,
+    *,
+    title: str,
+    notes: Sequence[str],
+    inputs: Sequence[tuple[str, str]],
+    progress: Callable[[float], None],
+) -> None:
+    """Writes one self-contained page. `inputs` says what was read, and how."""
+    pairs = result.pairs
+    measured, caption = result.predicted, "Each subject is read by the curve fitted without them."
+    if measured is None:
+        measured = result.curve(pairs.values)
+        caption = "These are the pairs that the curve was fitted to, which flatters it."
+    with look.house_style():
+        scatter = curve_picture(result)
+        found = agreement(measured, pairs.reference, pairs.subject)
+        errors = agreement_picture(pairs, measured, found, caption)
+        courses = course_pictures(pairs, result.curve, "R through the curve, %", progress)
+    source = (
+        "the device's own R" if result.method == "logged" else f"R by the {result.method} method"
+    )
+    write_page(
+        path,
+        kind="Calibration report",
+        title=title,
+        lead=f"A {result.model.replace('beer_lambert', 'Beer-Lambert')} curve for {source}.",
+        tiles=_calibration_tiles(result),
+        notes=notes,
+        sections=[
+            ("The curve", [scatter, Facts(study_tables.curve_rows(result))]),
+            ("Agreement", [errors]),
+            ("Models and methods", study_tables.rival_tables(result)),
+            ("Groups", study_tables.group_tables(result)),
+            ("Subjects", [study_tables.session_table(result)]),
+            ("Time courses", courses),
+            ("Input", [Facts(inputs)]),
+        ],
+    )
+
+
+def _accuracy_tiles(result: Assessment) -> list[Tile]:
+    found = result.overall
+    interval = f"95 %: {study_tables.span_text(found.arms_interval)}"
+    limits = f"limits {study_tables.span_text(found.limits_of_agreement, signed=True)}"
+    return [
+        Tile("Arms", figure(found.arms), "points", interval * (found.subjects > 1)),
+        Tile("Bias", figure(found.bias, signed=True), "points", limits * (found.pairs > 1)),
+        Tile("No reading", figure(100 * found.no_reading, 1), "%", "of the time"),
+        Tile("Subjects", f"{found.subjects:,}", "", counted(len(result.pairs.sessions), "session")),
+        Tile("Pairs", f"{found.pairs:,}", "", "none dropped as outliers"),
+    ]
+
+
+def write_accuracy(
+    result: Assessment,
+    limits: dict[str, list[Check]],
+    path: StrPath,
+    *,
+    title: str,
+    notes: Sequence[str],
+    inputs: Sequence[tuple[str, str]],
+    progress: Callable[[float], None],
+) -> None:
+    """Writes one self-contained page. `inputs` says what was read, and how."""
+    pairs = result.pairs
+    with look.house_style():
+        errors = agreement_picture(pairs, pairs.values, result.overall, "A dot for each pair.")
+        courses = course_pictures(pairs, np.asarray, "reading, %", progress)
+    levels = pairs.reference[pairs.known]
+    decades: list[Block] = [
+        study_tables.accuracy_table("Reference, %", result.levels),
+        "Arms is the root mean square of reading less reference. Its interval comes from drawing "
+        "whole subjects with replacement. A decade includes its lower end.",
+    ]
+    checks = [study_tables.limit_table(name, found) for name, found in limits.items()]
+    write_page(
+        path,
+        kind="Accuracy report",
+        title=title,
+        lead=f"SpO₂ readings against a reference that runs from {levels.min():.0f} to "
+        f"{levels.max():.0f} %.",
+        tiles=_accuracy_tiles(result),
+        notes=notes,
+        sections=[
+            ("Agreement", [errors]),
+            ("By decade", decades),
+            ("Groups", study_tables.accuracy_group_tables(result)),
+            ("Limits", [f"Pairs with a reference of 70 % or more count here. {CAVEAT}", *checks]),
+            ("Subjects", [study_tables.accuracy_table("Subject", result.subjects, pooled=False)]),
+            ("Time courses", courses),
+            ("Input", [Facts(inputs)]),
+        ],
+    )

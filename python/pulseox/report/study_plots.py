@@ -1,0 +1,119 @@
+"""The pictures of a study: R against SpO2, agreement, and each session's time course."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pulseox._arguments import Floats
+from pulseox.calibration._accuracy import Accuracy
+from pulseox.calibration._procedure import Calibration
+from pulseox.calibration._sessions import Pairs, Session
+from pulseox.calibration._values import Mask
+from pulseox.report import look
+from pulseox.report.page import Block, Gallery, Picture
+from pulseox.report.tables import figure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MARKS = (("o", "●"), ("s", "■"), ("^", "▲"), ("D", "◆"))
+_PLATEAU = "#d5e8df"
+
+
+def _by_subject(
+    ax: Axes, pairs: Pairs, x: Floats, y: Floats, rows: Mask
+) -> list[tuple[str, str, str]]:
+    """Draws each subject in a colour and mark of their own, and returns the key."""
+    key = []
+    for at, name in enumerate(pairs.names):
+        turn, place = divmod(at, len(look.SERIES))
+        (mark, glyph), color = _MARKS[turn % len(_MARKS)], look.SERIES[place]
+        own = rows & (pairs.subject == at)
+        look.dots(ax, x[own], y[own], color, among=int(rows.sum()), mark=mark)
+        key.append((glyph, color, str(name)))
+    return key if 1 < len(key) <= len(_MARKS) * len(look.SERIES) else []
+
+
+def curve_picture(result: Calibration) -> Picture:
+    """R against the reference, with the outliers and the curve."""
+    pairs, curve = result.pairs, result.curve
+    sheet = look.new_figure(4.5)
+    ax = sheet.add_subplot()
+    look.dress(ax, "Reference SpO₂, %", x="R")
+    key = _by_subject(ax, pairs, pairs.values, pairs.reference, pairs.known & ~result.outlier)
+    ratio = np.linspace(*curve.ratio_range, 1000)
+    ax.plot(ratio, curve(ratio), color=look.INK, linewidth=1.6, zorder=4)
+    # A wild outlier must not squeeze the rest into a corner.
+    low, high = look.span_at_least(ratio, 0)
+    wild = np.clip(pairs.values[result.outlier], low, high)
+    (crosses,) = ax.plot(wild, pairs.reference[result.outlier], "x", clip_on=False)
+    crosses.set(color=look.MUTED, markersize=3.5, markeredgewidth=0.6, rasterized=wild.size > 1000)
+    ax.set(xlim=(low, high), ylim=look.span_at_least(pairs.reference[pairs.known], 5))
+    beyond = np.count_nonzero(wild != pairs.values[result.outlier])
+    caption = "An outlier's R is over 2 SD from the mean at its whole level of SpO₂."
+    caption += f" Those off the scale ({beyond:,}) are drawn at its edge." * bool(beyond)
+    key = [("━", look.INK, "the curve"), ("×", look.MUTED, "outlier"), *key]
+    return Picture(look.embed(sheet), "R against reference SpO2, by subject", caption, key=key)
+
+
+def agreement_picture(pairs: Pairs, measured: Floats, found: Accuracy, caption: str) -> Picture:
+    """The Bland-Altman plot."""
+    sheet = look.new_figure(3.6)
+    ax = sheet.add_subplot()
+    look.dress(ax, "Reading less reference, points", x="Mean of reading and reference, %")
+    error = measured - pairs.reference
+    key = _by_subject(ax, pairs, (measured + pairs.reference) / 2, error, ~np.isnan(error))
+    low, high = found.limits_of_agreement
+    bottom, top = look.span_at_least(np.r_[error, low, high, 0], 2)
+    ax.set_ylim(bottom, top)
+    lines = (low, "lower limit", -1), (found.bias, "bias", 0), (high, "upper limit", 1)
+    for level, name, side in lines:
+        if not np.isnan(level):
+            ax.axhline(level, color=look.INK, linewidth=0.9, linestyle="--" if side else "-")
+            # The labels stay apart where the lines do not.
+            apart = max(abs(level - found.bias), 0.06 * (top - bottom))
+            words = f"  {figure(level, signed=True).replace('-', '−')} {name}"
+            place = ax.get_yaxis_transform()
+            ax.text(1, found.bias + side * apart, words, transform=place, va="center", c=look.INK)
+    caption += " The limits of agreement are the bias ± 1.96 SD, allowing for repeated measures."
+    return Picture(look.embed(sheet), "Bland-Altman plot", caption, key=key)
+
+
+def _course(session: Session, measured: Floats, limits: tuple[float, float]) -> Picture:
+    assert session.time is not None
+    sheet = look.new_figure(1.55, look.WIDTH / 2)
+    # Fixed margins line the pictures up, and are far quicker than fitting them.
+    sheet.set_layout_engine("none")
+    ax = sheet.add_axes((0.065, 0.15, 0.905, 0.82))
+    look.dress(ax)
+    time = session.time - session.time[0]
+    look.shade(ax, look.stretches(time, session.plateau), _PLATEAU, 0.8)
+    look.trace(ax, time, measured, look.BLUE, 0.8)
+    look.trace(ax, time, session.reference, look.INK, 0.8)
+    look.time_axis(ax, 0, max(time[-1], 1), ticks=5)
+    ax.set_ylim(limits)
+    facts = [f"{name}: {value}" for name, value in session.groups.items() if value]
+    if not np.isnan(session.lag):
+        facts.append(f"lag {session.lag:,.0f} s")
+    alt = "SpO2 over time, read and reference"
+    return Picture(look.embed(sheet), alt, " · ".join(facts), heading=session.subject)
+
+
+def course_pictures(
+    pairs: Pairs,
+    read: Callable[[Floats], Floats],
+    name: str,
+    progress: Callable[[float], None],
+) -> list[Block]:
+    """Every session that has times, on one scale. `read` turns its values into SpO2."""
+    timed = [session for session in pairs.sessions if session.time is not None]
+    low, high = look.span_at_least(np.r_[pairs.reference, 100], 10)
+    pictures = []
+    for done, session in enumerate(timed):
+        progress(done / len(timed))
+        pictures.append(_course(session, read(session.values), (low - 2, high)))
+    key = ("━", look.INK, "reference, %"), ("━", look.BLUE, name), ("█", _PLATEAU, "plateau")
+    return [Gallery(pictures, key)] if pictures else []
