@@ -127,6 +127,11 @@ void register_oximetry(py::module_ m) {
       return analyze_zero_phase(r, i, fs, options);
     });
   });
+  m.def("spot_check", [](py::handle red, py::handle ir, double fs, const Curve& curve) {
+    return whole(red, ir, [&](const Samples& r, const Samples& i) {
+      return Vitals{{spot_check(r, i, fs, curve)}, {}, {}};
+    });
+  });
 }
 
 }  // namespace pulseox::bindings

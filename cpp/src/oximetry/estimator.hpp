@@ -32,8 +32,14 @@ class Estimator {
   // All but the time and SpO2, from the samples so far.
   virtual Reading read() = 0;
 
+  // The average beat so far. It is asked for only of a method that has found beats.
+  virtual std::array<double, kShapePoints> beat_shape() const { return {}; }
+
   virtual void state(Archive& archive) = 0;
 };
+
+// Swapped channels turn a healthy R of 0.4 to 0.65 into one over this.
+inline constexpr double kImplausibleRatio = 1.5;
 
 std::unique_ptr<Estimator> make_published(double fs, const Options& options);
 std::unique_ptr<Estimator> make_robust(double fs, const Options& options);

@@ -58,6 +58,7 @@ Vitals Oximeter::run(const Samples* red, const Samples& ir, const Acceleration& 
     samples_ += block.size;
     if (samples_ == due_) out.readings.push_back(next_reading());
   }
+  if (!out.beats.empty()) out.beat_shape = estimator_->beat_shape();
   return out;
 }
 
@@ -70,12 +71,12 @@ Reading Oximeter::next_reading() {
   return reading;
 }
 
-// Swapped channels turn a healthy R of 0.4 to 0.65 into one over 1.5. So does an SpO2 near 70 %,
-// which is why this only flags, and not where the stream has mostly been plausible.
+// An SpO2 near 70 % looks like swapped channels. So this only flags, and not where the stream has
+// mostly been plausible.
 void Oximeter::watch_for_swap(Reading& reading) {
-  constexpr double kImplausible = 1.5, kPatience = 5;
+  constexpr double kPatience = 5;
   if (std::isnan(reading.ratio)) return;
-  const bool high = reading.ratio > kImplausible;
+  const bool high = reading.ratio > kImplausibleRatio;
   (high ? high_seconds_ : plausible_seconds_) += options_.interval;
   if (high && high_seconds_ >= kPatience + 2 * plausible_seconds_) reading.status |= kMaybeSwapped;
 }
