@@ -13,8 +13,9 @@ import numpy as np
 from pulseox._arguments import Floats
 from pulseox.calibration._plateaus import SHORTEST
 from pulseox.calibration._sessions import SKIN, SKIN_BANDS
-from pulseox.calibration._values import Tell, percentages, ratios
+from pulseox.calibration._values import percentages, ratios
 from pulseox.io import read_table
+from pulseox.io._request import DECIMALS
 
 # Each pattern is tried in turn, on names in lower case without their units and punctuation.
 _SPO2 = "spo2(pct|percent)?|(oxygen|o2)?sat(uration)?|oxygenlevel"
@@ -58,6 +59,10 @@ class Choices:
     by: Sequence[str] = ()
     fs: float | None = None
     reference_fs: float | None = None
+    time_unit: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    signed_bits: int | None = None
     ratio_scale: float = 1.0
     max_lag: float | None = None
     plateau: int = SHORTEST
@@ -67,10 +72,23 @@ class Choices:
 class Ledger:
     """What was read and how, for the report, so that nothing is guessed in silence."""
 
-    tell: Tell
     files: list[Path] = field(default_factory=list)
     columns: dict[str, dict[str, None]] = field(default_factory=dict)
     missing: dict[str, list[int]] = field(default_factory=dict)
+    doubts: dict[str, dict[str, None]] = field(default_factory=dict)
+    scope: dict[str, None] = field(default_factory=dict)  # which rows count
+
+    def warn(self, where: str, *sentences: str) -> None:
+        """Records doubts about one file or subject."""
+        for sentence in sentences:
+            self.doubts.setdefault(sentence, {})[where] = None
+
+    def warnings(self) -> list[str]:
+        """Each doubt once, however many files share it."""
+        return [
+            f"{'; '.join([*places][:3])}{f' and {len(places) - 3} more' * (len(places) > 3)}: {text}"
+            for text, places in self.doubts.items()
+        ]
 
     def use(self, role: str, name: str) -> None:
         """Records the column that played a role."""
@@ -81,7 +99,7 @@ class Ledger:
         if role == "R":
             values = ratios(role, values / scale)
         else:
-            values = percentages(f"the {role}", values, lambda text: self.tell(f"{where}: {text}"))
+            values = percentages(f"the {role}", values, lambda text: self.warn(where, text))
         counts = self.missing.setdefault(role, [0, 0])
         counts[0] += int(np.isnan(values).sum())
         counts[1] += values.size
@@ -91,7 +109,11 @@ class Ledger:
         """A name and a value for each line."""
         used = [f"{role} from {', '.join(names)}" for role, names in self.columns.items()]
         gaps = [f"{role} {lost:,} of {n:,}" for role, (lost, n) in self.missing.items() if lost]
-        return [("Columns", "; ".join(used)), ("Missing values", "; ".join(gaps) or "none")]
+        return [
+            ("Columns", "; ".join(used)),
+            ("Rows used", "; ".join(self.scope)),
+            ("Missing values", "; ".join(gaps) or "none"),
+        ]
 
 
 def _plain(name: str) -> str:
@@ -110,10 +132,13 @@ def skin_band(label: str) -> str:
 
 
 class Sheet:
-    """A table whose columns are found by their role. Its errors leave the file's name to callers."""
+    """A table whose columns are found by their role."""
 
-    def __init__(self, path: Path, ledger: Ledger) -> None:
-        self.path, self.table, self._ledger = path, read_table(path), ledger
+    def __init__(
+        self, path: Path, choices: Choices, ledger: Ledger, tab: str | None = None
+    ) -> None:
+        self.table = read_table(path, decimal=DECIMALS.get(choices.decimal or ""), sheet=tab)
+        self.path, self._choices, self._ledger = path, choices, ledger
         ledger.files.append(path)
 
     def matches(self, role: str, taken: Sequence[int] = ()) -> list[int]:
@@ -132,9 +157,8 @@ class Sheet:
         found = self.matches(role, taken) if given is None else [self.table.find(given)]
         if len(found) > 1:
             names = " or ".join(repr(self.table.names[at]) for at in found)
-            raise ValueError(
-                f"the {role} may be in {names}; {f'choose with {flag}' if flag else 'rename one'}"
-            )
+            remedy = f"choose with {flag}" if flag else "rename one"
+            raise ValueError(f"the {role} may be in {names}; {remedy}")
         if found and flag:
             self._ledger.use(role, repr(self.table.names[found[0]]))
         return found[0] if found else None
@@ -144,21 +168,19 @@ class Sheet:
         found = self.find(role, given, flag, taken)
         if found is None:
             names = ", ".join(self.table.names[:12]) + ", ..." * (len(self.table.names) > 12)
-            raise ValueError(f"no column is named as the {role} (there are {names}); use {flag}")
+            there = f"there are {names}" if any(self.table.names) else "there is no header"
+            raise ValueError(f"no column is named as the {role} ({there}); name it with {flag}")
         return found
 
-    def text(self, column: int) -> list[str]:
-        """The cells, trimmed."""
-        return [cell.strip() for cell in self.table.text(column)]
-
-    def groups(self, choices: Choices) -> dict[str, list[str]]:
+    def groups(self) -> dict[str, list[str]]:
         """The cells of each column that puts rows into groups."""
+        choices = self._choices
         found = {name: self.find(name) for name in _GROUPS if name != SKIN}
         found[SKIN] = self.find(SKIN, choices.skin, "--skin")
         for given in choices.by:
             if (at := self.table.find(given)) not in found.values():
                 found[self.table.names[at]] = at
-        groups = {name: self.text(at) for name, at in found.items() if at is not None}
+        groups = {name: self.table.text(at) for name, at in found.items() if at is not None}
         for name, cells in groups.items():
             # "Index" and "index" are one finger.
             spelling = {cell.casefold(): cell for cell in reversed(cells)}

@@ -16,11 +16,11 @@ from pulseox._status import flags_in, label
 from pulseox.calibration._align import DAY, MAX_LAG, Log, each_second, pair_logs
 from pulseox.calibration._columns import Choices, Ledger, Sheet
 from pulseox.calibration._pair_tables import VALUE_FLAGS
-from pulseox.calibration._sessions import Session
+from pulseox.calibration._sessions import LOGGED, Session
 from pulseox.curves import GENERIC, Curve
-from pulseox.io import Recording, read
-
-LOGGED = "logged"
+from pulseox.io._names import time_unit_in
+from pulseox.io._recording import Recording, load
+from pulseox.io._request import Request
 
 _LEAST_DC = {"finger": 150_000, "wrist": 300_000}  # counts, from AN6845
 _ELAPSED = 60  # a clock that starts under this many seconds counts from its own start
@@ -53,10 +53,13 @@ class Purpose:
         return "reading" if self.curve else "R"
 
 
-def _times(sheet: Sheet, given: str | None, fs: float | None, count: int, prefix: str) -> Floats:
-    at = sheet.find("time", given, f"--{prefix}time")
+def _times(sheet: Sheet, count: int, choices: Choices, fs: float | None, prefix: str) -> Floats:
+    """`prefix` is that of the flags for this log: none, or "reference-"."""
+    at = sheet.find("time", choices.reference_time if prefix else choices.time, f"--{prefix}time")
     if at is not None:
-        return sheet.table.seconds(at)
+        # The two logs may differ in unit, so a header outranks the one flag.
+        stated = time_unit_in(sheet.table.names[at])
+        return sheet.table.seconds(at, unit=stated or choices.time_unit)
     if fs is None:
         raise ValueError(
             f"{sheet.path.name} has no time column; name one with --{prefix}time, or give its rate "
@@ -66,27 +69,30 @@ def _times(sheet: Sheet, given: str | None, fs: float | None, count: int, prefix
 
 
 def _reference_log(entry: Entry, choices: Choices, ledger: Ledger, taken: Sequence[int]) -> Log:
-    sheet = Sheet(entry.reference, ledger)
+    sheet = Sheet(entry.reference, choices, ledger)
     at = sheet.need("reference", choices.reference, "--reference", taken)
+    if at in taken:
+        raise ValueError("one column is named twice; the reference needs one of its own")
     where = f"subject {entry.subject}, {entry.reference}"
     spo2 = ledger.clean("reference", sheet.table.numbers(at), where)
     if entry.reference == entry.recording:
-        time = _times(sheet, choices.time, entry.fs, spo2.size, "")
+        time = _times(sheet, spo2.size, choices, entry.fs, "")
     else:
-        time = _times(sheet, choices.reference_time, choices.reference_fs, spo2.size, "reference-")
+        time = _times(sheet, spo2.size, choices, choices.reference_fs, "reference-")
+    ledger.warn(where, *sheet.table.warnings)
     return each_second("the reference", time, spo2)
 
 
-def _warn_of_low_dc(light: Recording, entry: Entry, least: float | None, ledger: Ledger) -> None:
+def _dc_advice(light: Recording, entry: Entry, least: float | None) -> list[str]:
     assert light.red is not None and light.ir is not None
     if least is None:
         least = _LEAST_DC["wrist" if entry.groups.get("site", "").lower() == "wrist" else "finger"]
     red, ir = (abs(float(np.nanmedian(channel))) for channel in (light.red, light.ir))
-    if min(red, ir) < least:
-        ledger.tell(
-            f"subject {entry.subject}, {entry.recording}: low DC, {red:,.6g} (red) and {ir:,.6g} "
-            f"(IR), against {least:,.6g} counts. Seat the sensor better, or set --min-dc for it."
-        )
+    advice = (
+        f"low DC, {red:,.6g} (red) and {ir:,.6g} (IR) against {least:,.0f} counts. Seat the "
+        "sensor better, or set --min-dc to suit it."
+    )
+    return [advice] if min(red, ir) < least else []
 
 
 def _measure(light: Recording, method: str, curve: Curve | None) -> Log:
@@ -105,14 +111,16 @@ def _measure(light: Recording, method: str, curve: Curve | None) -> Log:
 
 
 def _pair(entry: Entry, device: Log, reference: Log, falls: bool, choices: Choices) -> Session:
-    days = round((reference.start - device.start) / DAY)
-    elapsed = min(abs(device.start), abs(reference.start)) < _ELAPSED
-    if elapsed and max(abs(device.start), abs(reference.start)) > 3600:
+    starts = abs(device.start), abs(reference.start)
+    elapsed = min(starts) < _ELAPSED
+    same_day = reference.start - DAY * round((reference.start - device.start) / DAY)
+    overlap = -reference.values.size < same_day - device.start < device.values.size
+    if elapsed and max(starts) > 3600:
         # One counts from its start and the other is a wall clock, so go by their starts.
         reference = reference._replace(start=device.start)
-    elif min(device.start, reference.start) < DAY:
+    elif min(starts) < DAY and (overlap or choices.max_lag):
         # A time of day has no date.
-        reference = reference._replace(start=reference.start - days * DAY)
+        reference = reference._replace(start=same_day)
     reach = choices.max_lag or (math.inf if elapsed else MAX_LAG)
     found = pair_logs(
         device, reference, falls=falls, lag=entry.lag, max_lag=reach, plateau=choices.plateau
@@ -126,10 +134,10 @@ def _pair(entry: Entry, device: Log, reference: Log, falls: bool, choices: Choic
 
 def _raw_light(entry: Entry, choices: Choices) -> Recording | str:
     """The red and infrared in a recording, or why there are none."""
+    names = "red", "ir", "time", "time_unit", "decimal", "signed_bits"
+    request = Request(fs=entry.fs, **{name: getattr(choices, name) for name in names})
     try:
-        light = read(
-            entry.recording, red=choices.red, ir=choices.ir, time=choices.time, fs=entry.fs
-        )
+        light = load(entry.recording, request)
     except ValueError as error:
         if choices.red is None and choices.ir is None:
             return str(error)
@@ -142,22 +150,26 @@ def read_session(
 ) -> dict[str, Session]:
     """The session as each method measures it, the first method first; or as it was logged."""
     role, where = purpose.role, f"subject {entry.subject}, {entry.recording}"
+    steady = f"on plateaus of {choices.plateau} s or more" if choices.plateau > 1 else "throughout"
+    ledger.scope[f"one a second {steady}, once aligned"] = None
     light = "" if choices.values else _raw_light(entry, choices)
     if isinstance(light, str):
-        sheet = Sheet(entry.recording, ledger)
+        sheet = Sheet(entry.recording, choices, ledger)
         if light and not sheet.matches(role):
-            raise ValueError(f"{light}. Or, for a logged {role}, use {VALUE_FLAGS[role]}")
+            raise ValueError(
+                f"{light.rstrip('.')}. Or, for a logged {role}, use {VALUE_FLAGS[role]}"
+            )
         at = sheet.need(role, next(iter(choices.values), None), VALUE_FLAGS[role])
         values = ledger.clean(role, sheet.table.numbers(at), where, choices.ratio_scale)
-        time = _times(sheet, choices.time, entry.fs, values.size, "")
+        time = _times(sheet, values.size, choices, entry.fs, "")
+        ledger.warn(where, *sheet.table.warnings)
         device = each_second("R" if role == "R" else "the reading", time, values)
         reference = _reference_log(entry, choices, ledger, [at] * (entry.reference == sheet.path))
         sessions = {LOGGED: _pair(entry, device, reference, role == "R", choices)}
     else:
         ledger.files.append(entry.recording)
         ledger.use(role, f"red and infrared at {light.fs:.3g} Hz")
-        for sentence in light.warnings:
-            ledger.tell(f"{where}: {sentence}")
+        ledger.warn(where, *light.warnings)
         reference, sessions = _reference_log(entry, choices, ledger, []), {}
         for method in purpose.methods:
             try:
@@ -166,10 +178,10 @@ def read_session(
             except ValueError as error:
                 if not sessions:
                     raise
-                ledger.tell(f"{where}: left out of the {method} method's score, as {error}.")
+                ledger.warn(where, f"left out of the {method} method's score, as {error}.")
         if role == "R":
-            _warn_of_low_dc(light, entry, purpose.least_dc, ledger)
+            ledger.warn(where, *_dc_advice(light, entry, purpose.least_dc))
     correlation = next(iter(sessions.values())).correlation
     if abs(correlation) < _WEAK:
-        ledger.tell(f"{where}: the correlation with the reference is weak, {correlation:+.2f}.")
+        ledger.warn(where, f"the correlation with the reference is weak, {correlation:+.2f}.")
     return sessions

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from pulseox._arguments import Floats
-from pulseox.calibration._align import each_second
+from pulseox.calibration._align import MAX_LAG, each_second, pair_logs
 from pulseox.calibration._columns import Choices, Ledger, Sheet
 from pulseox.calibration._fit import SWAPPED, is_constant
 from pulseox.calibration._plateaus import plateaus
@@ -15,6 +16,7 @@ from pulseox.calibration._sessions import Session
 from pulseox.calibration._values import Mask
 
 VALUE_FLAGS = {"R": "--ratio", "reading": "--measured"}
+_NOTABLE_LAG = 5  # seconds
 _ENOUGH_RANGE = 5  # points of SpO2, over which R must be seen to move
 
 
@@ -36,22 +38,36 @@ def _check(role: str, values: Floats, reference: Floats) -> None:
 
 def _course(time: Floats, reference: Floats, seconds: int) -> tuple[Floats | None, Mask]:
     """The times and the plateaus, if the rows are a log. They only illustrate, so may be absent."""
-    if time.size > 1 and np.all(np.diff(time) >= 0):
-        try:
+    timed = np.isfinite(time)
+    if timed.sum() > 1 and np.all(np.diff(time[timed]) >= 0) and np.ptp(time[timed]):
+        time = np.interp(np.arange(time.size), np.flatnonzero(timed), time[timed])
+        with suppress(ValueError):
             log = each_second("the reference", time, reference)
-        except ValueError:
-            pass
-        else:
             second = np.floor(time + 0.5).astype(np.int64) - log.start
             return time, plateaus(log.values, seconds)[second]
     return None, np.zeros(time.size, bool)
 
 
+def _lag_advice(session: Session, falls: bool) -> list[str]:
+    if session.time is not None:
+        with suppress(ValueError):
+            logs = (each_second("", session.time, v) for v in (session.values, session.reference))
+            found = pair_logs(*logs, falls=falls, lag=None, max_lag=MAX_LAG, plateau=0)
+            if abs(found.lag) >= _NOTABLE_LAG:
+                side = "behind" if found.lag > 0 else "ahead"
+                return [
+                    f"the reference runs about {abs(found.lag):.0f} s {side}. A table's rows are "
+                    "taken as they stand; a list of sessions has them aligned."
+                ]
+    return []
+
+
 def _times(sheet: Sheet, choices: Choices, count: int) -> Floats:
     if choices.time is not None:
-        return sheet.table.seconds(sheet.need("time", choices.time, "--time"))
+        at = sheet.need("time", choices.time, "--time")
+        return sheet.table.seconds(at, unit=choices.time_unit)
     try:
-        return sheet.table.seconds(sheet.matches("time")[0])
+        return sheet.table.seconds(sheet.matches("time")[0], unit=choices.time_unit)
     except (IndexError, ValueError):
         return np.full(count, np.nan)
 
@@ -64,6 +80,7 @@ def table_sessions(
     `role` is "R" or "reading". Without a subject column, the table is the subject `name`.
     """
     table = sheet.table
+    ledger.scope["every row, as it stands"] = None
     named = [] if choices.reference is None else [table.find(choices.reference)]
     givens: list[str | None] = [*choices.values] or [None]
     columns = [sheet.need(role, given, VALUE_FLAGS[role], named) for given in givens]
@@ -72,8 +89,8 @@ def table_sessions(
         raise ValueError("one column is named twice; the reference and the rest must all differ")
     reference = table.numbers(truth)
     who = sheet.find("subject", choices.subject, "--subject")
-    subjects = [name] * reference.size if who is None else sheet.text(who)
-    groups, time = sheet.groups(choices), _times(sheet, choices, reference.size)
+    subjects = [name] * reference.size if who is None else table.text(who)
+    groups, time = sheet.groups(), _times(sheet, choices, reference.size)
     numbers = {table.names[at]: table.numbers(at) for at in columns}
 
     rows: dict[tuple[str, ...], list[int]] = {}
@@ -93,6 +110,8 @@ def table_sessions(
                 member = dict(zip(groups, labels, strict=True))
                 member |= {"column": column} if len(numbers) > 1 else {}
                 every = np.ones(len(own), bool)
-                yield Session(subject, str(sheet.path), member, course, read, true, steady, every)
+                made = Session(subject, str(sheet.path), member, course, read, true, steady, every)
+                ledger.warn(where, *_lag_advice(made, role == "R"))
+                yield made
         except ValueError as error:
             yield f"{where}: {error}"

@@ -12,6 +12,7 @@ import numpy as np
 from pulseox._arguments import Floats
 from pulseox.calibration._values import Indices, Mask, subject_codes
 
+LOGGED = "logged"  # in place of a method, for values that a device worked out itself
 SKIN = "skin"
 SKIN_BANDS = ("light (Monk 1-4)", "medium (Monk 5-7)", "dark (Monk 8-10)")
 DECADES = (("under 70", 0, 70), ("70-80", 70, 80), ("80-90", 80, 90), ("90-100", 90, math.inf))

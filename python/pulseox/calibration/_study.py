@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from pulseox.calibration._columns import Choices, Ledger, Sheet
-from pulseox.calibration._logs import LOGGED, Entry, Purpose, read_session
+from pulseox.calibration._logs import Entry, Purpose, read_session
 from pulseox.calibration._pair_tables import table_sessions
-from pulseox.calibration._sessions import Session
+from pulseox.calibration._sessions import LOGGED, Session
 
 _LIST = "study.csv"
 _MOST_PROBLEMS = 10
@@ -20,7 +20,7 @@ def _numbers(sheet: Sheet, role: str, count: int) -> list[float | None]:
     if at is None:
         return [None] * count
     values = sheet.table.numbers(at).tolist()
-    for value, cell in zip(values, sheet.text(at), strict=True):
+    for value, cell in zip(values, sheet.table.text(at), strict=True):
         if cell and not math.isfinite(value):
             raise ValueError(f"{role} must be a number or blank, not {cell!r}")
     return [None if math.isnan(value) else value for value in values]
@@ -29,18 +29,20 @@ def _numbers(sheet: Sheet, role: str, count: int) -> list[float | None]:
 def _entries(sheet: Sheet, choices: Choices, ledger: Ledger) -> Iterator[Entry]:
     def cells(role: str) -> list[str]:
         at = sheet.find(role)
-        return [""] * len(subjects) if at is None else sheet.text(at)
+        return [""] * len(subjects) if at is None else sheet.table.text(at)
 
     def beside(name: str) -> Path:
         # A list written on Windows must work elsewhere.
         path = sheet.path.parent / name
         return path if path.exists() else sheet.path.parent / name.replace("\\", "/")
 
-    subjects = sheet.text(sheet.need("subject", choices.subject, "--subject"))
-    groups, references = sheet.groups(choices), cells("reference log")
+    subjects = sheet.table.text(sheet.need("subject", choices.subject, "--subject"))
+    groups, references = sheet.groups(), cells("reference log")
     rates, lags = (_numbers(sheet, role, len(subjects)) for role in ("fs", "lag"))
-    for note in dict.fromkeys(filter(None, cells("note"))):
-        ledger.tell(f"{sheet.path.name} notes: {note}")
+    notes = cells("note")
+    for subject, note in zip(subjects, notes, strict=True):
+        if note:
+            ledger.warn(f"subject {subject}" if len(set(notes)) > 1 else sheet.path.name, note)
     for row, (subject, recording) in enumerate(zip(subjects, cells("recording"), strict=True)):
         if not subject or not recording:
             raise ValueError(f"row {row + 1} below the header needs a subject and a recording")
@@ -50,10 +52,11 @@ def _entries(sheet: Sheet, choices: Choices, ledger: Ledger) -> Iterator[Entry]:
         yield Entry(subject, *files, member, rate, lags[row])
 
 
-def _cause(error: Exception) -> str:
-    if isinstance(error, OSError) and error.filename and error.strerror:
-        return f"{error.filename}: {error.strerror}"
-    return str(error)
+def _blame(error: ValueError, *files: Path) -> str:
+    """The message with the files in front, unless the reader has named one there already."""
+    names = [*dict.fromkeys(map(str, files))]
+    named = str(error).startswith(tuple(f"{name}: " for name in names))
+    return str(error) if named else f"{' and '.join(names)}: {error}"
 
 
 def _refuse_repeats(paths: Sequence[Path]) -> None:
@@ -90,7 +93,7 @@ def read_study(
     entries: list[Entry] = []
     found: list[Session | str] = []
     for path in paths:
-        sheet = Sheet(path, ledger)
+        sheet = Sheet(path, choices, ledger, choices.sheet)
         try:
             if sheet.matches("recording") and not sheet.matches(purpose.role):
                 entries += _entries(sheet, choices, ledger)
@@ -98,9 +101,8 @@ def read_study(
                 name = path.stem if distinct else str(path)
                 found += table_sessions(sheet, name, purpose.role, choices, ledger)
         except ValueError as error:
-            raise ValueError(
-                str(error) if path.name in str(error) else f"{path}: {error}"
-            ) from None
+            raise ValueError(_blame(error, path)) from None
+        ledger.warn(str(path), *sheet.table.warnings)
     _refuse_repeats([entry.recording for entry in entries])
     if entries and len(choices.values) > 1:
         raise ValueError("a list of sessions takes one column of readings; give each sensor a row")
@@ -112,9 +114,12 @@ def read_study(
         try:
             for method, session in read_session(entry, purpose, choices, ledger).items():
                 study.setdefault(method, []).append(session)
-        except (ValueError, OSError) as error:
-            files = " and ".join(map(str, dict.fromkeys((entry.recording, entry.reference))))
-            problems.append(f"subject {entry.subject}, {files}: {_cause(error)}")
+        except OSError as error:
+            file = error.filename or entry.recording
+            problems.append(f"subject {entry.subject}, {file}: {error.strerror or error}")
+        except ValueError as error:
+            files = entry.recording, entry.reference
+            problems.append(f"subject {entry.subject}, {_blame(error, *files)}")
     _stop_for(problems)
     study = {method: sessions for method, sessions in study.items() if sessions}
     if not study:

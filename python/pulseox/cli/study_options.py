@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING
 
 from pulseox._arguments import whole, within
 from pulseox.cli.console import printable, warn
+from pulseox.io._clock import UNITS
+from pulseox.io._request import DECIMALS
 
 if TYPE_CHECKING:
     from pulseox.calibration._columns import Choices
@@ -47,6 +49,12 @@ def add_study(parser: argparse.ArgumentParser, pairs: str) -> argparse._Argument
         help="a grouping besides finger, hand, site, device and skin; repeatable",
     )
 
+    files = parser.add_argument_group("files that leave something unsaid").add_argument
+    files("--time-unit", choices=UNITS, help="of times whose header names none")
+    files("--decimal", choices=DECIMALS, help="the decimal mark")
+    files("--sheet", metavar="NAME", help="the sheet of a workbook that is given as STUDY")
+    files("--signed-bits", type=int, metavar="N", help="the width of two's complement samples")
+
     logs = parser.add_argument_group("pairing the logs of a session").add_argument
     logs("--fs", type=float, metavar="HZ", help="the rate of recordings that have no time")
     logs("--reference-fs", type=float, metavar="HZ", help="the same for reference logs")
@@ -81,11 +89,12 @@ def choices_from(args: argparse.Namespace, values: Sequence[str]) -> Choices:
 class Warnings(list[str]):
     """Shows each warning once, and keeps it for the report."""
 
-    def tell(self, sentence: str) -> None:
-        """Adds one."""
-        if sentence not in self:
-            self.append(sentence)
-            warn(sentence)
+    def tell(self, *sentences: str) -> None:
+        """Adds some."""
+        for sentence in sentences:
+            if sentence not in self:
+                self.append(sentence)
+                warn(sentence)
 
 
 def title_of(inputs: Sequence[str]) -> str:

@@ -49,13 +49,15 @@ def new_figure(height: float, width: float = WIDTH) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def dress(ax: Axes, heading: str = "", *, x: str = "", y: str = "", color: str = INK) -> None:
+def dress(
+    ax: Axes, heading: str = "", *, x: str = "", y: str = "", color: str = INK, ticks: int = 5
+) -> None:
     """Gives axes light rules, a heading at the left, and their labels."""
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.spines["bottom"].set_color(RULE)
     ax.tick_params(color=RULE, labelcolor=MUTED, labelsize=SMALL, length=3)
     ax.tick_params(axis="y", length=0)
-    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
     ax.grid(axis="y", color=GRID, linewidth=0.8)
     ax.set_axisbelow(True)
     if heading:
@@ -118,7 +120,7 @@ def dots(ax: Axes, x: Floats, y: Floats, color: str, *, among: int = 0, mark: st
     """A scatter whose dots shrink and fade as they, or those they are `among`, grow in number."""
     count = among or x.size
     size = np.interp(count, [50, 500, 20000], [5, 3.4, 2.4])
-    alpha = np.interp(count, [50, 500, 3000, 20000], [0.8, 0.55, 0.35, 0.2])
+    alpha = np.interp(count, [50, 500, 3000, 20000], [0.85, 0.65, 0.5, 0.3])
     (line,) = ax.plot(x, y, mark, color=color, markeredgewidth=0, markersize=size, alpha=alpha)
     line.set_rasterized(count > 3000)  # or a vector file would be megabytes
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from pulseox.calibration._accuracy import agreement
 from pulseox.calibration._assessment import Assessment
 from pulseox.calibration._limits import CAVEAT, Check
 from pulseox.calibration._procedure import Calibration
+from pulseox.calibration._sessions import LOGGED
 from pulseox.report import look, study_tables
-from pulseox.report.page import Block, Facts, Tile, write_page
+from pulseox.report.page import Facts, Tile, write_page
 from pulseox.report.study_plots import agreement_picture, course_pictures, curve_picture
 from pulseox.report.tables import counted, figure
 
@@ -52,9 +54,7 @@ def write_calibration(
         found = agreement(measured, pairs.reference, pairs.subject)
         errors = agreement_picture(pairs, measured, found, caption)
         courses = course_pictures(pairs, result.curve, "R through the curve, %", progress)
-    source = (
-        "the device's own R" if result.method == "logged" else f"R by the {result.method} method"
-    )
+    source = "the device's own R" if result.method == LOGGED else f"R by the {result.method} method"
     write_page(
         path,
         kind="Calibration report",
@@ -76,14 +76,16 @@ def write_calibration(
 
 def _accuracy_tiles(result: Assessment) -> list[Tile]:
     found = result.overall
-    interval = f"95 %: {study_tables.span_text(found.arms_interval)}"
+    tiles = []
+    for name, part in study_tables.headline_arms(result).items():
+        interval = f"95 %: {study_tables.span_text(part.arms_interval)}" * (part.subjects > 1)
+        tiles.append(Tile(name, figure(part.arms), "points", interval))
     limits = f"limits {study_tables.span_text(found.limits_of_agreement, signed=True)}"
     return [
-        Tile("Arms", figure(found.arms), "points", interval * (found.subjects > 1)),
+        *tiles,
         Tile("Bias", figure(found.bias, signed=True), "points", limits * (found.pairs > 1)),
         Tile("No reading", figure(100 * found.no_reading, 1), "%", "of the time"),
-        Tile("Subjects", f"{found.subjects:,}", "", counted(len(result.pairs.sessions), "session")),
-        Tile("Pairs", f"{found.pairs:,}", "", "none dropped as outliers"),
+        Tile("Subjects", f"{found.subjects:,}", "", counted(found.pairs, "pair")),
     ]
 
 
@@ -100,14 +102,16 @@ def write_accuracy(
     """Writes one self-contained page. `inputs` says what was read, and how."""
     pairs = result.pairs
     with look.house_style():
-        errors = agreement_picture(pairs, pairs.values, result.overall, "A dot for each pair.")
+        errors = agreement_picture(
+            pairs, pairs.values, result.overall, "No pair is dropped; equal ones overlap."
+        )
         courses = course_pictures(pairs, np.asarray, "reading, %", progress)
     levels = pairs.reference[pairs.known]
-    decades: list[Block] = [
-        study_tables.accuracy_table("Reference, %", result.levels),
+    caption = (
         "Arms is the root mean square of reading less reference. Its interval comes from drawing "
-        "whole subjects with replacement. A decade includes its lower end.",
-    ]
+        "whole subjects with replacement. A decade includes its lower end."
+    )
+    decades = replace(study_tables.accuracy_table("Reference, %", result.levels), caption=caption)
     checks = [study_tables.limit_table(name, found) for name, found in limits.items()]
     write_page(
         path,
@@ -119,7 +123,7 @@ def write_accuracy(
         notes=notes,
         sections=[
             ("Agreement", [errors]),
-            ("By decade", decades),
+            ("By decade", [decades]),
             ("Groups", study_tables.accuracy_group_tables(result)),
             ("Limits", [f"Pairs with a reference of 70 % or more count here. {CAVEAT}", *checks]),
             ("Subjects", [study_tables.accuracy_table("Subject", result.subjects, pooled=False)]),

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MARKS = (("o", "●"), ("s", "■"), ("^", "▲"), ("D", "◆"))
-_PLATEAU = "#d5e8df"
+_PLATEAU, _READING = "#dcebe3", "#1c86e8"
 
 
 def _by_subject(
@@ -42,7 +42,7 @@ def curve_picture(result: Calibration) -> Picture:
     pairs, curve = result.pairs, result.curve
     sheet = look.new_figure(4.5)
     ax = sheet.add_subplot()
-    look.dress(ax, "Reference SpO₂, %", x="R")
+    look.dress(ax, "Reference SpO₂, %", x="R", ticks=8)
     key = _by_subject(ax, pairs, pairs.values, pairs.reference, pairs.known & ~result.outlier)
     ratio = np.linspace(*curve.ratio_range, 1000)
     ax.plot(ratio, curve(ratio), color=look.INK, linewidth=1.6, zorder=4)
@@ -63,7 +63,7 @@ def agreement_picture(pairs: Pairs, measured: Floats, found: Accuracy, caption: 
     """The Bland-Altman plot."""
     sheet = look.new_figure(3.6)
     ax = sheet.add_subplot()
-    look.dress(ax, "Reading less reference, points", x="Mean of reading and reference, %")
+    look.dress(ax, "Reading less reference, points", x="Mean of reading and reference, %", ticks=8)
     error = measured - pairs.reference
     key = _by_subject(ax, pairs, (measured + pairs.reference) / 2, error, ~np.isnan(error))
     low, high = found.limits_of_agreement
@@ -90,9 +90,9 @@ def _course(session: Session, measured: Floats, limits: tuple[float, float]) -> 
     ax = sheet.add_axes((0.065, 0.15, 0.905, 0.82))
     look.dress(ax)
     time = session.time - session.time[0]
-    look.shade(ax, look.stretches(time, session.plateau), _PLATEAU, 0.8)
-    look.trace(ax, time, measured, look.BLUE, 0.8)
+    look.shade(ax, look.stretches(time, session.plateau), _PLATEAU, 0.7)
     look.trace(ax, time, session.reference, look.INK, 0.8)
+    look.trace(ax, time, measured, _READING, 0.9)
     look.time_axis(ax, 0, max(time[-1], 1), ticks=5)
     ax.set_ylim(limits)
     facts = [f"{name}: {value}" for name, value in session.groups.items() if value]
@@ -115,5 +115,5 @@ def course_pictures(
     for done, session in enumerate(timed):
         progress(done / len(timed))
         pictures.append(_course(session, read(session.values), (low - 2, high)))
-    key = ("━", look.INK, "reference, %"), ("━", look.BLUE, name), ("█", _PLATEAU, "plateau")
+    key = ("━", look.INK, "reference, %"), ("━", _READING, name), ("█", _PLATEAU, "plateau")
     return [Gallery(pictures, key)] if pictures else []

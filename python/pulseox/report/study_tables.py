@@ -10,7 +10,7 @@ from pulseox.calibration._assessment import JUDGED, Assessment, widest_gap
 from pulseox.calibration._fit import PERCENTILES, rms
 from pulseox.calibration._limits import PROFILES, Check
 from pulseox.calibration._procedure import Calibration, Score
-from pulseox.calibration._sessions import SKIN
+from pulseox.calibration._sessions import LOGGED, SKIN
 from pulseox.report.summary_text import curve_text
 from pulseox.report.tables import Table, figure
 
@@ -42,7 +42,8 @@ def curve_rows(result: Calibration) -> list[tuple[str, str]]:
     if result.score:
         rows.append(("Cross-validated", f"RMSE {result.score.rmse:.2f}, one subject out at a time"))
     if result.hub_bytes:
-        rows.append(("MAX32664 bytes", result.hub_bytes))
+        caution = "" if result.method == LOGGED else " (the hub's own R may differ from this one)"
+        rows.append(("MAX32664 bytes", result.hub_bytes + caution))
     return rows
 
 
@@ -107,6 +108,7 @@ def session_table(result: Calibration) -> Table:
     words = "Subject", *(name.capitalize() for name in pairs.columns)
     head = *words, *("Lag, s", "Correlation")[: 2 * timed], "Pairs", "Outliers", "RMSE", "Bias"
     caption = "RMSE and bias are from the curve that was fitted without that subject."
+    caption += " The lag is the seconds by which the reference trails R." * timed
     return Table(head, rows, caption, words=len(words))
 
 
@@ -115,11 +117,22 @@ def span_text(ends: Sequence[float], *, signed: bool = False) -> str:
     return "-" if math.isnan(ends[0]) else " to ".join(figure(end, signed=signed) for end in ends)
 
 
-def accuracy_rows(overall: Accuracy) -> list[tuple[str, str]]:
+def headline_arms(result: Assessment) -> dict[str, Accuracy]:
+    """Arms by name: of all pairs, and of those that the limits speak of, if these are fewer."""
+    judged = result.levels.get(JUDGED)
+    if judged and 0 < judged.pairs < result.overall.pairs:
+        return {"Arms, all levels": result.overall, f"Arms, {JUDGED} %": judged}
+    return {"Arms": result.overall}
+
+
+def accuracy_rows(result: Assessment) -> list[tuple[str, str]]:
     """The headline figures."""
-    interval = f" (95 % interval {span_text(overall.arms_interval)})" * (overall.subjects > 1)
+    overall, rows = result.overall, []
+    for name, part in headline_arms(result).items():
+        interval = f" (95 % interval {span_text(part.arms_interval)})" * (part.subjects > 1)
+        rows.append((name, f"{part.arms:.2f}{interval}"))
     return [
-        ("Arms", f"{overall.arms:.2f}{interval}"),
+        *rows,
         ("Bias", figure(overall.bias, signed=True)),
         ("Limits of agreement", span_text(overall.limits_of_agreement, signed=True)),
         ("No reading", f"{100 * overall.no_reading:.1f} % of the time"),
@@ -187,4 +200,4 @@ def accuracy_group_tables(result: Assessment) -> list[Table]:
 def limit_table(profile: str, checks: Sequence[Check]) -> Table:
     """Which of one profile's limits the data meets."""
     rows = [(check.limit, _VERDICTS[check.met], check.found) for check in checks]
-    return Table((PROFILES[profile].title, "Result", "This data"), rows, words=3)
+    return Table((PROFILES[profile].title, "Result", "This data"), rows, words=3, style="limits")

@@ -16,6 +16,7 @@ class Table:
     caption: str = ""
     words: int = 1
     marked: int | None = None  # the row that stands out
+    style: str = ""  # a class in the page's style sheet
 
     def __str__(self) -> str:
         lines = [[" ".join(cell.split()) for cell in row] for row in (self.head, *self.rows) if row]

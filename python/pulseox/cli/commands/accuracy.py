@@ -64,7 +64,7 @@ def _print_text(
     from pulseox.report.summary_text import table
 
     print_blocks(
-        table(study_tables.accuracy_rows(result.overall) + inputs),
+        table(study_tables.accuracy_rows(result) + inputs),
         study_tables.accuracy_table("Reference, %", result.levels),
         *(f"{one.caption}\n{one}".lstrip() for one in study_tables.accuracy_group_tables(result)),
         *(study_tables.limit_table(name, checks) for name, checks in limits.items()),
@@ -95,7 +95,8 @@ def run(args: argparse.Namespace) -> int:
     """Prints the figures, and writes the report if one was asked for."""
     from pulseox.calibration._assessment import assess
     from pulseox.calibration._columns import Ledger
-    from pulseox.calibration._logs import LOGGED, Purpose
+    from pulseox.calibration._logs import Purpose
+    from pulseox.calibration._sessions import LOGGED
     from pulseox.calibration._study import read_study
     from pulseox.report.summary_text import GENERIC_CURVE
 
@@ -103,9 +104,10 @@ def run(args: argparse.Namespace) -> int:
         check_target(args.report, [*args.study, args.curve or ""])
         from pulseox.report.study import write_accuracy
     warnings, curve = Warnings(), curve_from(args.curve or "generic")
-    ledger, choices = Ledger(warnings.tell), choices_from(args, args.measured)
+    ledger, choices = Ledger(), choices_from(args, args.measured)
     with progress("Reading the study") as show:
         study = read_study(args.study, Purpose([args.method], curve), choices, ledger, show)
+    warnings.tell(*ledger.warnings())
     inputs = ledger.rows()
     if LOGGED not in study:
         inputs += [("Method", args.method), ("Curve", curve.name)]

@@ -85,7 +85,8 @@ def run(args: argparse.Namespace) -> int:
     """Prints the curve and the comparisons, and writes the files that were asked for."""
     from pulseox.calibration._columns import Ledger
     from pulseox.calibration._file import encode
-    from pulseox.calibration._logs import LOGGED, Purpose
+    from pulseox.calibration._logs import Purpose
+    from pulseox.calibration._sessions import LOGGED
     from pulseox.calibration._procedure import calibrate
     from pulseox.calibration._study import read_study
 
@@ -101,17 +102,20 @@ def run(args: argparse.Namespace) -> int:
     choices = choices_from(args, [] if args.ratio is None else [args.ratio])
 
     warnings, title = Warnings(), title_of(args.study)
-    ledger, method = Ledger(warnings.tell), args.method or METHODS[0]
+    ledger, method = Ledger(), args.method or METHODS[0]
     purpose = Purpose([method, *(name for name in METHODS if name != method)], least_dc=least_dc)
     with progress("Reading the study") as show:
         study = read_study(args.study, purpose, choices, ledger, show)
+    warnings.tell(*ledger.warnings())
     for path in targets:
         check_target(path, ledger.files)
     if LOGGED in study:
         method = args.method or LOGGED
         study = {method: study[LOGGED]}
+    advice: list[str] = []
     with progress("Cross-validating") as show:
-        result = calibrate(study, method, args.model, warnings.tell, show)
+        result = calibrate(study, method, args.model, advice.append, show)
+    warnings.tell(*advice)
     result = replace(result, curve=replace(result.curve, name=f"{args.model} fit to {title}"))
 
     if args.out:
