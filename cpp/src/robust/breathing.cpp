@@ -109,7 +109,8 @@ void Breathing::decide() {
     if (apart > 3) rival = std::max(rival, support[bin]);
     if (apart <= 2) share += power[bin] / s_.weight;
   }
-  const bool clear = share > 0.21 && rival < 0.95 * support[top];
+  // The first spectra have had little averaging.
+  const bool clear = share > 0.19 + 0.1 / s_.weight && rival < 0.95 * support[top];
   const double offset = dsp::vertex(power[top - 1], power[top], power[top + 1]);
   s_.breaths = clear ? static_cast<double>(kSlowest + top) + offset : kNaN;
 }

@@ -15,7 +15,7 @@ constexpr double kSlowest = 40, kStep = 1.5;  // the bins, in beats a minute
 constexpr double kWindowSeconds = 7.5;
 constexpr double kStill = 0.08;  // g, as an RMS in the pulse's band
 
-// Trust is won while the rate's power is over kProminent times the mean, and lost at up to one a
+// Trust is won while the rate's power stands out by over kProminent, and lost at up to one a
 // second otherwise. The rate is given from when trust is full until it is gone.
 constexpr double kProminent = 6.5, kFullTrust = 40;
 
@@ -30,6 +30,19 @@ std::vector<double> frequencies(std::size_t bins) {
 template <class Values>
 double greatest(const Values& values) {
   return *std::max_element(values.begin(), values.end());
+}
+
+// A bin's power over the mean of those around it. Against the whole spectrum, any slow noise would
+// stand out.
+template <class Values>
+double stands_out(const Values& power, std::size_t bin) {
+  constexpr std::size_t kPeak = 6, kAround = 25;
+  const std::size_t first = bin > kAround ? bin - kAround : 0;
+  double sum = 0, count = 0;
+  for (std::size_t i = first; i < std::min(power.size(), first + 2 * kAround); ++i) {
+    if (i + kPeak < bin || i > bin + kPeak) sum += power[i], ++count;
+  }
+  return sum > 0 ? power[bin] * count / sum : 0;
 }
 
 }  // namespace
@@ -194,7 +207,7 @@ void Exercise::estimate() {
   }
   s_.pulse_rate = weighted / sum;
 
-  const double prominence = clean[top] / mean;
+  const double prominence = stands_out(clean, top);
   s_.quality = std::min(1.0, prominence / 20);
   s_.trust = std::clamp(s_.trust + std::clamp(prominence - kProminent, -1.0, 4.0), 0.0, kFullTrust);
   s_.found = s_.trust >= kFullTrust || (s_.found && s_.trust > 0);

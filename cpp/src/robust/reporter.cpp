@@ -35,7 +35,7 @@ std::uint32_t Reporter::why_no_pulse(const Trace& trace, const FrontEnd& front) 
   const double now = rms(trace, trace.since(2));
   if (front.has_red() && front.light() < 0.15 * light_ && lately) return kNoFinger;
   if (trace.now() - started_at_ < trace.frames_in(kWarmUpSeconds)) return kWarmingUp;
-  if (lately && now > 1.3 * size_) return kMovement;
+  if (lately && now > 0.9 * size_) return kMovement;  // a pulse that fades leaves less
   if (!front.has_red()) return kNoPulse;
   return front.light() < 0.15 * light_ ? kNoFinger | kNoPulse : kNoPulse;
 }

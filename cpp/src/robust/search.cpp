@@ -8,6 +8,8 @@
 namespace pulseox::robust {
 namespace {
 
+constexpr double kUnknownUnrest = 0.1;  // is no evidence either way
+
 // Some front ends give the signal upside down, which shows in the skew of its slope.
 double polarity(const Trace& trace, std::int64_t first) {
   double squares = 0, cubes = 0;
@@ -42,7 +44,7 @@ double latest_period(const Upstrokes& beats) {
 
 // The disparity of the interval that ends at beat i, and its neighbour.
 double unrest_at(const Upstrokes& beats, std::size_t i) {
-  if (beats.size() < 3) return 0.1;  // no evidence either way
+  if (beats.size() < 3) return kUnknownUnrest;
   const std::size_t last = std::max<std::size_t>(i, 2);
   return disparity(beats[last].at - beats[last - 1].at, beats[last - 1].at - beats[last - 2].at);
 }
@@ -87,6 +89,28 @@ Run search(const Trace& trace, double least_height) {
     if (best.evidence >= kEnoughEvidence) break;
   }
   return best;
+}
+
+Run tile(const Trace& trace, double least_height) {
+  Run run;
+  run.sign = polarity(trace, 0);
+  const auto guess = guess_rhythm(find_upstrokes(trace, 0, run.sign), 0, trace.rate());
+  if (!guess) return run;
+  run.rhythm = *guess;
+  const double period = guess->period, room = trace.now() - 0.01;
+  // The filters are still settling at the start, which is left out if two periods remain.
+  const double settled = std::min(room, std::max(room - trace.frames_in(0.4), 2.01 * period));
+  run.end = static_cast<std::size_t>(settled / period);
+  Wave before;
+  for (std::size_t k = run.end; k > 0; --k) {
+    const double at = room - (static_cast<double>(k) - kLead) * period;
+    const Wave wave(trace, at, period, run.sign);
+    if ((wave.faults & kBroken) != 0 || !(wave.height > least_height)) return {};
+    if (k < run.end) run.evidence += evidence(before, wave, kUnknownUnrest, period / trace.rate());
+    run.beats.add({at, guess->strength});
+    before = wave;
+  }
+  return run;
 }
 
 }  // namespace pulseox::robust

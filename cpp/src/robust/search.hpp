@@ -24,4 +24,8 @@ struct Run {
 // The most convincing run that reaches the present. Waves under `least_height` do not count.
 Run search(const Trace& trace, double least_height);
 
+// For a clip too short to hold two whole beats around their upstrokes: periods laid end to end,
+// back from the newest frame, whatever their phase.
+Run tile(const Trace& trace, double least_height);
+
 }  // namespace pulseox::robust

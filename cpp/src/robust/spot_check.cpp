@@ -41,7 +41,8 @@ Reading short_clip(const Samples& red, const Samples& ir, double fs) {
   front.add(red.read(0, n, scratch.data()), ir.read(0, n, &scratch[n]), n, *trace);
 
   Tracker tracker;
-  const Run run = search(*trace, front.least_height());
+  Run run = search(*trace, front.least_height());
+  if (run.evidence < kClipEvidence) run = tile(*trace, front.least_height());
   if (run.evidence >= kClipEvidence) tracker.lock(*trace, run);
   const std::uint32_t faults = trace->faults(trace->since(kShortestClip - 0.5), trace->end());
   Reading reading;

@@ -27,8 +27,7 @@ struct Selection {
     for (std::size_t i = 1; i < count; ++i) strengths += disparity(values[i], values[i - 1]);
     for (std::size_t i = 2; i < count; ++i) timing += disparity(intervals[i], intervals[i - 1]);
     strengths /= static_cast<double>(count - 1);
-    // Two or three upstrokes can look regular by chance, so each selection starts with some doubt.
-    timing = (timing + 0.15) / static_cast<double>(count - 1);
+    timing /= static_cast<double>(count - 1);
   }
 };
 
@@ -73,7 +72,9 @@ std::optional<Rhythm> guess_rhythm(const Upstrokes& upstrokes, double first, dou
     const double unexplained = (total - kept) / kept;
     if (k == 0 || unexplained > 0.9) continue;
     Selection selection(from, upstrokes.end(), ranked[k]);
-    const double cost = selection.timing + selection.strengths + 0.3 * unexplained;
+    // Two or three upstrokes can look regular by chance.
+    const double doubt = 0.15 / static_cast<double>(selection.count - 1);
+    const double cost = doubt + selection.timing + selection.strengths + 0.3 * unexplained;
     if (!(cost < lowest)) continue;
     const double period = median(selection.intervals + 1, selection.count - 1);
     if (period < kShortestPeriod * rate || period > kLongestPeriod * rate) continue;

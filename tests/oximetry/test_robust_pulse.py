@@ -1,0 +1,156 @@
+"""The robust method on simulated pulses: rate, beats, breathing and running."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import pulseox
+from pulseox import Status
+
+
+def two_bumps(beats, time, dicrotic, delay=0.3):
+    """A pulse that owes nothing to our simulator: two Gaussians for each beat."""
+    phase = np.interp(time, beats, np.arange(len(beats))) % 1
+    return sum(
+        height * np.exp(-0.5 * ((phase + wrap - at) / 0.08) ** 2)
+        for height, at in ((1, 0.2), (dicrotic, 0.2 + delay))
+        for wrap in (-1, 0, 1)
+    )
+
+
+@given(
+    bpm=st.floats(25, 250),
+    dicrotic=st.floats(0, 0.7),
+    fs=st.sampled_from([25, 64, 100, 500]),
+    seed=st.integers(0, 1000),
+)
+def test_no_doubling_or_halving(bpm, dicrotic, fs, seed):
+    sim = pulseox.simulate(
+        40, fs, pulse_rate=bpm, dicrotic=dicrotic, respiration_rate=bpm / 5, seed=seed
+    )
+    vitals = pulseox.analyze(sim.red, sim.ir, fs)
+    shown = np.isfinite(vitals.pulse_rate)
+    assert shown[11 if bpm < 45 else 5 :].all()
+    assert_allclose(vitals.pulse_rate[shown], bpm, rtol=0.04)
+    assert_allclose(vitals.spo2[shown], 97, atol=0.5)
+
+
+@pytest.mark.parametrize("delay", [0.3, 0.4, 0.5])
+@pytest.mark.parametrize("bpm", [25, 33, 47, 72, 110, 180, 250])
+def test_a_tall_dicrotic_wave_even_halfway_between_beats(bpm, delay):
+    time = np.arange(4000) / 100
+    pleth = two_bumps(np.arange(-1, 200) * 60 / bpm, time, 0.7, delay)
+    rate = pulseox.analyze_pleth(pleth, 100).pulse_rate
+    assert np.isfinite(rate[11:]).all()
+    assert_allclose(rate[np.isfinite(rate)], bpm, rtol=0.02)
+
+
+@pytest.mark.parametrize("bpm", [30, 60, 150, 250])
+def test_a_plain_sine(bpm):
+    sine = np.sin(2 * np.pi * bpm / 60 * np.arange(2000) / 100)
+    assert_allclose(pulseox.analyze_pleth(sine, 100).pulse_rate[9:], bpm, rtol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("before", "after"), [(60, 120), (120, 60), (50, 170), (200, 70), (70, 90)]
+)
+def test_a_sudden_change_of_rate_is_followed(before, after):
+    sim = pulseox.simulate(70, pulse_rate=[(30, before), (30.1, after)])
+    rate = pulseox.analyze(sim.red, sim.ir, 100).pulse_rate
+    assert_allclose(rate[8:30], before, rtol=0.03)
+    assert_allclose(rate[45:], after, rtol=0.03)
+
+
+@pytest.mark.parametrize("bpm", [60, 90, 130])
+def test_an_irregular_rhythm_is_reported_and_flagged(bpm):
+    sim = pulseox.simulate(120, pulse_rate=bpm, variability=0.17, respiration_rate=0)
+    vitals = pulseox.analyze(sim.red, sim.ir, 100)
+    assert np.isfinite(vitals.spo2[12:]).mean() > 0.95
+    assert np.nanmean(vitals.pulse_rate) == pytest.approx(60 / np.diff(sim.beats).mean(), rel=0.04)
+    assert (vitals.status[15:] & Status.IRREGULAR).astype(bool).mean() > 0.85
+
+
+def test_ordinary_variability_is_not_irregular():
+    sim = pulseox.simulate(120, variability=0.05)
+    assert not pulseox.analyze(sim.red, sim.ir, 100).status[6:].any()
+
+
+@pytest.mark.parametrize("fs", [25, 30, 100, 1000])
+def test_beat_times_are_finer_than_a_sample(fs):
+    sim = pulseox.simulate(90, fs, pulse_rate=67, variability=0.03)
+    vitals = pulseox.analyze(sim.red, sim.ir, fs)
+    assert len(vitals.beats) >= len(sim.beats) - 2
+    error = vitals.beats - sim.beats[np.abs(sim.beats[:, None] - vitals.beats).argmin(axis=0)]
+    assert abs(error.mean()) < 0.02
+    assert error.std() < 0.003
+    assert_allclose(vitals.beat_intervals[1:], np.diff(vitals.beats), atol=1e-9)
+    assert vitals.beat_match.min() > 0.95
+
+
+def test_hrv_leaves_out_the_intervals_of_a_bad_stretch():
+    sim = pulseox.simulate(300, variability=0.05, movement=[(100, 108)])
+    sim.ir[20000:20300] = np.nan
+    vitals = pulseox.analyze(sim.red, sim.ir, 100)
+    spoilt = (np.abs(vitals.beats - 104) < 3) | (np.abs(vitals.beats - 202) < 2)
+    assert np.isnan(vitals.beat_intervals[spoilt]).all()
+    hrv, truth = vitals.hrv(), 1000 * np.diff(sim.beats)
+    assert hrv.mean_interval == pytest.approx(truth.mean(), rel=0.005)
+    assert hrv.sdnn == pytest.approx(truth.std(), rel=0.08)
+    assert hrv.rmssd == pytest.approx(np.sqrt(np.mean(np.diff(truth) ** 2)), rel=0.1)
+
+
+def test_the_average_beat_has_the_pulses_shape():
+    time = np.arange(6000) / 100
+    shape = pulseox.analyze_pleth(two_bumps(np.arange(-1, 80.0), time, 0.5), 100).beat_shape
+    # The shape starts about a quarter of a period before the upstroke, which is at phase 0.12.
+    truth = two_bumps([-1, 0, 1, 2], np.arange(32) / 32 - 0.14, 0.5)
+    assert_allclose(shape, truth, atol=0.08)
+
+
+@pytest.mark.parametrize(("breaths", "bpm"), [(6, 60), (12, 72), (20, 72), (30, 90), (50, 150)])
+def test_respiration(breaths, bpm):
+    sim = pulseox.simulate(90, respiration_rate=breaths, pulse_rate=bpm)
+    assert_allclose(pulseox.analyze(sim.red, sim.ir, 100).respiration_rate[35:], breaths, atol=0.7)
+
+
+def test_a_steady_pulse_has_no_respiration_rate():
+    sim = pulseox.simulate(120, respiration_rate=0, variability=0)
+    assert np.isnan(pulseox.analyze(sim.red, sim.ir, 100).respiration_rate).all()
+
+
+@pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1e-6, -3), (-500, 2e4)])
+def test_a_pleth_needs_no_unit_or_dc(scale, offset):
+    sim = pulseox.simulate(30, pulse_rate=88)
+    vitals = pulseox.analyze_pleth(scale * (sim.ir.mean() - sim.ir) + offset, 100)
+    assert_allclose(vitals.pulse_rate[5:], 88, atol=2)
+    assert np.isnan(vitals.spo2).all()
+    assert not vitals.status[5:].any()
+
+
+def running(perfusion):
+    """Rest for 30 s, and then steps at 168 a minute that swamp the pulse."""
+    sim = pulseox.simulate(150, pulse_rate=[(30, 80), (130, 150)], perfusion=perfusion, noise=0.05)
+    angle = 2 * np.pi * 2.8 * sim.time
+    swing = np.stack([np.sin(angle), 0.6 * np.sin(angle / 2), 0.4 * np.cos(angle)], axis=1)
+    swing *= np.clip(sim.time - 30, 0, 1)[:, None]
+    shake = 1 + 0.04 * np.roll(swing @ [1, 0.8, -0.5], 7)
+    return sim, sim.red * shake, sim.ir * shake, swing + np.array([0, 0, 1])
+
+
+def test_the_rate_is_tracked_through_running(cuts):
+    sim, red, ir, accel = running(2)
+    vitals = pulseox.analyze(red, ir, 100, accel=accel)
+    assert not vitals.status[6:30].any()
+    assert (vitals.status[31:] & Status.MOVEMENT).all()
+    assert np.isnan(vitals.spo2[38:]).all()
+    assert np.mean(np.abs(vitals.pulse_rate - np.roll(sim.pulse_rate[::100], 3))[10:] < 5) > 0.9
+    oximeter = pulseox.Oximeter(100)
+    parts = [oximeter.push(red[cut], ir[cut], accel=accel[cut]) for cut in cuts(ir.size)]
+    assert_array_equal(pulseox.Vitals.concatenate(parts).pulse_rate, vitals.pulse_rate)
+
+
+def test_steps_alone_are_no_pulse():
+    _, red, ir, accel = running(0)
+    assert np.isnan(pulseox.analyze(red, ir, 100, accel=accel).pulse_rate).all()
