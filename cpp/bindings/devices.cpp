@@ -1,7 +1,115 @@
+#include <algorithm>
+#include <memory>
+#include <string_view>
+#include <vector>
+
 #include "arrays.hpp"
+#include "pulseox/devices/demultiplexer.hpp"
+#include "pulseox/devices/framer.hpp"
+#include "pulseox/devices/lines.hpp"
+#include "pulseox/devices/teaching.hpp"
 
 namespace pulseox::bindings {
+namespace {
 
-void register_devices(py::module_ /*m*/) {}
+using devices::Demultiplexer;
+using devices::Framer;
+using devices::LineReader;
+using devices::PacketReader;
+using devices::Restorer;
+
+template <class T>
+py::array_t<T> flat(const std::vector<T>& values) {
+  return py::array_t<T>(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
+template <class T, class... Arguments>
+auto shared(Arguments&&... arguments) {
+  return std::make_unique<Shared<T>>(T(std::forward<Arguments>(arguments)...));
+}
+
+devices::ByteSet byte_set(const std::string& members) {
+  devices::ByteSet set;
+  for (const char member : members) set.set(static_cast<std::uint8_t>(member));
+  return set;
+}
+
+template <class Reader>
+auto feed(Shared<Reader>& self, const py::bytes& bytes) {
+  const std::string_view data = bytes;
+  return self.use(data.size(), [data](Reader& reader) { return reader.feed(data); });
+}
+
+template <class Reader>
+py::array_t<double> feed_values(Shared<Reader>& self, const py::bytes& bytes) {
+  return flat(feed(self, bytes));
+}
+
+template <class Reader>
+py::tuple losses(Shared<Reader>& self) {
+  const devices::Losses lost = self.use(0, [](Reader& reader) { return reader.losses(); });
+  return py::make_tuple(lost.skipped_bytes, lost.lost_samples);
+}
+
+py::array_t<double> demultiplex(Shared<Demultiplexer>& self, py::handle codes, bool last) {
+  const Doubles x(Signal(codes, "codes").array);
+  const double* data = x.data();
+  const std::size_t n = length(x, 0);
+  return flat(self.use(n, [&](Demultiplexer& split) { return split.process(data, n, last); }));
+}
+
+py::array_t<double> restore(Shared<Restorer>& self, const Doubles& difference,
+                            const Doubles& level) {
+  require(difference.size() == level.size(), "there must be one level for each difference");
+  std::vector<double> sum(static_cast<std::size_t>(level.size()));
+  const double *d = difference.data(), *x = level.data();
+  self.use(sum.size(), [&](Restorer& restorer) {
+    for (std::size_t i = 0; i < sum.size(); ++i) sum[i] = restorer.step(d[i], x[i]);
+  });
+  return flat(sum);
+}
+
+}  // namespace
+
+void register_devices(py::module_ m) {
+  py::class_<Shared<Framer>>(m, "Framer")
+      .def(py::init(
+          [](const std::vector<std::string>& pattern, const std::string& filler, std::size_t word) {
+            std::vector<devices::ByteSet> sets(pattern.size());
+            std::transform(pattern.begin(), pattern.end(), sets.begin(), byte_set);
+            return shared<Framer>(std::move(sets), byte_set(filler), word);
+          }))
+      .def("feed",
+           [](Shared<Framer>& self, const py::bytes& bytes) {
+             const devices::Frames frames = feed(self, bytes);
+             return py::make_tuple(flat(frames.bytes), flat(frames.lost));
+           })
+      .def("losses", losses<Framer>);
+  py::class_<Shared<LineReader>>(m, "LineReader")
+      .def(py::init([] { return shared<LineReader>(); }))
+      .def(py::init([](std::size_t red, std::size_t ir) {
+        return shared<LineReader>(LineReader::Columns{red, ir});
+      }))
+      .def("feed", feed_values<LineReader>)
+      .def("losses", losses<LineReader>);
+  py::class_<Shared<Demultiplexer>>(m, "Demultiplexer")
+      .def(py::init([] { return shared<Demultiplexer>(); }))
+      .def("process", demultiplex);
+  py::class_<Shared<PacketReader>>(m, "PacketReader")
+      .def(py::init([](std::array<std::size_t, 4> places, bool big_endian, double top) {
+        return shared<PacketReader>(places, big_endian, top);
+      }))
+      .def("feed", feed_values<PacketReader>)
+      .def("restart",
+           [](Shared<PacketReader>& self) {
+             return flat(self.use(0, [](PacketReader& reader) { return reader.restart(); }));
+           })
+      .def("losses", losses<PacketReader>);
+  py::class_<Shared<Restorer>>(m, "Restorer")
+      .def(py::init([](double fs, double gain, double offset, double top) {
+        return shared<Restorer>(fs, devices::Differentiator{gain, offset, top});
+      }))
+      .def("process", restore);
+}
 
 }  // namespace pulseox::bindings

@@ -1,0 +1,69 @@
+"""The TI AFE4490's result registers. `protocentral` reads that maker's serial frames."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pulseox._arguments import choice, whole
+from pulseox.devices._decoding import Samples, Unframed, counts, light_counts, split_words
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+__all__ = ["VOLTS_PER_COUNT", "Decoder", "encode"]
+
+VOLTS_PER_COUNT = 1.2 / 2**21
+"""One step of the ADC."""
+
+_SIGN = 1 << 21
+# The words in a sample: from 0x2A to 0x2D, 0x2E and 0x2F, or all six.
+_REGISTERS = {"raw": 4, "subtracted": 2, "all": 6}
+
+
+class Decoder(Unframed):
+    """Turns register values, 3 bytes each in order of address, into light less the ambient.
+
+    Args:
+        registers: Which are read for each sample. "raw" is 0x2A to 0x2D: LED2, its ambient, LED1
+            and its ambient. "subtracted" is the chip's own differences, 0x2E and 0x2F. "all" is
+            the six.
+        red_led: 2, as on TI's and Protocentral's boards, or 1.
+        subtract_ambient: False keeps the ambient light in, where the raw registers are read.
+    """
+
+    def __init__(
+        self, *, registers: str = "raw", red_led: int = 2, subtract_ambient: bool = True
+    ) -> None:
+        choice("registers", registers, tuple(_REGISTERS))
+        if registers == "subtracted" and not subtract_ambient:
+            raise ValueError('the ambient light is already gone from registers="subtracted"')
+        super().__init__(_REGISTERS[registers])
+        self._raw, self._subtract = registers != "subtracted", subtract_ambient
+        self._red = 2 - whole("red_led", red_led, 1, 2)
+
+    def feed(self, data: bytes) -> Samples:
+        """Takes any number of bytes, and returns the samples that they complete."""
+        light = (((self._words(data) & 2 * _SIGN - 1) ^ _SIGN) - _SIGN).astype(np.float64)
+        if self._raw:
+            light = light[:, 0:4:2] - light[:, 1:4:2] if self._subtract else light[:, 0:4:2]
+        return Samples(light[:, self._red], light[:, 1 - self._red])
+
+
+def encode(
+    red: ArrayLike,
+    ir: ArrayLike,
+    *,
+    ambient: ArrayLike = 0,
+    registers: str = "raw",
+    red_led: int = 2,
+) -> bytes:
+    """The registers of a chip that sees this light, in counts, on top of `ambient`."""
+    layout = Decoder(registers=registers, red_led=red_led)
+    limits = -_SIGN, _SIGN - 1
+    lit = light_counts(red, ir, *limits)[:: -1 if layout._red else 1]
+    room = counts("ambient", np.broadcast_to(np.asarray(ambient, float), lit[0].shape), *limits)
+    led2, led1 = (counts("the light plus ambient", each + room, *limits) for each in lit)
+    words = [led2, room, led1, room, *lit]
+    return split_words(words[: _REGISTERS[registers]] if layout._raw else words[4:])

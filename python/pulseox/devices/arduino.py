@@ -1,0 +1,55 @@
+"""Lines of text, as Arduino sketches print them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from pulseox._arguments import choice, whole
+from pulseox._core import devices as _native
+from pulseox.devices._decoding import Counting, Samples, as_bytes, channels
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+__all__ = ["Decoder", "encode"]
+
+_STYLES = {"plain": "{},{}\r\n", "equals": "red={}, ir={}\r\n", "plotter": "Red:{} IR:{}\r\n"}
+
+
+class Decoder(Counting):
+    """Reads `123,456`, `red=123, ir=456` and `Red:123 IR:456`, a sample to a line.
+
+    Labels may come in any order and case, and among others. Two bare numbers are red and then
+    infrared, unless a header line names the columns. A line of other words is a message, and is
+    skipped. Any other line, or one of over 1024 bytes, is a lost sample.
+
+    Args:
+        red_column: Which of a line's bare numbers is red, from 0.
+        ir_column: Which is infrared. Give both or neither.
+    """
+
+    _reader: _native.LineReader
+
+    def __init__(self, *, red_column: int | None = None, ir_column: int | None = None) -> None:
+        if red_column is None and ir_column is None:
+            self._reader = _native.LineReader()
+        elif red_column is None or ir_column is None or red_column == ir_column:
+            raise ValueError(
+                f"red_column and ir_column must be two columns, not {red_column} and {ir_column}"
+            )
+        else:
+            self._reader = _native.LineReader(
+                whole("red_column", red_column, 0, 511), whole("ir_column", ir_column, 0, 511)
+            )
+
+    def feed(self, data: bytes) -> Samples:
+        """Takes any number of bytes, and returns the samples of the lines that they complete."""
+        light = self._reader.feed(as_bytes(data))
+        return Samples(light[0::2], light[1::2])
+
+
+def encode(red: ArrayLike, ir: ArrayLike, *, style: str = "plain") -> bytes:
+    """The lines for this light: "plain", "equals" or "plotter", in the order of `Decoder`'s."""
+    choice("style", style, tuple(_STYLES))
+    texts = ([repr(x).removesuffix(".0") for x in each.tolist()] for each in channels(red, ir))
+    return "".join(map(_STYLES[style].format, *texts)).encode()
