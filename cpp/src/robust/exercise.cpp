@@ -209,7 +209,10 @@ void Exercise::estimate() {
 
   const double prominence = stands_out(clean, top);
   s_.quality = std::min(1.0, prominence / 20);
-  s_.trust = std::clamp(s_.trust + std::clamp(prominence - kProminent, -1.0, 4.0), 0.0, kFullTrust);
+  double gain = std::clamp(prominence - kProminent, -1.0, 4.0);
+  // A peak at the step rate, or far under the movement, may be only what is left of that.
+  if (steps[top] > 0.1 * loudest_step || raw[top] < 0.002 * raw_peak) gain = std::min(gain, -0.25);
+  s_.trust = std::clamp(s_.trust + gain, 0.0, kFullTrust);
   s_.found = s_.trust >= kFullTrust || (s_.found && s_.trust > 0);
 }
 

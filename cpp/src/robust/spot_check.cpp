@@ -13,7 +13,7 @@ namespace pulseox {
 namespace {
 
 constexpr double kShortestClip = 2.5;
-constexpr double kClipEvidence = 3;
+constexpr double kClipEvidence = 1.5;
 constexpr double kLongestShortClip = 9;  // the trace holds this much at any rate
 
 // A clip has few whole beats, and the parts at its ends count too. This is the slope of red against
