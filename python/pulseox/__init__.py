@@ -17,6 +17,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Curve",
     "Desaturation",
+    "FileResult",
     "Hrv",
     "Oximeter",
     "Reading",
@@ -26,6 +27,7 @@ __all__ = [
     "Summary",
     "Vitals",
     "analyze",
+    "analyze_files",
     "analyze_pleth",
     "calibration",
     "curves",
@@ -39,6 +41,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from pulseox import calibration, devices, dsp, live
+    from pulseox._batch import FileResult, analyze_files
     from pulseox._hrv import Hrv
     from pulseox._simulator import Simulation, simulate
     from pulseox._summary import Desaturation, Summary
@@ -47,10 +50,12 @@ else:
     # Loaded on first use, so that `import pulseox` costs little more than NumPy.
     _HOMES = {
         "Desaturation": "_summary",
+        "FileResult": "_batch",
         "Hrv": "_hrv",
         "Recording": "io",
         "Simulation": "_simulator",
         "Summary": "_summary",
+        "analyze_files": "_batch",
         "read": "io",
         "simulate": "_simulator",
     }

@@ -6,7 +6,6 @@ import contextlib
 import csv
 import datetime
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,6 +16,7 @@ import numpy as np
 from pulseox._extras import needs
 from pulseox.io import _limits
 from pulseox.io._arrays import ArraySource, ParquetSource, from_variables
+from pulseox.io._caught import caught_warnings
 from pulseox.io._source import Source, listed
 from pulseox.io._text import TextSource
 
@@ -82,8 +82,8 @@ def _workbook(file: IO[bytes], decimal: str | None, sheet: str | None) -> Source
 def _edf(file: IO[bytes], file_format: str) -> Source:
     with needs("files", "Reading EDF"):
         import edfio
-    with _library("EDF"), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    caught: list[str] = []
+    with _library("EDF"), caught_warnings(caught):
         edf: Any = (edfio.read_bdf if file_format == "bdf" else edfio.read_edf)(file.read())
         signals, continuous = edf.signals, edf.is_continuous
     if not continuous:
@@ -98,7 +98,7 @@ def _edf(file: IO[bytes], file_format: str) -> Source:
 
     source = ArraySource("EDF", [(signal.label, loader(signal)) for signal in signals])
     source.rates = {i: float(signal.sampling_frequency) for i, signal in enumerate(signals)}
-    source.warnings += [f"The EDF reader says: {warning.message}" for warning in caught]
+    source.warnings += [f"The EDF reader says: {sentence}" for sentence in caught]
     return source
 
 

@@ -119,11 +119,16 @@ def _unnamed(source: Source, request: Request) -> dict[str, int]:
     if re.search(r"(?i)(?<![a-z])(red|ir|infrared|pleth|ppg|spo2)(?![a-z])", source.preamble):
         return {}
     if _is_teaching_log(source):
+        # A restored signal that has drifted, or has lost its DC, would give a wrong R.
+        level, restored = (np.r_[source.whole(i), source.whole(j)] for i, j in ((4, 2), (6, 5)))
+        sound = not (np.abs(restored - level) > 0.05 * np.abs(level)).mean() > 0.01
+        red, ir = (6, 5) if sound else (4, 2)
         source.warn(
-            "Took this for the teaching oximeter's seven-column log, with the restored red in "
-            "column 6 and IR in column 5; --red and --ir settle it."
+            f"Took this for the teaching oximeter's seven-column log, and read red and IR from "
+            f"its {'restored signals' if sound else 'levels, which the restored signals stray from'}"
+            f" (columns {red} and {ir}); --red and --ir settle it."
         )
-        return {"red": 6, "ir": 5}
+        return {"red": red, "ir": ir}
     signals = _signals(source, request)
     if len(signals) == 2:
         source.warn(

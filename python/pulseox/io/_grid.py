@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from pulseox._arguments import Floats
+from pulseox.io._columns import AXES
 from pulseox.io._timeline import Timing
 
 Chunk: TypeAlias = "dict[str, Floats]"
@@ -17,6 +18,23 @@ _MOST = 1 << 18  # samples in a chunk, however long a gap is
 def size_of(chunk: Chunk) -> int:
     """The number of samples in each of its channels."""
     return len(next(iter(chunk.values())))
+
+
+def joined(chunks: Iterable[Chunk], samples: int) -> Chunk:
+    """All the chunks as one."""
+    whole: Chunk = {}
+    done = 0
+    for chunk in chunks:
+        whole = whole or {role: np.full(samples, np.nan) for role in chunk}
+        for role, values in chunk.items():
+            whole[role][done : done + len(values)] = values
+        done += size_of(chunk)
+    return whole
+
+
+def accel_of(chunk: Chunk) -> Floats | None:
+    """The accelerometer's three channels side by side, if there are any."""
+    return np.column_stack([chunk[axis] for axis in AXES]) if AXES[0] in chunk else None
 
 
 def _with_gaps(chunks: Iterable[Chunk], timing: Timing) -> Iterator[Chunk]:

@@ -7,7 +7,7 @@ import re
 from pulseox.io._source import Source
 
 RECORDING_VERSION = 1
-_RECORDING = re.compile(r"# pulseox recording, version (\S+)")
+_RECORDING = re.compile(r"# pulseox recording, version ([^\s,;]+)")
 _RATE = re.compile(
     r"(?i)(?<![a-z])(?:fs|srate|sampl(?:e|ing)[ _-]?(?:rate|freq(?:uency)?))(?:[ _]hz)?"
     r"\s*(?:[(\[](?P<before>\w+)[)\]])?[\s\"':=,;]*(?P<value>\d+(?:\.\d+|,\d{1,2}(?= ?k?hz))?"
@@ -39,8 +39,7 @@ def apply_preamble(source: Source, recording: bool) -> None:
     text = source.preamble
     if recording:
         source.format = "pulseox recording"
-        source.metadata = dict(re.findall(r"(?m)^# ([\w-]+): *(.*?)\s*$", text))
-        text = f"fs: {source.metadata.get('fs')}"
+        text = "".join(re.findall(r"(?m)^# fs:.*", text))
     elif text.startswith("# OpenSignals"):
         _name_opensignals_columns(source)
     rates = set()

@@ -6,13 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-import numpy as np
-
 from pulseox._arguments import Floats
 from pulseox._files import StrPath
 from pulseox._vitals import Vitals
-from pulseox.io._columns import AXES
-from pulseox.io._grid import size_of
+from pulseox.io._grid import accel_of, joined
 from pulseox.io._request import Request, in_python
 from pulseox.io._stream import open_stream
 
@@ -55,19 +52,13 @@ class Recording:
 def load(path: StrPath, request: Request) -> Recording:
     """`read` for the commands: its messages name flags."""
     with open_stream(path, request, keep_all=True) as stream:
-        arrays: dict[str, Floats] = {}
-        done = 0
-        for chunk in stream.chunks() if stream.trend is None else ():
-            arrays = arrays or {role: np.full(stream.samples, np.nan) for role in chunk}
-            for role, values in chunk.items():
-                arrays[role][done : done + len(values)] = values
-            done += size_of(chunk)
+        arrays = joined(stream.chunks(), stream.samples) if stream.trend is None else {}
     return Recording(
         fs=stream.fs,
         red=arrays.get("red"),
         ir=arrays.get("ir"),
         pleth=arrays.get("pleth"),
-        accel=np.column_stack([arrays[axis] for axis in AXES]) if "x" in arrays else None,
+        accel=accel_of(arrays),
         trend=stream.trend,
         start=stream.start,
         notes=stream.notes,

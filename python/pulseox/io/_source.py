@@ -64,7 +64,6 @@ class Source:
         hex_bits: The width of each hexadecimal column.
         rates: The sample rates that the file states, by column.
         origins: Seconds that were taken off a column of times, to keep its precision.
-        metadata: The `# key: value` lines of a pulseox recording.
         preamble: The text above the table.
         skipped: How many lines that are not blank the last reading left out.
     """
@@ -79,7 +78,6 @@ class Source:
         self.hex_bits: dict[int, int] = {}
         self.rates: dict[int, float] = {}
         self.origins: dict[int, float] = {}
-        self.metadata: dict[str, str] = {}
         self.preamble = ""
         self.skipped = 0
         self.notes: list[str] = []

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Stream:
         samples: How many `chunks` gives.
         rate_from: "timestamps", "header" or "option".
         skipped: The number of rows that were left out or could not be read.
-        metadata: The settings that a pulseox recording was made with.
+        preamble: The text above the table.
     """
 
     fs: float
@@ -48,7 +48,7 @@ class Stream:
     skipped: int
     notes: list[str]
     warnings: list[str]
-    metadata: dict[str, str] = field(default_factory=dict)
+    preamble: str
     trend: Vitals | None = None
 
 
@@ -213,7 +213,7 @@ def _open(
         skipped=source.skipped,
         notes=[f"Read {columns}{unit}; {timing.fs:.6g} Hz, {how[rate_from]}.", *source.notes],
         warnings=source.warnings,
-        metadata=source.metadata,
+        preamble=source.preamble,
         trend=trend,
     )
 

@@ -1,0 +1,139 @@
+"""`pulseox analyze` on many recordings: where the work runs, and the summary table."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import math
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from pulseox._batch import FileResult, find_files, run_batch
+from pulseox._extras import needs
+from pulseox._files import check_target
+from pulseox.cli.console import note, print_json, printable, progress, warn
+from pulseox.cli.summary_text import GENERIC_CURVE, duration_text
+from pulseox.io._request import Request
+from pulseox.io._source import listed
+from pulseox.io._write import write_table
+
+_FIGURES = (
+    *("fs", "duration", "spo2", "lowest_spo2", "ratio", "pulse_rate", "respiration_rate"),
+    *("perfusion_index", "coverage", "pulse_coverage", "time_under_90", "odi3", "odi4"),
+)
+_SHOWN = (
+    ("Hz", "fs", ".4g"),
+    ("SpO2", "spo2", ".1f"),
+    ("Lowest", "lowest_spo2", ".1f"),
+    ("R", "ratio", ".3f"),
+    ("Pulse", "pulse_rate", ".0f"),
+    ("SpO2 read", "coverage", ".0%"),
+)
+
+
+@contextlib.contextmanager
+def _executor(args: argparse.Namespace) -> Iterator[Executor]:
+    if args.scheduler is None:
+        # The scanner and the engine let go of the GIL, so threads are enough.
+        with ThreadPoolExecutor(args.jobs or min(4, os.cpu_count() or 1)) as pool:
+            yield pool
+        return
+    with needs("dask", "--scheduler"):
+        from distributed import Client
+    try:
+        client: Any = Client(args.scheduler, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise ValueError(
+            f"cannot reach a Dask scheduler at {args.scheduler} ({error}). Start one with "
+            "`dask scheduler`, and give the address that it prints"
+        ) from error
+    with client:
+        if not client.nthreads():
+            note(f"Waiting for a worker; `dask worker {args.scheduler}` starts one.")
+        yield client.get_executor(pure=False)
+
+
+def _is_summary(path: str) -> bool:
+    """Whether a file is a table that this module wrote."""
+    with contextlib.suppress(OSError), open(path, "rb") as file:
+        start = file.read(200)
+        if not start.startswith(b"PAR1"):
+            return start.startswith(",".join(("file", *_FIGURES)).encode())
+        file.seek(max(0, os.path.getsize(path) - (1 << 16)))
+        return b'"format": "pulseox summaries"' in file.read()
+    return False
+
+
+def _record(result: FileResult) -> dict[str, Any]:
+    blank = {"file": result.path, **dict.fromkeys(_FIGURES, math.nan), "warnings": []}
+    return blank | result._record | {"error": result.error}
+
+
+def _write(path: str, records: list[dict[str, Any]]) -> None:
+    def texts(name: str) -> np.ndarray:
+        cells = [record.get(name) for record in records]
+        return np.array([" ".join(c) if isinstance(c, list) else c for c in cells], object)
+
+    columns = {
+        "file": texts("file"),
+        **{name: np.array([record[name] for record in records], float) for name in _FIGURES},
+        **{name: texts(name) for name in ("method", "curve", "warnings", "error")},
+    }
+    write_table(path, columns, "summaries", {})
+
+
+def _table(records: list[dict[str, Any]]) -> str:
+    rows = [["File", "Duration", *(title for title, _, _ in _SHOWN), ""]]
+    for r in records:
+        figures = ["-" if math.isnan(r[name]) else f"{r[name]:{form}}" for _, name, form in _SHOWN]
+        count = len(r["warnings"])
+        state = "failed" if r["error"] else f"{count} warning{'s' * (count > 1)}" * (count > 0)
+        duration = "-" if r["error"] else duration_text(r["duration"])
+        rows.append([printable(r["file"]).replace("\n", "\\n"), duration, *figures, state])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), state]).rstrip()
+        for name, *cells, state in rows
+    )
+
+
+def run_many(args: argparse.Namespace, request: Request, options: dict[str, Any]) -> int:
+    """Returns 1 if any file failed."""
+    files, others = find_files(args.files)
+    # An earlier run may have left its table in the folder.
+    files = [path for path in files if path in args.files or not _is_summary(path)]
+    if others:
+        shown = [os.path.basename(path) for path in others[:5]]
+        more = [f"{len(others) - 5} more"] * (len(others) > 5)
+        note(f"Passed over {listed(shown + more)}, as folders or not recordings.")
+    if not files:
+        raise ValueError(f"there are no recordings directly in {listed(args.files)}")
+    if args.out:
+        check_target(args.out, files)
+    with _executor(args) as executor, progress(f"{len(files)} files") as show:
+        results = run_batch(files, request, options, executor, show)
+    records = [_record(result) for result in results]
+    for result in results:
+        for sentence in result.warnings:
+            warn(f"{result.path}: {sentence}")
+        if result.error:
+            note(f"pulseox: error: {result.path}: {result.error}")
+    if any(record.get("generic_curve") and record["coverage"] for record in records):
+        note(GENERIC_CURVE)
+    failed = sum(result.error is not None for result in results)
+    if failed:
+        note(f"{failed} of {len(results)} files could not be analysed.")
+    try:
+        if args.out:
+            _write(args.out, records)
+    finally:
+        # A full disk must not cost the results of a long run.
+        if args.json:
+            print_json({"files": records, "failed": failed})
+        else:
+            print(_table(records))
+    return 1 if failed else 0
