@@ -48,8 +48,9 @@ class FileResult:
 
 def find_files(paths: Iterable[StrPath]) -> tuple[list[str], list[str]]:
     """The paths with each folder replaced by its recordings; and what was passed over in those."""
-    files, others = [], []
-    for path in map(os.fspath, paths):
+    files: list[str] = []
+    others: list[str] = []
+    for path in [os.fspath(given) for given in paths]:
         if not os.path.isdir(path):
             files.append(path)
             continue

@@ -43,7 +43,8 @@ def unwrap(stamps: Floats, *, time_of_day: bool = False) -> tuple[Floats, Array]
     steps = np.diff(stamps)
     forward = steps[steps > 0]
     usual = float(np.clip(steps, 0, 4 * median(forward)).mean()) if forward.size else 0.0
-    added, resets = np.zeros(len(stamps)), []
+    added = np.zeros(len(stamps))
+    resets: list[int] = []
     falls = np.flatnonzero(steps < -8 * usual)
     known: float | None = None
     for row in falls:

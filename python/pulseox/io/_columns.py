@@ -6,11 +6,10 @@ import re
 
 import numpy as np
 
-from pulseox.io._clock import Clock, median
-from pulseox.io._dates import DateReader
 from pulseox.io._names import plain, role_of
 from pulseox.io._request import Request
 from pulseox.io._source import Source, listed
+from pulseox.io._time_column import rises
 
 AXES = ("x", "y", "z")
 
@@ -27,82 +26,9 @@ def _named(source: Source, role: str, taken: set[int], *, required: bool = True)
     return found[0] if len(found) == 1 else None
 
 
-def _rises(source: Source, column: int) -> bool:
-    """Whether a column's first values go up as a clock's do, and as no pulse does."""
-    values = source.head(column)
-    values = DateReader()(values) if values.dtype.kind == "S" else values
-    values = values[np.isfinite(values)]
-    steps = np.diff(values)
-    up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    if source.kinds[column] == "date":
-        return bool(up > down)
-    if up < 4 or down > up / 50:
-        return False
-    # It also keeps its pace, which a level that settles does not.
-    paces = [np.ptp(part) / (len(part) - 1) for part in np.array_split(values, 5) if len(part) > 1]
-    usual = median(np.array(paces))
-    return usual > 0 and sum(0.7 < pace / usual < 1.4 for pace in paces) > len(paces) / 2
-
-
-def _has_clock(source: Source, column: int) -> bool:
-    reader = DateReader()
-    reader(source.head(column))
-    return reader.has_clock
-
-
-def choose_clock(source: Source, request: Request, taken: set[int]) -> Clock | None:
-    """The time column, if there is one."""
-    if request.time is False:
-        return None
-    free = [i for i in range(len(source.names)) if i not in taken]
-    dates = [i for i in free if source.kinds[i] == "date"]
-    days = [i for i in dates if not _has_clock(source, i)]
-    if request.time is not None:
-        found = [source.find(request.time)]
-    else:
-        named = [
-            i
-            for i in free
-            if i in dates or i in source.origins or role_of(source.names[i]) == "time"
-        ]
-        named = [i for i in named if i not in days]
-        found = [i for i in named if _rises(source, i)]
-        if not found and named and not (request.fs or source.rates):
-            found = named[:1]
-        elif not found and named:
-            found = [i for i in named if len(set(map(str, source.head(i).tolist()))) > 2][:1]
-            if not found:
-                source.warn(
-                    f"The times in {source.label(named[0])} do not advance, and were unused."
-                )
-        elif not named and not (any(source.names) and (request.fs or source.rates)):
-            numeric = [i for i in free[:16] if source.kinds[i] == "number"]
-            found = [i for i in numeric if not role_of(source.names[i]) and _rises(source, i)]
-            # A count of samples says less than a clock.
-            found = [i for i in found if median(np.diff(source.head(i))) != 1][:1] or found[:1]
-            if found:
-                source.warn(
-                    f"Took {source.label(found[0])} for the time, because it rises steadily; "
-                    "--time or --time none settles it."
-                )
-    if not found:
-        return None
-    column = max(found, key=lambda i: len(set(source.head(i).tolist()))) if found[1:] else found[0]
-    if found[1:]:
-        source.warn(
-            f"{listed([source.label(i) for i in found[:8]])} all hold times. "
-            f"Used {source.label(column)}; --time chooses another."
-        )
-    reader = DateReader()
-    if len(days) == 1 and column in dates:
-        reader(source.head(column))
-    apart = reader.has_clock and not reader.has_date
-    return Clock(source, column, request.time_unit, days[0] if apart else None)
-
-
 def _is_teaching_log(source: Source) -> bool:
     """Seven columns: ms; each colour's difference and level; each colour restored."""
-    if len(source.names) != 7 or set(source.kinds) != {"number"} or not _rises(source, 0):
+    if len(source.names) != 7 or set(source.kinds) != {"number"} or not rises(source, 0):
         return False
     rows = np.array([source.head(i) for i in range(7)])
     rows = rows[:, np.isfinite(rows).all(axis=0)]
@@ -123,10 +49,10 @@ def _unnamed(source: Source, request: Request) -> dict[str, int]:
         level, restored = (np.r_[source.whole(i), source.whole(j)] for i, j in ((4, 2), (6, 5)))
         sound = not (np.abs(restored - level) > 0.05 * np.abs(level)).mean() > 0.01
         red, ir = (6, 5) if sound else (4, 2)
+        which = "restored signals" if sound else "levels, which the restored signals stray from"
         source.warn(
             f"Took this for the teaching oximeter's seven-column log, and read red and IR from "
-            f"its {'restored signals' if sound else 'levels, which the restored signals stray from'}"
-            f" (columns {red} and {ir}); --red and --ir settle it."
+            f"its {which} (columns {red} and {ir}); --red and --ir settle it."
         )
         return {"red": red, "ir": ir}
     signals = _signals(source, request)
@@ -153,7 +79,7 @@ def _signals(source: Source, request: Request) -> list[int]:
         i
         for i, kind in enumerate(source.kinds if len(source.kinds) <= 8 else [])
         if kind == "number" and i != time and role_of(source.names[i]) != "time"
-        if np.isfinite(source.head(i)).any() and not _rises(source, i)
+        if np.isfinite(source.head(i)).any() and not rises(source, i)
     ]
 
 

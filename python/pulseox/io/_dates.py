@@ -71,7 +71,8 @@ def _days(year: Array, month: Array, day: Array) -> Floats:
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     first, following = (m.astype("datetime64[D]").astype(np.int64) for m in (months, months + 1))
     real = (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
-    return np.where(real, first + day - 1, np.nan)
+    days: Floats = np.where(real, first + day - 1, np.nan)
+    return days
 
 
 class DateReader:
@@ -160,7 +161,7 @@ class DateReader:
         unread = np.isnan(days)
         dated = np.flatnonzero(~unread.all(axis=0))
         if not dated.size:
-            return days[0]  # type: ignore[no-any-return]
+            return np.full(days.shape[1], np.nan)
         if self._first is None:
             self._first = days[:, dated[0]].copy()
         since = days - self._first[:, None]
@@ -177,4 +178,4 @@ class DateReader:
                 "The dates do not show whether the day or the month comes first. They were read "
                 "month first, which affects only the starting date; year-month-day settles it."
             )
-        return since[order]  # type: ignore[no-any-return]
+        return np.asarray(since[order])

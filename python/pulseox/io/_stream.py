@@ -15,12 +15,13 @@ import numpy as np
 from pulseox._files import StrPath
 from pulseox._vitals import Vitals
 from pulseox.io._clock import Clock
-from pulseox.io._columns import AXES, choose_channels, choose_clock, choose_one
+from pulseox.io._columns import AXES, choose_channels, choose_one
 from pulseox.io._formats import named, open_source, title_of
 from pulseox.io._grid import Chunk, on_grid, size_of
 from pulseox.io._request import Request
 from pulseox.io._sign import Words
 from pulseox.io._source import Array, Source, Tally, counted
+from pulseox.io._time_column import choose_clock
 from pulseox.io._timeline import FASTEST, SLOWEST, Timeline, Timing
 from pulseox.io._trend import read_trend
 
@@ -171,6 +172,7 @@ def _open(
     stated, trend = request.fs or in_header, None
     signals = _Signals(source, channels, clock, request)
     if "spo2" in channels:
+        clock = None if clock and clock.unit == "samples" else clock
         trend, fs, start = read_trend(source, channels, clock, stated)
         timing = Timing(fs, start)
     elif clock:

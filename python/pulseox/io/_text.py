@@ -13,7 +13,7 @@ import numpy as np
 
 from pulseox._core import text as _native
 from pulseox.io import _limits
-from pulseox.io._cells import decode, is_missing, kind_of, to_number
+from pulseox.io._cells import is_missing, kind_of, to_number
 from pulseox.io._labelled import unlabeller
 from pulseox.io._layout import Row, find_layout, is_comment, split
 from pulseox.io._preamble import apply_preamble, is_recording
@@ -89,7 +89,7 @@ class TextSource(Source):
             layout.names = labels
         super().__init__("text", layout.names, layout.kinds)
         self.units, self.hex_bits = layout.units, layout.hex_bits
-        self.preamble = decode(head[: layout.offset])
+        self.preamble = head[: layout.offset].decode(errors="replace")
         apply_preamble(self, self._recording)
         if layout.above and not self._recording:
             self.notes.append(f"Skipped {counted(layout.above, 'line')} above the table.")
@@ -180,7 +180,8 @@ class TextSource(Source):
             index: _cells_at(text, array[:rows]) if spelling == "t" else array[:rows]
             for (index, spelling), array in zip(wanted, arrays, strict=True)
         }
-        dropped, empty = [], []
+        dropped: list[int] = []
+        empty: list[int] = []
         for row, start, end in odd:
             cells = split(text[start:end], layout.delimiter)[0].cells
             fault = self._mend(cells, found, row) if any(cells) else "empty"

@@ -44,6 +44,10 @@ def _simplest(rate: float, doubt: float) -> float:
     return next((value for value in rounded if abs(value / rate - 1) <= doubt), rate)
 
 
+def _seconds(span: float) -> str:
+    return f"{span:.3g} s" if span < 100 else f"{span:,.0f} s"
+
+
 def _spikes(stamps: Floats) -> Array:
     """Lone timestamps that are far from two neighbours which agree."""
     steps = np.diff(stamps)
@@ -145,7 +149,8 @@ class Timeline:
         """The rate in Hz, and the stamps in a second unless they only count samples."""
         clock = self._clock
         unit = clock.unit_for(self._first, period, 0.98 * SLOWEST, 1.02 * FASTEST)
-        counts = not clock.unit and abs(period - 1) < 1e-3 and self._first < 1e12
+        counts = unit == "samples" or (not clock.unit and abs(period - 1) < 1e-3)
+        counts = counts and self._first < 1e12
         if (counts or not unit) and stated:
             clock.unit = "samples"
             return stated, None
@@ -208,7 +213,7 @@ class Timeline:
                 source.warn(sentence.format(fault.where(source.place)))
         if sizes.size:
             longest, total = sizes.argmax(), float(sizes.sum(dtype=float))
-            where = f"{sizes[longest] / fs:.6g} s, before {source.place} {lines[longest]}"
+            where = f"{_seconds(sizes[longest] / fs)}, before {source.place} {lines[longest]}"
             if sizes[longest] / fs > _limits.GAP_SECONDS or total > _limits.MISSING_SAMPLES:
                 raise ValueError(
                     f"the longest gap in the times is {where}. The limits are "
@@ -216,7 +221,7 @@ class Timeline:
                     "missing samples in all; mend that time, or split the file there"
                 )
             source.warn(
-                f"The timestamps show {counted(len(sizes), 'gap')}, {total / fs:.6g} s in all, "
+                f"The times show {counted(len(sizes), 'gap')}, {_seconds(total / fs)} in all, "
                 f"kept as missing data. The longest is {where}."
             )
         start = None if per_second is None else self._first / per_second + self._clock.origin
