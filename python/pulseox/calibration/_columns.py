@@ -85,10 +85,11 @@ class Ledger:
 
     def warnings(self) -> list[str]:
         """Each doubt once, however many files share it."""
-        return [
-            f"{'; '.join([*places][:3])}{f' and {len(places) - 3} more' * (len(places) > 3)}: {text}"
-            for text, places in self.doubts.items()
-        ]
+        sentences = []
+        for text, places in self.doubts.items():
+            more = f" and {len(places) - 3} more" * (len(places) > 3)
+            sentences.append(f"{'; '.join([*places][:3])}{more}: {text}")
+        return sentences
 
     def use(self, role: str, name: str) -> None:
         """Records the column that played a role."""

@@ -86,8 +86,8 @@ def run(args: argparse.Namespace) -> int:
     from pulseox.calibration._columns import Ledger
     from pulseox.calibration._file import encode
     from pulseox.calibration._logs import Purpose
-    from pulseox.calibration._sessions import LOGGED
     from pulseox.calibration._procedure import calibrate
+    from pulseox.calibration._sessions import LOGGED
     from pulseox.calibration._study import read_study
 
     targets = [path for path in (args.out, args.report) if path]
