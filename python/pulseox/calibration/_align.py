@@ -23,6 +23,7 @@ DAY = 86400
 _LONGEST_LOG = 7 * DAY
 _FEWEST_SECONDS = 10
 _WEAKEST = 0.5
+_CLEARLY_BETTER = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,13 +122,12 @@ def _find_lag(device: Log, reference: Log, low: float, high: float) -> tuple[int
     """The lag from `low` to `high` at which one log best explains the other, and r there."""
     r, count = _correlations(device.values, reference.values)
     lags = np.arange(r.size) + 1 - device.values.size + reference.start - device.start
-    enough = count >= max(_FEWEST_SECONDS, count.max() / 2)
+    enough = count >= max(_FEWEST_SECONDS, count.max() / 2 if low < high else 0)
     allowed = enough & (lags >= low) & (lags <= high)
     if not enough.any():
         raise ValueError(f"the two logs have under {_FEWEST_SECONDS} s of values in common")
     # The log-likelihood. By r alone, a repeated protocol fits as well one whole round out.
-    unexplained = 1 - r**2 + 1e-4
-    score = -count * np.log(unexplained)
+    score = -count * np.log(np.maximum(1 - r**2, 1e-4))
     anywhere = int(np.where(enough, score, -np.inf).argmax())
     remedy = "raise the largest lag (max_lag, or --max-lag; inf ignores the clocks)"
     if not allowed.any():
@@ -138,11 +138,11 @@ def _find_lag(device: Log, reference: Log, low: float, high: float) -> tuple[int
         )
     best = int(np.where(allowed, score, -np.inf).argmax())
     at_edge = best in np.flatnonzero(allowed)[[0, -1]] and best != anywhere
-    elsewhere = at_edge or unexplained[anywhere] < unexplained[best] / 2
+    elsewhere = at_edge or score[anywhere] > _CLEARLY_BETTER * score[best]
     if low < high and elsewhere and abs(r[anywhere]) >= _WEAKEST:
         raise ValueError(
             f"the logs agree best at a lag of {lags[anywhere]:,} s, which is over the {high:g} s "
-            f"allowed. If the clocks differ that much, {remedy}"
+            f"allowed. If the clocks differ that much, {remedy}; if not, give the lag"
         )
     return int(lags[best]), float(r[best])
 

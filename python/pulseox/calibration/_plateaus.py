@@ -18,8 +18,9 @@ _MOST_MISSING = 0.2
 def smooth(values: Floats, width: int) -> Floats:
     """A centred running median, which bridges missing values. Some value must be known."""
     known = np.flatnonzero(~np.isnan(values))
-    bridged = np.interp(np.arange(-(width // 2), values.size + width // 2), known, values[known])
-    return np.asarray(np.median(sliding_window_view(bridged, width), axis=1))
+    # Bridged afterwards, or a spike beside a gap would fill it and outvote its neighbours.
+    windows = sliding_window_view(np.pad(values[known], width // 2, "reflect"), width)
+    return np.asarray(np.interp(np.arange(values.size), known, np.median(windows, axis=1)))
 
 
 def plateaus(spo2: Floats, seconds: int) -> Mask:

@@ -50,7 +50,7 @@ def new_figure(height: float, width: float = WIDTH) -> Figure:
 
 
 def dress(
-    ax: Axes, heading: str = "", *, x: str = "", y: str = "", color: str = INK, ticks: int = 5
+    ax: Axes, heading: str = "", *, x: str = "", y: str = "", color: str = INK, ticks: int = 6
 ) -> None:
     """Gives axes light rules, a heading at the left, and their labels."""
     ax.spines[["top", "right", "left"]].set_visible(False)
@@ -116,11 +116,20 @@ def shade(ax: Axes, spans: Floats, color: str, alpha: float, label: str = "") ->
     tint.set(facecolor=color, alpha=alpha, linewidth=0, zorder=0.2)
 
 
-def dots(ax: Axes, x: Floats, y: Floats, color: str, *, among: int = 0, mark: str = "o") -> None:
+def dots(
+    ax: Axes,
+    x: Floats,
+    y: Floats,
+    color: str,
+    *,
+    among: int = 0,
+    mark: str = "o",
+    faintest: float = 0.3,
+) -> None:
     """A scatter whose dots shrink and fade as they, or those they are `among`, grow in number."""
     count = among or x.size
     size = np.interp(count, [50, 500, 20000], [5, 3.4, 2.4])
-    alpha = np.interp(count, [50, 500, 3000, 20000], [0.85, 0.65, 0.5, 0.3])
+    alpha = np.interp(count, [50, 500, 3000, 20000], [0.85, 0.65, 0.5, faintest])
     (line,) = ax.plot(x, y, mark, color=color, markeredgewidth=0, markersize=size, alpha=alpha)
     line.set_rasterized(count > 3000)  # or a vector file would be megabytes
 

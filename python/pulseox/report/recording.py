@@ -10,13 +10,19 @@ from pathlib import Path
 import numpy as np
 
 from pulseox._files import StrPath
-from pulseox._status import label
+from pulseox._status import Status, label
 from pulseox._summary import Summary
 from pulseox._vitals import Vitals
 from pulseox.report import look
 from pulseox.report.page import Block, Facts, Picture, Tile, write_page
 from pulseox.report.recording_plots import OVER_TIME, causes, lay_out, panels_with_data
-from pulseox.report.summary_text import GENERIC_CURVE, curve_text, duration_text, summary_rows
+from pulseox.report.summary_text import (
+    GENERIC_CURVE,
+    SHORTEST_FOR_ODI,
+    curve_text,
+    duration_text,
+    summary_rows,
+)
 from pulseox.report.tables import Table, counted, figure
 
 _FORMATS = (".png", ".svg", ".pdf")
@@ -27,13 +33,16 @@ def _tiles(s: Summary) -> list[Tile]:
     tiles = []
     if s.coverage:
         under = f"{duration_text(s.time_under_90)} under 90 %"
+        falls = "of 3 points or more"
+        if s.coverage * s.duration >= SHORTEST_FOR_ODI:
+            falls = f"ODI 3 %: {s.odi3:.1f} an hour"
         tiles += [
-            Tile("SpO₂", figure(s.spo2, 1), "%", f"median; read {s.coverage:.0%}"),
+            Tile("SpO₂", figure(s.spo2, 1), "%", f"median; {100 * s.coverage:.0f} % read"),
             Tile("Lowest SpO₂", figure(s.lowest_spo2, 1), "%", under),
-            Tile("Desaturations", str(len(s.desaturations)), "", "of 3 points or more"),
+            Tile("Desaturations", str(len(s.desaturations)), "", falls),
         ]
     if s.pulse_coverage:
-        read = f"median; read {s.pulse_coverage:.0%}"
+        read = f"median; {100 * s.pulse_coverage:.0f} % read"
         tiles.append(Tile("Pulse rate", figure(s.pulse_rate, 0), "bpm", read))
     if not math.isnan(s.respiration_rate):
         tiles.append(Tile("Breathing", figure(s.respiration_rate, 0), "a minute", "median"))
@@ -62,10 +71,12 @@ def _picture(vitals: Vitals, panels: Sequence[str], alt: str, caption: str) -> l
 
 
 def _flag_table(vitals: Vitals) -> list[Block]:
-    rows = [
-        (label(flag).capitalize(), flag.explain()[0], duration_text(np.diff(spans).sum()))
-        for flag, spans in causes(vitals, overlap=True).items()
-    ]
+    rows = []
+    for flag, spans in causes(vitals, overlap=True).items():
+        # A trend has no samples, and no cable to check.
+        in_trend = vitals.method is None and flag == Status.MISSING_SAMPLES
+        meaning = "The oximeter gave no reading." if in_trend else flag.explain()[0]
+        rows.append((label(flag).capitalize(), meaning, duration_text(np.diff(spans).sum())))
     return [Table(("Flag", "What it means", "Time"), rows, words=2)] if rows else []
 
 
@@ -119,7 +130,7 @@ def write_report(vitals: Vitals, path: StrPath, *, title: str, notes: Sequence[s
         title=title,
         lead=_lead(vitals, s),
         tiles=_tiles(s),
-        notes=[note.replace("`", "") for note in generic if note not in notes] + list(notes),
+        notes=[note.replace("`", '"') for note in generic if note not in notes] + list(notes),
         sections=[
             ("Over time", [*courses, *_flag_table(vitals)]),
             ("Desaturations", _falls(s)),
@@ -139,4 +150,4 @@ def write_figure(vitals: Vitals, path: StrPath, *, title: str) -> None:
         sheet = lay_out(look.new_figure(1), vitals, panels_with_data(vitals))
         style = {"fontsize": 13, "fontweight": "bold", "color": look.INK, "parse_math": False}
         sheet.suptitle(textwrap.fill(shown, 70, max_lines=2), x=0.01, ha="left", **style)
-        sheet.savefig(path, format=suffix[1:], dpi=150)
+        sheet.savefig(path, format=suffix[1:], dpi=150, bbox_inches="tight", pad_inches=0.25)

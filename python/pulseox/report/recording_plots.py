@@ -74,7 +74,7 @@ def _course(ax: Axes, vitals: Vitals, name: str) -> None:
     if np.isnan(values).all():
         look.say(ax, "No reading")
         return
-    width = float(np.interp(len(vitals), [300, 3000, 20000], [1.6, 1.0, 0.5]))
+    width = float(np.interp(len(vitals), [300, 2000, 8000], [1.6, 1.0, 0.5]))
     look.trace(ax, vitals.time, values, color, width)
     low, high = look.span_at_least(values, least)
     if name == "spo2":
@@ -94,7 +94,9 @@ def _desaturations(ax: Axes, vitals: Vitals, height: float) -> None:
         times.append(vitals.time[inside][np.nanargmin(vitals.spo2[inside])])
     few = len(falls) <= 12
     below = np.array([fall.lowest for fall in falls]) - 0.055 * height
-    ax.plot(times, below, "^", color=look.INK, markersize=5 if few else 3, markeredgewidth=0)
+    if not few:
+        below[:] = below.min()  # in a row, clear of the crowded trace
+    ax.plot(times, below, "^", color=look.INK, markersize=5 if few else 4, markeredgewidth=0)
     words = f"▲ {len(falls)} desaturation{'s' * (len(falls) > 1)}"
     ax.set_title(words, loc="right", fontsize=look.SMALL, color=look.MUTED)
 
@@ -141,7 +143,7 @@ def _hrv(ax: Axes, vitals: Vitals) -> None:
         return
     limits = look.span_at_least(pairs, 120)
     ax.plot(limits, limits, color=look.RULE, linewidth=0.8)
-    look.dots(ax, pairs[:, 0], pairs[:, 1], look.RED)
+    look.dots(ax, pairs[:, 0], pairs[:, 1], look.RED, faintest=0.08)
     ax.set(xlim=limits, ylim=limits)
 
 
@@ -209,8 +211,8 @@ def lay_out(figure: Figure, vitals: Vitals, panels: Sequence[str]) -> Figure:
     groups = [*([name] for name in OVER_TIME), ["beat", "hrv"], ["summary"]]
     rows = [row for group in groups if (row := [name for name in group if name in panels])]
     ratios = [heights[row[0]] for row in rows]
-    figure.set_size_inches(look.WIDTH, sum(ratios) + 0.42 * len(rows) + 0.35)
-    grid = figure.add_gridspec(len(rows), 2, height_ratios=ratios, hspace=0.04, wspace=0.06)
+    figure.set_size_inches(look.WIDTH, sum(ratios) + 0.48 * len(rows) + 0.35)
+    grid = figure.add_gridspec(len(rows), 2, height_ratios=ratios, hspace=0.07, wspace=0.06)
     timed: list[Axes] = []
     for at, row in enumerate(rows):
         for column, name in enumerate(row):

@@ -9,6 +9,7 @@ GENERIC_CURVE = (
     "SpO2 comes from a generic curve, not this device's own, and may be off by several points. "
     "`pulseox calibrate` fits one."
 )
+SHORTEST_FOR_ODI = 1800  # seconds: an index for each hour says little about a few minutes
 
 
 def duration_text(seconds: float) -> str:
@@ -37,8 +38,7 @@ def summary_rows(vitals: Vitals) -> list[tuple[str, str]]:
     spo2 = f"{s.spo2:.1f} % median, lowest {s.lowest_spo2:.1f} %; read {s.coverage:.0%} of the time"
     pulse = f"{s.pulse_rate:.0f} bpm median; read {s.pulse_coverage:.0%} of the time"
     falls = f"{len(s.desaturations)} of 3 points or more"
-    # An index for each hour says little about a few minutes.
-    if s.coverage * s.duration >= 1800:
+    if s.coverage * s.duration >= SHORTEST_FOR_ODI:
         falls += f"; ODI 3 % {s.odi3:.1f}, ODI 4 % {s.odi4:.1f} an hour"
     measured = [
         ("R", s.ratio, f"{s.ratio:.3f} median"),
