@@ -15,8 +15,8 @@ GoertzelBank::GoertzelBank(const std::vector<double>& frequencies, double fs) {
     omega_.push_back(2 * kPi * frequency / fs);
     twice_cosine_.push_back(2 * std::cos(omega_.back()));
   }
-  const std::size_t groups = (size() + simd::kGoertzelPadding - 1) / simd::kGoertzelPadding;
-  for (auto* row : {&twice_cosine_, &s1_, &s2_}) row->resize(groups * simd::kGoertzelPadding);
+  const std::size_t group = simd::kGoertzelChains * kernels_->lanes;
+  for (auto* row : {&twice_cosine_, &s1_, &s2_}) row->resize((size() + group - 1) / group * group);
 }
 
 void GoertzelBank::reset() {

@@ -17,15 +17,19 @@ class Normaliser {
  public:
   Normaliser(double fs, const Options& options)
       : filters_{ac_filter(fs, options), dc_filter(fs, options)}, quads_(filters_[0].size()) {
-    gain_ = dsp::make_monic(filters_[0]) / dsp::make_monic(filters_[1]);
+    gain_ = std::abs(dsp::make_monic(filters_[0]) / dsp::make_monic(filters_[1]));
     for (std::size_t k = 0; k < quads_.size(); ++k) {
+      // The same zeros, shared out as the kernel has them.
+      filters_[0][k].b1 = 0, filters_[0][k].b2 = -1;
       for (std::size_t lane = 0; lane < 4; ++lane) {
         const dsp::Biquad& c = filters_[lane / 2][k];
-        simd::QuadSection& q = quads_[k];
-        q.b1[lane] = c.b1, q.b2[lane] = c.b2, q.a1[lane] = c.a1, q.a2[lane] = c.a2;
+        quads_[k].a1[lane] = c.a1, quads_[k].a2[lane] = c.a2;
       }
     }
   }
+
+  // What the outputs must be multiplied by to be S.
+  double gain() const { return gain_; }
 
   void restart(double red, double ir) {
     for (std::size_t lane = 0; lane < 4; ++lane) {
@@ -39,7 +43,7 @@ class Normaliser {
   }
 
   void process(const double* red, const double* ir, double* s_red, double* s_ir, std::size_t n) {
-    kernels_->filter_quotient(quads_.data(), quads_.size(), gain_, red, ir, s_red, s_ir, n);
+    kernels_->filter_quotient(quads_.data(), quads_.size(), red, ir, s_red, s_ir, n);
   }
 
   void state(Archive& archive) { archive(quads_); }
@@ -80,7 +84,8 @@ class Causal : public Estimator {
     if (static_cast<double>(s_.unchanged) >= fs_) interrupt(kNoFinger);
     if (s_.run < meter_.size()) return unready();
     s_.cause = 0;
-    Reading reading = meter_.measure(red_.last(meter_.size()), ir_.last(meter_.size()));
+    Reading reading =
+        meter_.measure(red_.last(meter_.size()), ir_.last(meter_.size()), normaliser_.gain());
     if (red_amplitude_ && std::isfinite(reading.pulse_rate)) {
       const double frequency = reading.pulse_rate / 60 / fs_;
       reading.ratio = red_amplitude_->relative(frequency) / ir_amplitude_->relative(frequency);

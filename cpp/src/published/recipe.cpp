@@ -15,16 +15,16 @@ WindowMeter::WindowMeter(double fs, const Options& options)
       peak_(thinned_.size(), fs / static_cast<double>(stride_), options.band_low, options.band_high,
             options.transform) {}
 
-Reading WindowMeter::measure(const double* red, const double* ir) {
+Reading WindowMeter::measure(const double* red, const double* ir, double gain) {
   // A pulse shows in both colours at once, and sensor noise does not.
   constexpr double kLeastCorrelation = 0.6;
   constexpr double kLeastRms = 1e-6;
 
   Reading reading;
   const simd::Products sums = kernels_->products(red, ir, size_);
-  const double red_rms = std::sqrt(sums.xx / static_cast<double>(size_));
-  const double ir_rms = std::sqrt(sums.yy / static_cast<double>(size_));
-  const double correlation = sums.xy / std::sqrt(sums.xx * sums.yy);
+  const double red_rms = gain * std::sqrt(sums.xx / static_cast<double>(size_));
+  const double ir_rms = gain * std::sqrt(sums.yy / static_cast<double>(size_));
+  const double correlation = sums.xy / (std::sqrt(sums.xx) * std::sqrt(sums.yy));
   if (!(correlation >= kLeastCorrelation && std::min(red_rms, ir_rms) >= kLeastRms)) {
     reading.status = kNoPulse;
     return reading;
@@ -36,7 +36,7 @@ Reading WindowMeter::measure(const double* red, const double* ir) {
   }
   reading.ratio = std::log(1 + red_rms) / std::log(1 + ir_rms);
   reading.pulse_rate = 60 * peak_.find(thinned_.data());
-  reading.perfusion_index = 100 * (high - low);
+  reading.perfusion_index = 100 * gain * (high - low);
   reading.quality = std::min(correlation, 1.0);
   return reading;
 }

@@ -32,8 +32,8 @@ class WindowMeter {
 
   std::size_t size() const { return size_; }
 
-  // From size() samples of S for each colour.
-  Reading measure(const double* red, const double* ir);
+  // From size() samples for each colour, which times `gain` are S.
+  Reading measure(const double* red, const double* ir, double gain = 1);
 
  private:
   const simd::Kernels* kernels_ = &simd::kernels();

@@ -10,40 +10,39 @@ namespace {
 inline constexpr std::size_t kPass = 5;
 inline constexpr std::size_t kFrames = 128;
 
-// A monic section. Its rows are `Stride` apart: b1, b2, a1, a2, s1, s2.
-template <class L, std::size_t Count, std::size_t Stride>
-void pass(double* rows, double* frames, std::size_t n) {
+// Monic sections, each as six rows: b1, b2, a1, a2, s1, s2. `Unit` says that every b2 is 1, as in
+// most Butterworth filters, which saves a quarter of the work and changes no bit.
+template <class L, bool Unit, std::size_t Count>
+PULSEOX_NOINLINE void pass_of(double* rows, double* frames, std::size_t n) {
   using V = typename L::V;
-  const auto row = [rows](std::size_t k, std::size_t r) { return rows + (6 * k + r) * Stride; };
+  const auto row = [rows](std::size_t k, std::size_t r) { return rows + (6 * k + r) * L::kWidth; };
   V s1[Count], s2[Count];
+  PULSEOX_UNROLL
   for (std::size_t k = 0; k < Count; ++k) s1[k] = L::load(row(k, 4)), s2[k] = L::load(row(k, 5));
   for (std::size_t i = 0; i < n; ++i) {
-    V x = L::load(frames + i * Stride);
+    V x = L::load(frames + i * L::kWidth);
+    PULSEOX_UNROLL
     for (std::size_t k = 0; k < Count; ++k) {
       const V y = x + s1[k];
       s1[k] = L::less_product(L::add_product(s2[k], L::load(row(k, 0)), x), L::load(row(k, 2)), y);
-      s2[k] = L::less_product(L::load(row(k, 1)) * x, L::load(row(k, 3)), y);
+      s2[k] = L::less_product(Unit ? x : L::load(row(k, 1)) * x, L::load(row(k, 3)), y);
       x = y;
     }
-    L::store(frames + i * Stride, x);
+    L::store(frames + i * L::kWidth, x);
   }
+  PULSEOX_UNROLL
   for (std::size_t k = 0; k < Count; ++k) L::store(row(k, 4), s1[k]), L::store(row(k, 5), s2[k]);
 }
 
-template <class L, std::size_t Stride>
+// The first kPass of `count` sections.
+template <class L, std::size_t Count = 1>
 void pass(std::size_t count, double* rows, double* frames, std::size_t n) {
-  switch (count) {
-    case 1:
-      return pass<L, 1, Stride>(rows, frames, n);
-    case 2:
-      return pass<L, 2, Stride>(rows, frames, n);
-    case 3:
-      return pass<L, 3, Stride>(rows, frames, n);
-    case 4:
-      return pass<L, 4, Stride>(rows, frames, n);
-    default:
-      return pass<L, kPass, Stride>(rows, frames, n);
+  if constexpr (Count < kPass) {
+    if (count > Count) return pass<L, Count + 1>(count, rows, frames, n);
   }
+  bool unit = true;
+  for (std::size_t k = 0; k < Count; ++k) unit = unit && rows[(6 * k + 1) * L::kWidth] == 1;
+  (unit ? pass_of<L, true, Count> : pass_of<L, false, Count>)(rows, frames, n);
 }
 
 template <class L>
@@ -54,8 +53,10 @@ void interleave(const double* const* x, std::size_t first, std::size_t n, double
   std::size_t i = 0;
   for (; i + kWidth <= n; i += kWidth) {
     V square[kWidth];
+    PULSEOX_UNROLL
     for (std::size_t c = 0; c < kWidth; ++c) square[c] = L::load(x[c] + first + i) * V(gain);
     L::transpose(square);
+    PULSEOX_UNROLL
     for (std::size_t c = 0; c < kWidth; ++c) L::store(frames + (i + c) * kWidth, square[c]);
   }
   for (; i < n; ++i) {
@@ -69,8 +70,10 @@ void separate(const double* frames, double* const* y, std::size_t first, std::si
   std::size_t i = 0;
   for (; i + kWidth <= n; i += kWidth) {
     typename L::V square[kWidth];
+    PULSEOX_UNROLL
     for (std::size_t c = 0; c < kWidth; ++c) square[c] = L::load(frames + (i + c) * kWidth);
     L::transpose(square);
+    PULSEOX_UNROLL
     for (std::size_t c = 0; c < kWidth; ++c) L::store(y[c] + first + i, square[c]);
   }
   for (; i < n; ++i) {
@@ -99,7 +102,7 @@ void cascade_group(const dsp::Biquad* sections, dsp::BiquadState* state, std::si
       const std::size_t size = n - first < kFrames ? n - first : kFrames;
       interleave<L>(x, first, size, gain, frames);
       for (std::size_t k = 0; k < some; k += kPass) {
-        pass<L, kWidth>(some - k, rows[k][0], frames, size);
+        pass<L>(some - k, rows[k][0], frames, size);
       }
       separate<L>(frames, y, first, size);
     }
@@ -108,28 +111,6 @@ void cascade_group(const dsp::Biquad* sections, dsp::BiquadState* state, std::si
         dsp::BiquadState& s = state[c * count + done + k];
         s.s1 = rows[k][4][c], s.s2 = rows[k][5][c];
       }
-    }
-  }
-}
-
-template <class L>
-void filter_quotient(QuadSection* sections, std::size_t count, double gain, const double* x,
-                     const double* y, double* x_out, double* y_out, std::size_t n) {
-  alignas(64) double frames[kFrames * 4];
-  for (std::size_t first = 0; first < n; first += kFrames) {
-    const std::size_t size = n - first < kFrames ? n - first : kFrames;
-    for (std::size_t i = 0; i < size; ++i) {
-      frames[4 * i] = frames[4 * i + 2] = x[first + i];
-      frames[4 * i + 1] = frames[4 * i + 3] = y[first + i];
-    }
-    for (std::size_t k = 0; k < count; k += kPass) {
-      for (std::size_t lane = 0; lane < 4; lane += L::kWidth) {
-        pass<L, 4>(count - k, reinterpret_cast<double*>(sections + k) + lane, frames + lane, size);
-      }
-    }
-    for (std::size_t i = 0; i < size; ++i) {
-      x_out[first + i] = gain * frames[4 * i] / frames[4 * i + 2];
-      y_out[first + i] = gain * frames[4 * i + 1] / frames[4 * i + 3];
     }
   }
 }

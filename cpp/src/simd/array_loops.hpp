@@ -8,24 +8,31 @@
 namespace pulseox::simd {
 namespace {
 
+// Two samples a turn, so that the two delays trade places and nothing is moved.
 template <class L>
 void goertzel(const double* twice_cosine, double* s1, double* s2, std::size_t bins, const double* x,
               std::size_t n) {
   using V = typename L::V;
-  constexpr std::size_t kChains = 4;
-  for (std::size_t bin = 0; bin < bins; bin += kChains * L::kWidth) {
-    V c[kChains], newer[kChains], older[kChains];
-    for (std::size_t k = 0, at = bin; k < kChains; ++k, at += L::kWidth) {
-      c[k] = L::load(twice_cosine + at), newer[k] = L::load(s1 + at), older[k] = L::load(s2 + at);
-    }
-    for (std::size_t i = 0; i < n; ++i) {
-      for (std::size_t k = 0; k < kChains; ++k) {
-        const V next = L::add_product(V(x[i]) - older[k], c[k], newer[k]);
-        older[k] = newer[k], newer[k] = next;
+  for (std::size_t bin = 0; bin < bins; bin += kGoertzelChains * L::kWidth) {
+    V newer[kGoertzelChains], older[kGoertzelChains];
+    const auto at = [bin](std::size_t k) { return bin + k * L::kWidth; };
+    // Read afresh each time: there is no register left for the coefficients.
+    const double* volatile coefficients = twice_cosine;
+    const auto step = [&](V* oldest, const V* newest, double sample) {
+      const double* c = coefficients;
+      for (std::size_t k = 0; k < kGoertzelChains; ++k) {
+        oldest[k] = L::add_product(V(sample) - oldest[k], L::load(c + at(k)), newest[k]);
       }
+    };
+    for (std::size_t k = 0; k < kGoertzelChains; ++k) {
+      newer[k] = L::load(s1 + at(k)), older[k] = L::load(s2 + at(k));
     }
-    for (std::size_t k = 0, at = bin; k < kChains; ++k, at += L::kWidth) {
-      L::store(s1 + at, newer[k]), L::store(s2 + at, older[k]);
+    for (std::size_t i = 0; i + 1 < n; i += 2)
+      step(older, newer, x[i]), step(newer, older, x[i + 1]);
+    const bool odd = n % 2 == 1;
+    if (odd) step(older, newer, x[n - 1]);
+    for (std::size_t k = 0; k < kGoertzelChains; ++k) {
+      L::store((odd ? s2 : s1) + at(k), newer[k]), L::store((odd ? s1 : s2) + at(k), older[k]);
     }
   }
 }

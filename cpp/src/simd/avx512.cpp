@@ -4,14 +4,13 @@
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
 #endif
 
-#include "simd/lanes.hpp"
+#include "simd/avx2_lanes.hpp"
 #include "simd/table.hpp"
 
 namespace pulseox::simd {
 namespace {
 
 struct Avx512 : XsimdLanes<xsimd::avx512f, true> {
-  // Moves every lane up by one, with x in the lowest.
   static V shift_in(V v, double x) {
     return _mm512_permutex2var_pd(v, _mm512_setr_epi64(8, 0, 1, 2, 3, 4, 5, 6), _mm512_set1_pd(x));
   }
@@ -23,8 +22,7 @@ struct Avx512 : XsimdLanes<xsimd::avx512f, true> {
 }  // namespace
 
 const Kernels& avx512_kernels() {
-  static constexpr Kernels kTable =
-      table<Avx512, XsimdLanes<xsimd::fma3<xsimd::avx2>, true>>("avx512");
+  static constexpr Kernels kTable = table<Avx512, Avx2>("avx512");
   return kTable;
 }
 

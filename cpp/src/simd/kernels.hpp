@@ -2,17 +2,38 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #include "pulseox/dsp/biquad.hpp"
 
+// Both keep a filter's state in registers. If its loop is inlined, the coefficients get them; and
+// an array of vectors stays in memory unless the loops over it are unrolled early.
+#ifdef _MSC_VER
+#define PULSEOX_NOINLINE __declspec(noinline)
+#define PULSEOX_UNROLL
+#else
+#define PULSEOX_NOINLINE __attribute__((noinline))
+#define PULSEOX_UNROLL _Pragma("GCC unroll 16")
+#endif
+
 namespace pulseox::simd {
 
-inline constexpr std::size_t kMaxLanes = 8;
-inline constexpr std::size_t kGoertzelPadding = 32;
+// Asks for the memory so many bytes after `at`, which need not exist.
+static inline void prefetch([[maybe_unused]] const void* at, [[maybe_unused]] std::size_t ahead) {
+#ifndef _MSC_VER
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not be moved out of its array
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(at) + ahead));
+#endif
+}
 
-// Four monic sections side by side, each with coefficients of its own.
+inline constexpr std::size_t kMaxLanes = 8;
+inline constexpr std::size_t kGoertzelChains = 7;  // two registers each, of sixteen
+inline constexpr std::size_t kMaxQuadSections = 10;
+
+// Four sections side by side. The numerator is (1, 0, -1) in the first two lanes, as in a
+// Butterworth band-pass, and (1, 2, 1) in the others, as in a low-pass.
 struct alignas(32) QuadSection {
-  double b1[4], b2[4], a1[4], a2[4], s1[4], s2[4];
+  double a1[4], a2[4], s1[4], s2[4];
 };
 
 struct Products {
@@ -31,12 +52,12 @@ struct Kernels {
   void (*cascade_group)(const dsp::Biquad* sections, dsp::BiquadState* state, std::size_t count,
                         double gain, const double* const* x, double* const* y, std::size_t n);
 
-  // Sends x and y each through two filters (lanes: x, y, x, y) and writes the first's output over
-  // the second's, times `gain`.
-  void (*filter_quotient)(QuadSection* sections, std::size_t count, double gain, const double* x,
+  // Sends x and y each through two filters (lanes: x, y, x, y), and writes the first's output over
+  // the second's.
+  void (*filter_quotient)(QuadSection* sections, std::size_t count, const double* x,
                           const double* y, double* x_out, double* y_out, std::size_t n);
 
-  // The arrays are padded to a multiple of kGoertzelPadding.
+  // The arrays are padded to a multiple of kGoertzelChains × lanes.
   void (*goertzel)(const double* twice_cosine, double* s1, double* s2, std::size_t bins,
                    const double* x, std::size_t n);
 

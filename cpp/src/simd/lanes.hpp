@@ -33,6 +33,23 @@ struct XsimdLanes {
   static V magnitude(V v) { return xsimd::abs(v); }
   static bool all_less(V a, V b) { return xsimd::all(a < b); }
   static void transpose(V* rows) { xsimd::transpose(rows, rows + kWidth); }
+
+  // Multiplies by 1 or -1 without the multiplier: `sign` comes from sign_of().
+  static V sign_of(V v) { return v & V(-0.0); }
+  static V with_sign(V v, V sign) { return v ^ sign; }
+
+  // Between two samples and the four lanes (x, y, x, y), for vectors of two.
+  static void pair_twice(const double* x, const double* y, V* quad) {
+    quad[0] = quad[1] = V(*x, *y);
+  }
+  static void store_quotients(const V* quad, double* x, double* y) {
+    double both[kWidth];
+    store(both, quad[0] / quad[1]);
+    *x = both[0], *y = both[1];
+  }
+
+  // Each instruction set adds shift_in(v, x), which moves every lane up by one and puts x in the
+  // lowest, and top(v), the highest lane.
 };
 
 }  // namespace

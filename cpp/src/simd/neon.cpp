@@ -5,7 +5,6 @@ namespace pulseox::simd {
 namespace {
 
 struct Neon : XsimdLanes<xsimd::neon64, true> {
-  // Moves every lane up by one, with x in the lowest.
   static V shift_in(V v, double x) { return vextq_f64(vdupq_n_f64(x), v, 1); }
   static double top(V v) { return vgetq_lane_f64(v, 1); }
 };

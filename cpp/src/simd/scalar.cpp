@@ -17,6 +17,14 @@ struct Scalar {
   static V magnitude(V v) { return ::fabs(v); }
   static bool all_less(V a, V b) { return a < b; }
   static void transpose(V*) {}
+  static V sign_of(V v) { return v; }
+  static V with_sign(V v, V sign) { return v * sign; }
+  static void pair_twice(const double* x, const double* y, V* quad) {
+    quad[0] = quad[2] = *x, quad[1] = quad[3] = *y;
+  }
+  static void store_quotients(const V* quad, double* x, double* y) {
+    *x = quad[0] / quad[2], *y = quad[1] / quad[3];
+  }
   static V shift_in(V, double x) { return x; }
   static double top(V v) { return v; }
 };

@@ -5,7 +5,6 @@ namespace pulseox::simd {
 namespace {
 
 struct Sse2 : XsimdLanes<xsimd::sse2, false> {
-  // Moves every lane up by one, with x in the lowest.
   static V shift_in(V v, double x) { return _mm_unpacklo_pd(_mm_set_sd(x), v); }
   static double top(V v) { return _mm_cvtsd_f64(_mm_unpackhi_pd(v, v)); }
 };

@@ -4,6 +4,7 @@
 #include "simd/across_channels.hpp"
 #include "simd/across_sections.hpp"
 #include "simd/array_loops.hpp"
+#include "simd/quotient.hpp"
 
 namespace pulseox::simd {
 namespace {

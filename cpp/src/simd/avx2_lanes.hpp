@@ -1,0 +1,25 @@
+// Four lanes, for the AVX2 path and for the AVX-512 path's four-lane kernel.
+#pragma once
+
+#include "simd/lanes.hpp"
+
+namespace pulseox::simd {
+namespace {
+
+struct Avx2 : XsimdLanes<xsimd::fma3<xsimd::avx2>, true> {
+  static V shift_in(V v, double x) {
+    return _mm256_blend_pd(_mm256_permute4x64_pd(v, 0x93), _mm256_set1_pd(x), 1);
+  }
+  static double top(V v) { return _mm256_cvtsd_f64(_mm256_permute4x64_pd(v, 0x93)); }
+
+  static void pair_twice(const double* x, const double* y, V* quad) {
+    *quad = _mm256_blend_pd(_mm256_broadcast_sd(x), _mm256_broadcast_sd(y), 0xA);
+  }
+  static void store_quotients(const V* quad, double* x, double* y) {
+    const __m128d both = _mm_div_pd(_mm256_castpd256_pd128(*quad), _mm256_extractf128_pd(*quad, 1));
+    _mm_store_sd(x, both), _mm_storeh_pd(y, both);
+  }
+};
+
+}  // namespace
+}  // namespace pulseox::simd
