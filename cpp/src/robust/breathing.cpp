@@ -12,7 +12,7 @@ namespace {
 
 constexpr double kGridHz = 2.5;
 constexpr std::size_t kSlowest = 3;  // breaths a minute at bin 0; each bin is one more
-constexpr std::uint64_t kHop = 12;   // grid points between spectra
+constexpr std::uint64_t kHop = 16;   // grid points between spectra
 constexpr double kLongestGap = 12;   // seconds without a good beat, after which it starts again
 
 // The baseline follows breathing most closely, and the height least.
@@ -73,7 +73,7 @@ void Breathing::append(const Values& change, const Values& least) {
 }
 
 void Breathing::analyse(double pulse_rate) {
-  constexpr double kMemory = 0.8;
+  constexpr double kMemory = 0.75;
   // A series that barely moves keeps little power beside this, and so has little say.
   constexpr double kQuiet = 500;
   // Beats sample the breathing, so nothing over half their rate can be seen.

@@ -26,7 +26,7 @@ class Breathing {
   void state(Archive& archive) { archive(s_); }
 
  private:
-  static constexpr std::size_t kSeries = 3, kWindow = 64, kBins = 64;
+  static constexpr std::size_t kSeries = 3, kWindow = 64, kBins = 56;
   using Values = std::array<double, kSeries>;
 
   void append(const Values& change, const Values& least);

@@ -4,9 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "pulseox/dsp/butterworth.hpp"
 #include "pulseox/dsp/peak.hpp"
-#include "robust/front_end.hpp"
 
 namespace pulseox::robust {
 namespace {
@@ -53,8 +51,7 @@ Exercise::Exercise(double fs)
       thinning_(rate_ < 22 ? 1 : (rate_ < 33 ? 2 : 3)),
       taper_(dsp::hann(nearest(kWindowSeconds * rate_ / static_cast<double>(thinning_)))),
       bank_(frequencies(kBins), 60 * rate_ / static_cast<double>(thinning_)),
-      smoothing_(smoothing_filter(rate_)),
-      pole_(pole(kPulseCorner, rate_)) {
+      s_{{PulseBand(rate_), PulseBand(rate_)}} {
   for (double& weight : taper_) weight = std::min(1.0, 6 * weight);
   s_.belief.fill(1);
 }
@@ -66,27 +63,29 @@ void Exercise::add(std::array<const double*, 3> accel, std::size_t n, std::size_
   std::int64_t index = trace.end() - static_cast<std::int64_t>((unfinished + n) / frame_size_);
   for (std::size_t at = 0; at < n; unfinished = 0) {
     const std::size_t count = std::min(n - at, frame_size_ - unfinished);
-    for (std::size_t axis = 0; axis < 3; ++axis) s_.decimators[axis].add(accel[axis] + at, count);
+    s_.decimators[0].add(accel[0] + at, accel[1] + at, count);
+    s_.decimators[1].add(accel[2] + at, accel[2] + at, count);
     at += count;
     if (unfinished + count == frame_size_) finish_frame(index++, trace);
   }
 }
 
 void Exercise::finish_frame(std::int64_t index, Trace& trace) {
-  constexpr double kLargestChange = 16;  // g; keeps the state finite whatever comes in
-  const auto size = static_cast<double>(frame_size_);
-  double power = 0;
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    const double value = s_.decimators[axis].finish(size) / (size * size);
-    double change = s_.frames < 3 || std::isnan(value - s_.last[axis]) ? 0 : value - s_.last[axis];
-    change = std::clamp(change, -kLargestChange, kLargestChange), s_.last[axis] = value;
-    s_.filtered[axis] = pole_ * s_.filtered[axis] + smoothing_.step(s_.smoothing[axis], change);
-    power += s_.filtered[axis] * s_.filtered[axis];
+  constexpr double kLargestChange = 32;  // g; keeps the state finite whatever comes in
+  const Pair size = both(static_cast<double>(frame_size_));
+  for (std::size_t i = 0; i < 2; ++i) {
+    const Pair value = s_.decimators[i].finish(size) / (size * size), change = value - s_.last[i];
+    const bool usable =
+        s_.frames >= 3 && std::abs(change[0]) + std::abs(change[1]) < kLargestChange;
+    s_.bands[i].step(usable ? change : Pair{});
+    s_.last[i] = value;
   }
+  const double axes[3] = {s_.bands[0].value()[0], s_.bands[0].value()[1], s_.bands[1].value()[0]};
+  const double power = std::inner_product(axes, axes + 3, axes, 0.0);
   s_.power += (power - s_.power) * 2 / rate_;
   if (moving()) trace.mark_frame(index, kMovement);
   if (++s_.frames % static_cast<std::uint64_t>(thinning_) != 0) return;
-  for (std::size_t axis = 0; axis < 3; ++axis) s_.rings[axis][s_.count % kRing] = s_.filtered[axis];
+  for (std::size_t axis = 0; axis < 3; ++axis) s_.rings[axis][s_.count % kRing] = axes[axis];
   s_.rings[3][s_.count++ % kRing] = trace[index].ir;
 }
 

@@ -10,7 +10,6 @@
 #include <vector>
 
 #include "pulseox/archive.hpp"
-#include "pulseox/dsp/biquad.hpp"
 #include "pulseox/dsp/goertzel.hpp"
 #include "robust/decimator.hpp"
 #include "robust/trace.hpp"
@@ -52,12 +51,10 @@ class Exercise {
   std::int64_t thinning_;
   std::vector<double> taper_;
   dsp::GoertzelBank bank_;
-  dsp::Biquad smoothing_;
-  double pole_;
-  struct {
-    Decimator decimators[3];
-    dsp::BiquadState smoothing[3];
-    double last[3] = {}, filtered[3] = {};
+  struct State {
+    PulseBand bands[2];  // x and y, and z twice
+    Decimator decimators[2] = {};
+    Pair last[2] = {};
     double rings[4][kRing] = {};  // the axes, and then the pulse signal
     std::uint64_t frames = 0, count = 0;
     double power = 0, usual_effort = 0;  // g², and g

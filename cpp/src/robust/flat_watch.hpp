@@ -12,6 +12,7 @@
 
 namespace pulseox::robust {
 
+// A step is the difference of two frames' last samples.
 class FlatWatch {
  public:
   // Status bits, and the number of newest frames that they apply to.
@@ -23,29 +24,40 @@ class FlatWatch {
   // `least_run` frames make a flat stretch, and `rate` a second.
   FlatWatch(std::int64_t least_run, double rate) : least_run_(least_run), rate_(rate) {}
 
-  double value() const { return value_; }
+  bool flat() const { return run_ > 0; }
   double usual_step() const { return usual_; }
 
-  // The frame ends at `value`, and was not flat.
-  Verdict moved(double value) {
-    const double step = value - value_;
-    const Verdict verdict = run_ >= least_run_ ? leave(step) : Verdict{};
-    if (step != 0) finest_ = std::min(finest_, std::abs(step));
-    usual_ += (std::min(std::abs(step), 4 * usual_ + finest_) - usual_) / 32;
-    entry_ = step, value_ = value, run_ = 0;
-    return verdict;
+  // Takes a sample of the steps, to learn their sizes.
+  void learn(double step) {
+    const double size = std::abs(step);
+    if (!(size > 0 && size < 1e300)) return;
+    finest_ = std::min(finest_, size);
+    usual_ += (std::min(size, 4 * usual_ + finest_) - usual_) / 8;
   }
 
-  // Every sample of the frame was value().
-  Verdict stayed() {
-    const double seconds = static_cast<double>(++run_) / rate_;
+  // Every sample of the frame was `value`. The frame before ended with the step `entry`.
+  Verdict stayed(double value, double entry) {
+    if (run_++ == 0) value_ = value, entry_ = entry, told_ = false;
     const bool jumped = std::abs(entry_) > 8 * usual_;
     // The end of a slow, coarsely converted beat can be flat for a second or more.
-    if (seconds < (jumped ? 0.3 : 2.4)) return {};
+    if (static_cast<double>(run_) < (jumped ? 0.3 : 2.4) * rate_) return {};
     const bool brighter = jumped && entry_ * value_ > 0 && entry_ != value_;
-    const std::int64_t frames = run_ == told_ + 1 ? 1 : run_;
-    told_ = run_;
+    const std::int64_t frames = told_ ? 1 : run_;
+    told_ = true;
     return {brighter || at_rail() || full_scale() ? kClipping : kNoFinger, frames};
+  }
+
+  // The frame was not flat.
+  Verdict moved(double step) {
+    const std::int64_t run = run_;
+    run_ = 0;
+    const double in = std::abs(entry_), out = std::abs(step);
+    const bool abrupt = std::min(in, out) > 2 * finest_ && std::max(in, out) > 0.1 * usual_;
+    if (run < least_run_ || !abrupt || entry_ * step > 0) return {};
+    double& rail = rails_[step < 0];
+    const bool again = rail == value_;
+    rail = value_;
+    return again ? Verdict{kClipping, run + 2} : Verdict{};
   }
 
  private:
@@ -56,21 +68,12 @@ class FlatWatch {
     return value_ >= 255 && std::frexp(value_ + 1, &exponent) == 0.5;
   }
 
-  Verdict leave(double step) {
-    const double in = std::abs(entry_), out = std::abs(step);
-    const bool abrupt = std::min(in, out) > 2 * finest_ && std::max(in, out) > 0.1 * usual_;
-    if (!abrupt || entry_ * step > 0) return {};
-    double& rail = rails_[step < 0];
-    const bool again = rail == value_;
-    rail = value_;
-    return again ? Verdict{kClipping, run_ + 2} : Verdict{};
-  }
-
-  std::int64_t least_run_, run_ = 0, told_ = -1;
+  std::int64_t least_run_, run_ = 0;
   double rate_;
   double value_ = 0, entry_ = 0;
-  double finest_ = 1e300, usual_ = 0;  // the smallest step from frame to frame, and the mean one
+  double finest_ = 1e300, usual_ = 0;  // the smallest step, and the mean one
   double rails_[2] = {kNaN, kNaN};     // the last floor and ceiling
+  bool told_ = false;
 };
 
 }  // namespace pulseox::robust

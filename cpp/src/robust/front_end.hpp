@@ -4,26 +4,14 @@
 // outlying value, which is dropped: nothing rings, and nothing has to start again.
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 
-#include "pulseox/dsp/biquad.hpp"
 #include "robust/decimator.hpp"
 #include "robust/flat_watch.hpp"
 #include "robust/trace.hpp"
 
 namespace pulseox::robust {
-
-// Samples to a frame: the inner rate is 22 to 44 Hz, or fs if that is lower.
-inline std::size_t frame_size(double fs) { return fs < 44 ? 1 : static_cast<std::size_t>(fs / 22); }
-
-// One pole at `corner` Hz keeps this share of its state from frame to frame.
-inline double pole(double corner, double rate) { return std::exp(-2 * kPi * corner / rate); }
-
-// The band of Frame::red and Frame::ir: one pole at this frequency, and this low-pass.
-inline constexpr double kPulseCorner = 0.8;
-dsp::Biquad smoothing_filter(double rate);
 
 class FrontEnd {
  public:
@@ -36,41 +24,46 @@ class FrontEnd {
   bool has_red() const { return has_red_; }
 
   // Samples that are in no frame yet.
-  std::size_t unfinished() const { return filled_; }
+  std::size_t unfinished() const { return s_.filled; }
 
   // The infrared light level, in no particular unit.
-  double light() const { return std::abs(channels_[1].value); }
+  double light() const { return std::abs(s_.value[1]); }
 
   // Frames by which Frame::slope lags behind the samples.
-  double delay() const;
+  double delay() const { return s_.band.delay() + 0.5 * static_cast<double>(span_); }
 
   // Nothing lower than this, in the unit of the trace, is a pulse.
   double least_height() const;
 
  private:
-  struct Channel {
-    Decimator decimator;
-    FlatWatch flat;
-    double value = 0;
-    dsp::BiquadState smoothing{};
+  // A frame that needs a closer look. Each pair is red and infrared.
+  struct Oddity {
+    Pair last, sum, step, step_before;
+    std::size_t missing;
+    bool plausible;
   };
 
-  template <bool Pair>
-  void run(const double* red, const double* ir, std::size_t n, Trace& trace);
-  template <bool Pair>
-  void finish_frame(Trace& trace);
-  FlatWatch::Verdict watch(Channel& channel) const;
+  // Marks the newest frame, and returns whether its change may be used.
+  bool inspect(const Oddity& frame, Trace& trace);
 
-  std::size_t size_, filled_ = 0;
+  std::size_t size_;
   double rate_;
-  std::array<Channel, 2> channels_;
-  dsp::Biquad smoothing_;
   std::int64_t span_;
-  double pulse_pole_, level_pole_, drift_gain_, largest_change_;
-  double drift_ = 0;
-  bool has_red_ = true;
+  double level_pole_, drift_gain_;
+  FlatWatch watches_[2];
   std::int64_t gap_ = 0;  // frames in a row without a sample
   int blind_;             // frames to come whose change means nothing
+  bool wary_ = true;      // the next frame needs a closer look, whatever it holds
+  bool has_red_ = true;
+
+  // What changes at every frame.
+  struct State {
+    PulseBand band;
+    Decimator decimator{};
+    Pair value{}, last{}, step{};
+    double level = 0, drift = 0;
+    std::size_t filled = 0, missing = 0;
+  } s_;
 };
 
 }  // namespace pulseox::robust

@@ -48,14 +48,15 @@ class Trace {
 
   const Frame& operator[](std::int64_t index) const { return frames_[slot(index)]; }
 
-  void append(const Frame& frame) {
-    frames_[slot(end_)] = frame;
-    faults_[slot(end_++)] = 0;
+  // A new frame, to be filled in.
+  Frame& append() {
+    faults_[slot(end_)] = 0;
+    return frames_[slot(end_++)];
   }
 
   // Marks are Status bits.
   void mark_frame(std::int64_t index, std::uint32_t faults) {
-    faults_[slot(index)] |= static_cast<std::uint8_t>(faults);
+    faults_[slot(index)] |= static_cast<std::uint16_t>(faults);
     if (index >= marked_until_) marked_until_ = index + 1;
   }
 
@@ -76,7 +77,7 @@ class Trace {
   }
 
   std::array<Frame, kLength> frames_{};
-  std::array<std::uint8_t, kLength> faults_{};
+  std::array<std::uint16_t, kLength> faults_{};
   double rate_;
   std::int64_t end_ = 0, marked_until_ = 0;
 };

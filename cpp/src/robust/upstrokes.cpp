@@ -36,18 +36,24 @@ struct Selection {
 Upstrokes find_upstrokes(const Trace& trace, std::int64_t first, double sign) {
   Upstrokes found;
   const auto slope = [&](std::int64_t i) { return sign * trace[i].slope; };
-  for (std::int64_t i = std::max<std::int64_t>(first, 1), end = trace.end(); i < end; ++i) {
-    if (!(slope(i) > std::max(0.0, slope(i - 1)))) continue;
-    // A rise lasts until its slope has fallen to a quarter, so that noise does not split it.
-    std::int64_t top = i;
-    double peak = 0, height = 0;
-    for (; i < end && slope(i) >= 0.25 * peak; ++i) {
-      height += slope(i);
-      top = slope(i) > peak ? i : top, peak = std::max(peak, slope(i));
+  const std::int64_t end = trace.end();
+  std::int64_t i = std::max<std::int64_t>(first, 1);
+  for (double before = slope(i - 1); i < end; ++i) {
+    double now = slope(i);
+    if (now > 0 && now > before) {
+      // A rise lasts until its slope has fallen to a quarter, so that noise does not split it.
+      std::int64_t top = i;
+      double peak = now, height = now;
+      while (++i < end) {
+        now = slope(i);
+        if (now < 0.25 * peak) break;
+        height += now, top = now > peak ? i : top, peak = std::max(peak, now);
+      }
+      if (top + 1 == end) break;
+      const double offset = dsp::vertex(slope(top - 1), peak, slope(top + 1));
+      found.add({static_cast<double>(top) + offset, std::sqrt(peak * height)});
     }
-    if (top + 1 == end) break;
-    const double offset = dsp::vertex(slope(top - 1), peak, slope(top + 1));
-    found.add({static_cast<double>(top) + offset, std::sqrt(peak * height)});
+    before = now;
   }
   return found;
 }

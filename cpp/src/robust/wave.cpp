@@ -7,40 +7,60 @@
 
 namespace pulseox::robust {
 
+namespace {
+
+constexpr auto kCount = static_cast<double>(kShapePoints);
+
+// Each point's distance from the middle of the wave, in periods.
+constexpr Points kRamp = [] {
+  Points ramp{};
+  for (std::size_t k = 0; k < kShapePoints; ++k)
+    ramp[k] = (static_cast<double>(k) + 0.5) / kCount - 0.5;
+  return ramp;
+}();
+
+}  // namespace
+
 Wave::Wave(const Trace& trace, double upstroke, double period, double sign) {
-  constexpr auto kCount = static_cast<double>(kShapePoints);
   const double start = std::max(0.0, upstroke - kLead * period), step = period / kCount;
-  const auto at = [&](double position) {
+  struct Sample {
+    Pair colours, outline;  // red and infrared; level and slope
+  };
+  const auto at = [&trace](double position) {
     const auto i = static_cast<std::int64_t>(position);
-    const double late = sign * (position - static_cast<double>(i)), early = sign - late;
+    const Pair late = both(position - static_cast<double>(i));
     const Frame &a = trace[i], &b = trace[i + 1];
-    return Frame{early * a.red + late * b.red, early * a.ir + late * b.ir,
-                 early * a.level + late * b.level, early * a.slope + late * b.slope};
+    const Sample before{{a.red, a.ir}, {a.level, a.slope}},
+        after{{b.red, b.ir}, {b.level, b.slope}};
+    return Sample{before.colours + late * (after.colours - before.colours),
+                  before.outline + late * (after.outline - before.outline)};
   };
 
-  Points slope;
-  Frame sum;
+  Sample samples[kShapePoints], sum{};
   double position = start;
-  for (std::size_t k = 0; k < kShapePoints; ++k, position += step) {
-    const Frame f = at(position);
-    red[k] = f.red, ir[k] = f.ir, level[k] = f.level, slope[k] = f.slope;
-    sum = {sum.red + f.red, sum.ir + f.ir, sum.level + f.level, sum.slope + f.slope};
+  for (Sample& sample : samples) {
+    sample = at(position), position += step;
+    sum.colours += sample.colours, sum.outline += sample.outline;
   }
-  baseline = sum.level / kCount;
-  const double tilt = (at(std::min(position, trace.now())).level - level[0]) / kCount;
-  Points squares;
-  for (int k = 0; k < static_cast<int>(kShapePoints); ++k) {
-    const auto i = static_cast<std::size_t>(k);
-    red[i] -= sum.red / kCount, ir[i] -= sum.ir / kCount, slope[i] -= sum.slope / kCount;
-    level[i] -= baseline + tilt * (k - (kCount - 1) / 2);
-    squares[i] = slope[i] * slope[i];
+  const Sample mean{sum.colours / both(kCount), sum.outline / both(kCount)};
+  baseline = sign * mean.outline[0];
+  const double tilt =
+      sign * (at(std::min(position, trace.now())).outline[0] - samples[0].outline[0]);
+
+  double low = kInfinity, high = -kInfinity;
+  Pair squares{};
+  double slope_squares = 0, slope_cubes = 0;
+  for (std::size_t k = 0; k < kShapePoints; ++k) {
+    const Pair colours = both(sign) * (samples[k].colours - mean.colours);
+    const Pair outline = both(sign) * (samples[k].outline - mean.outline);
+    const double flat = outline[0] - tilt * kRamp[k], square = outline[1] * outline[1];
+    red[k] = colours[0], ir[k] = colours[1], level[k] = flat;
+    squares += colours * colours, slope_squares += square, slope_cubes += square * outline[1];
+    low = std::min(flat, low), high = std::max(flat, high);
   }
-  double low = level[0], high = low;
-  for (const double value : level) low = std::min(low, value), high = std::max(high, value);
-  height = high - low, climb = tilt * kCount;
-  size = std::sqrt(dot(ir, ir));
-  const double power = dot(slope, slope) / kCount;
-  skew = power > 0 ? dot(squares, slope) / kCount / (power * std::sqrt(power)) : 0;
+  height = high - low, climb = tilt;
+  red_energy = squares[0], size = std::sqrt(squares[1]);
+  skew = slope_squares > 0 ? slope_cubes / slope_squares / std::sqrt(slope_squares / kCount) : 0;
   // A step in the light leaves a short tail in the filters.
   faults = trace.faults(static_cast<std::int64_t>(start - trace.frames_in(0.2)),
                         static_cast<std::int64_t>(position) + 1);
@@ -48,15 +68,15 @@ Wave::Wave(const Trace& trace, double upstroke, double period, double sign) {
 
 Fit Wave::fit(const Points& average) const {
   const double r = dot(red, average), i = dot(ir, average);
-  return {r, i, dot(red, red) - r * r, dot(red, ir) - r * i, size * size - i * i};
+  return {r, i, red_energy - r * r, dot(red, ir) - r * i, size * size - i * i};
 }
 
 double Wave::crest() const {
-  constexpr std::size_t kFirst = 11, kCount = 8;
+  constexpr std::size_t kFirst = 11, kPlaces = 8;
   // Ricker wavelets, a fifth of a period wide, centred on each point where the crest may be.
   static const auto kWavelets = [] {
-    std::array<Points, kCount> wavelets{};
-    for (std::size_t c = 0; c < kCount; ++c) {
+    std::array<Points, kPlaces> wavelets{};
+    for (std::size_t c = 0; c < kPlaces; ++c) {
       for (std::size_t k = 0; k < kShapePoints; ++k) {
         const double u =
             (static_cast<double>(k) - static_cast<double>(kFirst + c)) / (0.2 * kShapePoints);
@@ -68,7 +88,7 @@ double Wave::crest() const {
   std::size_t c = 3;
   double before = dot(level, kWavelets[2]), at = dot(level, kWavelets[3]),
          after = dot(level, kWavelets[4]);
-  while (after > at && c + 2 < kCount)
+  while (after > at && c + 2 < kPlaces)
     before = at, at = after, after = dot(level, kWavelets[++c + 1]);
   while (before > at && c > 1) after = at, at = before, before = dot(level, kWavelets[--c - 1]);
   return (static_cast<double>(kFirst + c) + dsp::vertex(before, at, after)) / kShapePoints - kLead;

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "pulseox/oximetry/vitals.hpp"
+#include "robust/pair.hpp"
 #include "robust/trace.hpp"
 
 namespace pulseox::robust {
@@ -14,13 +15,13 @@ using Points = std::array<double, kShapePoints>;
 // A wave starts this share of a period before its upstroke.
 inline constexpr double kLead = 0.3;
 
-// Four partial sums, which the compiler can keep in vectors.
 inline double dot(const Points& a, const Points& b) {
-  double sums[4] = {};
+  Pair even{}, odd{};
   for (std::size_t i = 0; i < kShapePoints; i += 4) {
-    for (std::size_t k = 0; k < 4; ++k) sums[k] += a[i + k] * b[i + k];
+    even += Pair{a[i], a[i + 1]} * Pair{b[i], b[i + 1]};
+    odd += Pair{a[i + 2], a[i + 3]} * Pair{b[i + 2], b[i + 3]};
   }
-  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  return (even + odd)[0] + (even + odd)[1];
 }
 
 // A wave against the average beat.
@@ -50,6 +51,7 @@ struct Wave {
   Points red{}, ir{};  // each with a mean of zero
   Points level{};      // without the slope of the baseline
   double size = 0;     // the length of `ir` as a vector
+  double red_energy = 0;
   double baseline = 0, height = 0;
   double climb = 0;  // of the baseline over the wave
   double skew = 0;   // of the slope: a pulse rises faster than it falls, and noise does not
