@@ -21,45 +21,60 @@ def median(values: Array) -> float:
     return float(np.partition(values, middle)[middle]) if len(values) else math.nan
 
 
-def _modulus(before: float, after: float, slack: float) -> float | None:
-    """What a counter that fell from `before` to `after` wraps at, if it looks like a wrap."""
-    fall = before - after
-    powers = [2.0**bits for bits in range(4, 65)]
-    # The last are binary counters of ms or µs that were divided into a larger unit.
-    for modulus in [
-        *powers,
+_MODULI = np.array(
+    [
+        *(2.0**bits for bits in range(4, 65)),
         *(10.0**digits for digits in range(10)),
         *(span * scale for span in (60, 3600, DAY) for scale in (1, 1000)),
+        # Binary counters of ms or µs that were divided into a larger unit.
         *(2.0**bits / scale for bits in (16, 24, 31, 32) for scale in (1e3, 1e6)),
-    ]:
-        in_range = before < modulus if after >= 0 else before < modulus / 2
-        if in_range and -1e-9 * modulus <= modulus - fall <= min(slack, modulus / 4):
-            return modulus
-    return None
+    ]
+)
+
+
+def _modulus(before: float, after: float, usual: float, slack: float) -> float | None:
+    """What a counter that fell from `before` to `after` wraps at, if it looks like a wrap."""
+    steps = _MODULI - (before - after)
+    in_range = before < (_MODULI if after >= 0 else _MODULI / 2)
+    fits = in_range & (steps >= -1e-12 * _MODULI) & (steps <= np.minimum(slack, _MODULI / 4))
+    return float(_MODULI[fits][np.abs(steps[fits] - usual).argmin()]) if fits.any() else None
+
+
+def usual_step(steps: Floats) -> float:
+    """The mean step, without the gaps and the falls. 0 if nothing advances."""
+    forward = steps[steps > 0]
+    if not forward.size:
+        return 0.0
+    # Within a batch the steps can be tiny, so look at runs of rows too.
+    runs = np.maximum(steps[: len(steps) // 64 * 64], 0).reshape(-1, 64).mean(axis=1)
+    typical = float(np.clip(steps, 0, 4 * median(forward)).mean())
+    return max(typical, median(runs)) if len(runs) > 2 else typical
 
 
 def unwrap(stamps: Floats, *, time_of_day: bool = False) -> tuple[Floats, Array]:
     """Undoes a counter's wraps. Also returns the rows after which the clock was set back."""
     steps = np.diff(stamps)
-    forward = steps[steps > 0]
-    usual = float(np.clip(steps, 0, 4 * median(forward)).mean()) if forward.size else 0.0
+    usual = usual_step(steps)
+    tick = max(usual, median(steps[steps > 0]))
     added = np.zeros(len(stamps))
     resets: list[int] = []
-    falls = np.flatnonzero(steps < -8 * usual)
     known: float | None = None
-    for row in falls:
+    for row in np.flatnonzero(steps < -8 * usual).tolist():
         before, after = stamps[row : row + 2]
-        if known and before < known and 0 <= known + after - before <= 8 * usual:
+        fall = before - after
+        if (
+            known
+            and before < known
+            and 0 <= known - fall <= max(8 * tick, min(500 * usual, known / 2))
+        ):
             added[row + 1] = known
         elif len(resets) > 1000:
             resets.append(row)
-        elif time_of_day and before - after > DAY / 2:
+        elif time_of_day and fall > DAY / 2:
             added[row + 1] = DAY
-        elif known := _modulus(before, after, 8 * median(forward)) or _modulus(
-            before, after, min(500 * usual, 0.02 * (before - after))
-        ):
-            added[row + 1] = known
-        elif before - after > 32 * usual:
+        elif found := _modulus(before, after, usual, max(8 * tick, min(500 * usual, 0.02 * fall))):
+            added[row + 1] = known = found
+        elif fall > 32 * usual:
             resets.append(row)
     return stamps + np.cumsum(added), np.array(resets, np.int64)
 

@@ -32,6 +32,7 @@ _DATES = (
     r"(?P<first>\d\d?)(?P<mark>[-/.])(?P<other>\d\d?)(?P=mark)(?P<year>\d{4}|\d\d)",
     rf"{_NAME} +(?P<day>\d\d?),? +(?P<year>\d{{4}})",
     rf"(?P<day>\d\d?)[- /.]+{_NAME}[- /]+(?P<year>\d{{4}}|\d\d)",
+    r"(?P<days>\d{1,4}) days?",
     "",
 )
 _AROUND = r"[\s,t_'\[\]]*"
@@ -71,8 +72,7 @@ def _days(year: Array, month: Array, day: Array) -> Floats:
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     first, following = (m.astype("datetime64[D]").astype(np.int64) for m in (months, months + 1))
     real = (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
-    days: Floats = np.where(real, first + day - 1, np.nan)
-    return days
+    return np.asarray(np.where(real, first + day - 1, np.nan))
 
 
 class DateReader:
@@ -134,7 +134,7 @@ class DateReader:
         real = (second <= 60) & ((minute < 60) | ("hour" not in fields))
         if word("half"):
             hour = hour % 12 + 12 * (word("half") == "pm")
-        whole = 3600 * hour + 60 * minute + second
+        whole = DAY * part("days") + 3600 * hour + 60 * minute + second
         if word("sign"):
             whole -= int(f"{word('sign')}60") * (60 * part("zh") + part("zm"))
         fraction = part("fraction") / 10.0 ** min(18, len(word("fraction")))

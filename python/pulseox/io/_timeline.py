@@ -9,7 +9,7 @@ import numpy as np
 
 from pulseox._arguments import Floats
 from pulseox.io import _gaps, _limits
-from pulseox.io._clock import PER_SECOND, Clock, median, unwrap
+from pulseox.io._clock import PER_SECOND, Clock, median, unwrap, usual_step
 from pulseox.io._source import Array, Tally, counted
 
 _SECTION = 1 << 16  # rows that are fitted together
@@ -49,13 +49,17 @@ def _seconds(span: float) -> str:
 
 
 def _spikes(stamps: Floats) -> Array:
-    """Lone timestamps that are far from two neighbours which agree."""
+    """Lone timestamps that are far from two neighbours which agree, or from their only one."""
     steps = np.diff(stamps)
-    usual = 32 * median(steps[steps > 0])
+    far = 32 * max(usual_step(steps), median(steps[steps > 0]))
     into, out = steps[:-1], steps[1:]
-    lone = ((into < 0) != (out < 0)) & (np.minimum(abs(into), abs(out)) > usual)
-    rows = np.flatnonzero(lone & (into + out >= 0) & (into + out < usual)) + 1
-    return rows
+    lone = ((into < 0) != (out < 0)) & (np.minimum(abs(into), abs(out)) > far)
+    lone &= (into + out >= 0) & (into + out < far)
+    first, last = (
+        not -far <= steps[end] <= 32 * far and abs(steps[beside]) < far
+        for end, beside in ((0, 1), (-1, -2))
+    )
+    return np.flatnonzero(np.r_[first, lone, last])
 
 
 class Timeline:
@@ -68,6 +72,7 @@ class Timeline:
         self._context = 0  # rows before those, at the start of `_held`
         self._first = math.nan
         self._elapsed = self._scatter = 0.0
+        self._batch = 1
         self._periods: list[tuple[float, int]] = []
         self._gaps: list[Array] = []  # of row, missing samples and line
         self._knots: list[Floats] = []  # of row and time
@@ -79,31 +84,31 @@ class Timeline:
         if sum(len(part) for part, _ in self._held) >= _SECTION + 2 * _OVERLAP:
             self._section(last=False)
 
-    def _mended(self, stamps: Floats, lines: Array, own: slice) -> Floats | None:
-        """The stamps without damage, wraps or resets. None if too few can be read."""
-        if np.isfinite(stamps[[0, -1]]).all() and (stamps[1:] >= stamps[:-1]).all():
+    def _mended(self, stamps: Floats, lines: Array, own: slice) -> Floats:
+        """The stamps without damage, wraps or resets."""
+        steps = np.diff(stamps)
+        if steps.size and steps.min() >= 0 and max(steps[[0, -1]]) <= 32 * steps[:9].min():
             return stamps
         good = np.flatnonzero(np.isfinite(stamps))
-        if len(good) > 2:
+        if len(good) > 3:
             good = np.delete(good, _spikes(stamps[good]))
-        if len(good) < 2:
-            return None
+        falls = np.flatnonzero(np.diff(stamps[good]) < 0)
+        if len(falls) > 0.42 * len(good):
+            raise self._backwards(lines[good[falls[0] + 1]])
         known, resets = unwrap(stamps[good], time_of_day=self._clock.time_of_day)
-        steps = np.diff(known) / np.diff(good)
-        usual = float(np.clip(steps, 0, 4 * median(steps[steps > 0])).mean())
+        usual = usual_step(np.diff(known) / np.diff(good))
         if not usual > 0:
-            raise self._backwards(lines[good[1]]) if steps.any() else self._still()
-        # A first or last stamp that is out of order is damaged, and no reset.
-        inner = resets[(resets > 0) & (resets < len(steps) - 1)]
+            raise self._still()
         added = np.zeros(len(known))
-        added[resets + 1] = known[resets] - known[resets + 1] + usual
-        added[inner + 1] += _BREAK * usual
+        added[resets + 1] = known[resets] - known[resets + 1] + _BREAK * usual
         known = known + np.cumsum(added)
-        rows = np.arange(len(stamps))
-        after = good[inner + 1]
+        after = good[resets + 1]
         self._resets.add(lines[after[(after > own.start) & (after <= own.stop)]])
         if self._resets.count > 20 + (self._done + len(stamps)) // 2000:
             raise self._backwards(self._resets.first[0])
+        if len(good) == len(stamps):
+            return known
+        rows = np.arange(len(stamps))
         self._damaged.add(lines[own][~np.isin(rows[own], good)])
         beyond = np.minimum(rows - good[0], 0) + np.maximum(rows - good[-1], 0)
         mended: Floats = np.interp(rows, good, known) + usual * beyond
@@ -127,7 +132,7 @@ class Timeline:
         # This section answers for the steps that follow these rows.
         own = slice(self._context, len(raw) - (1 if last else _OVERLAP))
         stamps = self._mended(raw, lines, slice(own.start, own.stop + last))
-        if stamps is None or (fit := _gaps.fit(stamps)) is None:
+        if (fit := _gaps.fit(stamps)) is None:
             raise self._still()
         if not self._done:
             self._first = float(stamps[0])
@@ -140,7 +145,7 @@ class Timeline:
         self._knots.append(np.array([knots + shift, times]))
         self._elapsed += stamps[own.stop] - stamps[own.start]
         self._periods.append((fit.period, own.stop - own.start))
-        self._scatter = max(self._scatter, fit.scatter)
+        self._scatter, self._batch = max(self._scatter, fit.scatter), max(self._batch, fit.batch)
         self._done += own.stop - own.start
         keep = own.stop - _OVERLAP
         self._held, self._context = [(raw[keep:], lines[keep:])], _OVERLAP
@@ -176,7 +181,8 @@ class Timeline:
         at += np.r_[0, np.cumsum(sizes)][np.searchsorted(rows, at, "right")]
         even = np.maximum.accumulate(time) / period
         # Over this many knots, neither jitter nor batches can pass for a change of rate.
-        stride = math.ceil(max(5 * fs, 100 * min(self._scatter, self._batch(at, even))) / _KNOT)
+        jitter = median(np.abs(np.diff(even - at, 2))) if len(at) > 2 else 0.0
+        stride = math.ceil(max(5 * fs, 50 * self._batch, 100 * jitter) / _KNOT)
         if len(at) <= 2 * stride:
             return None
         rates = (at[stride:] - at[:-stride]) / np.maximum(even[stride:] - even[:-stride], 1e-9)
@@ -188,11 +194,6 @@ class Timeline:
         )
         picked = np.r_[np.arange(0, len(at) - 1, max(1, stride // 4)), len(at) - 1]
         return at[picked], even[picked] + 1e-9 * np.arange(len(picked))
-
-    @staticmethod
-    def _batch(at: Floats, even: Floats) -> float:
-        """How much the knots jump about, in samples. A lasting change of rate does not count."""
-        return median(np.abs(np.diff(even - at, 2))) if len(at) > 2 else 0.0
 
     def finish(self, stated: float | None) -> Timing:
         """`stated` is the rate that the user or the header gives, if either does."""
@@ -225,4 +226,4 @@ class Timeline:
                 f"kept as missing data. The longest is {where}."
             )
         start = None if per_second is None else self._first / per_second + self._clock.origin
-        return Timing(fs, start, rows, sizes, self._warp(rows, sizes, period, fs))
+        return Timing(fs, start, rows, sizes, self._warp(rows, sizes, (per_second or fs) / fs, fs))
