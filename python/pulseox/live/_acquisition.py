@@ -13,6 +13,7 @@ from pulseox._arguments import within
 from pulseox._files import StrPath
 from pulseox._options import as_curve
 from pulseox._oximeter import Oximeter
+from pulseox._status import Status
 from pulseox._vitals import Reading, Vitals
 from pulseox.curves import GENERIC, Curve
 from pulseox.live._recording import Recorder
@@ -45,6 +46,7 @@ class Acquisition:
             curve = source.defaults.get("curve", GENERIC) if curve is None else curve
             self.curve = as_curve(curve, self.method, 3)
             self._oximeter = Oximeter(source.fs, method=self.method, curve=self.curve)
+            self._oximeter._warned = True  # that warning joins the events, in its turn
             self._left = math.inf
             if duration is not None:
                 self._left = within("duration", duration, 1 / source.fs, 1e9, "s") * source.fs
@@ -55,6 +57,7 @@ class Acquisition:
             raise
         self._events: queue.Queue[Any] = queue.Queue(_BACKLOG)
         self._stopping = threading.Event()
+        self._swapped = False
         self._failure: Exception | None = None
 
     def __enter__(self) -> Acquisition:
@@ -119,6 +122,9 @@ class Acquisition:
         self.watch(batch, vitals)
         for event in (*batch.warnings, *vitals):
             self._tell(event)
+        if not self._swapped and (vitals.status & int(Status.MAYBE_SWAPPED)).any():
+            self._swapped = True
+            self._tell(Status.MAYBE_SWAPPED.explain()[0])
         return batch.link is not Link.ENDED
 
     def _tell(self, event: object) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 import pulseox
 from pulseox._arguments import whole, within
 from pulseox._files import StrPath
-from pulseox.live._playback import Playback, simulated
+from pulseox.live._playback import Playback, Simulator
 from pulseox.live._ports import Pipe, SerialPort, port_names
 from pulseox.live._protocols import Protocol, joined, open_protocol
 from pulseox.live._recording import engine_options
@@ -80,7 +80,7 @@ def open_source(
             raise ValueError("a Recording has its own rate; give fs to pulseox.read instead")
         return _replay("Replay", source, speed, {})
     if kind == "the simulator":
-        return simulated(fs or 100.0, speed)
+        return Simulator(fs or 100.0, speed)
     name = f"Replay of {Path(source).name}"
     if kind == "a file of samples":
         recording = read(source) if read else pulseox.read(source, fs=fs)

@@ -14,10 +14,13 @@ from pulseox.live._source import TICK, Batch, Link, Source
 
 _MOST_SECONDS = 10  # in one batch
 _BREATH = 4.0  # seconds
+_NOISE = 7.0  # counts
 
 
 class Playback(Source):
     """Gives out samples as they fall due, at `speed` times their rate."""
+
+    _repeat = False
 
     def __init__(
         self,
@@ -27,13 +30,12 @@ class Playback(Source):
         fs: float,
         *,
         speed: float,
-        repeat: bool = False,
         defaults: dict[str, Any] | None = None,
         warnings: Iterable[str] = (),
     ) -> None:
         self.name, self.fs, self.defaults = name, fs, defaults or {}
         self.two_channels = red is not None
-        self._red, self._ir, self._speed, self._repeat = red, ir, speed, repeat
+        self._red, self._ir, self._speed = red, ir, speed
         self._warnings = tuple(warnings)
         self._given = 0
         self._start: float | None = None
@@ -55,18 +57,26 @@ class Playback(Source):
         return (time.monotonic() - (self._start or 0)) * self.fs * self._speed
 
 
-def simulated(fs: float, speed: float) -> Playback:
+class Simulator(Playback):
     """A breath-hold every three minutes or so, for ever."""
-    light = simulate(
-        200,
-        fs,
-        spo2=BREATH_HOLD,
-        pulse_rate=[(25, 72), (75, 62), (100, 78), (140, 72)],
-        respiration_rate=60 / _BREATH,
-    )
-    # The loop closes from one beat to another at the same point of a breath, so it has no seam.
-    first, late = light.beats[0], light.beats[light.beats > 160]
-    last = late[np.argmin(np.abs((late - first + _BREATH / 2) % _BREATH - _BREATH / 2))]
-    loop = slice(round(first * fs), round(last * fs))
-    name = "Simulated breath-hold"
-    return Playback(name, light.red[loop], light.ir[loop], fs, speed=speed, repeat=True)
+
+    _repeat = True
+
+    def __init__(self, fs: float, speed: float) -> None:
+        rate = [(25, 72), (75, 62), (100, 78), (140, 72)]
+        light = simulate(
+            200, fs, spo2=BREATH_HOLD, pulse_rate=rate, respiration_rate=60 / _BREATH, noise=0
+        )
+        # The loop closes from one beat to another at the same point of a breath, without a seam.
+        first, late = light.beats[0], light.beats[light.beats > 160]
+        last = late[np.argmin(np.abs((late - first + _BREATH / 2) % _BREATH - _BREATH / 2))]
+        loop = slice(round(first * fs), round(last * fs))
+        super().__init__("Simulated breath-hold", light.red[loop], light.ir[loop], fs, speed=speed)
+        self._random = np.random.default_rng(0)
+
+    def read(self) -> Batch:
+        batch = super().read()
+        # The noise never repeats: a peak at the very same value each time round looks clipped.
+        noise = self._random.normal(0, _NOISE, (batch.ir.size, 2)).round().T
+        red, ir = np.array([batch.red, batch.ir]) + noise
+        return Batch(red, ir)

@@ -87,7 +87,7 @@ class Recorder:
 
     def __init__(self, path: StrPath, fs: float, method: str, curve: Curve) -> None:
         check_new(path)
-        self._path, self._fs = os.fspath(path), fs
+        self._path, self._fs = os.path.abspath(path), fs
         self._rows = self._size = 0
         self._failure: OSError | None = None
         self._file = open(path, "xb", buffering=0)  # noqa: SIM115
@@ -105,6 +105,7 @@ class Recorder:
             self._file.close()
             os.unlink(path)
             raise
+        self._head_size = self._size
         # A sync can take longer than a sample may wait, so it has a thread of its own.
         self._closing = threading.Event()
         self._syncer = threading.Thread(target=self._sync, name="pulseox-sync", daemon=True)
@@ -123,10 +124,14 @@ class Recorder:
         self._rows += red.size
 
     def close(self) -> None:
-        """Waits until all of it is on the disk."""
+        """Waits until all of it is on the disk. A file without a sample is removed."""
         self._closing.set()
         self._syncer.join()
+        empty = os.fstat(self._file.fileno()).st_size == self._head_size
         self._file.close()
+        if empty:
+            with contextlib.suppress(OSError):
+                os.unlink(self._path)
         if self._failure:
             raise self._stopped(self._failure)
 

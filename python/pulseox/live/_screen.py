@@ -24,6 +24,7 @@ WAVE_SECONDS = 12
 TREND_SECONDS = 600
 STALE_SECONDS = 3.0
 _DRAWN_FS = 125  # more points than this a second would not show
+_LARGEST = 1e100
 _VALUES = ("spo2", "pulse_rate", "perfusion_index", "respiration_rate", "quality")
 _TITLES = {
     Link.WAITING: "waiting",
@@ -56,7 +57,8 @@ class Screen:
         self._stride = math.ceil(fs / _DRAWN_FS)
         band = dsp.butter(1, 0.25, "highpass", fs=fs), dsp.butter(2, min(12, 0.4 * fs), fs=fs)
         self._filter = dsp.Cascade(np.vstack(band), channels=2)
-        self._filter.process(np.full((2, 1), np.nan))  # so that it starts at the first level
+        self._last = np.full((2, 1), np.nan)
+        self._filter.process(self._last)  # so that it starts at the first level
         self._wave = np.full((2, round(WAVE_SECONDS * fs / self._stride)), np.nan)
         self._samples = 0
         self._beats: deque[float] = deque(maxlen=5 * WAVE_SECONDS)
@@ -72,9 +74,7 @@ class Screen:
         """Takes a batch and its results."""
         if not batch.ir.size and batch.link is self._link:
             return
-        # More blood lets less light through, and people expect a pulse to point up.
-        light = [batch.ir, batch.ir] if batch.red is None else [-batch.red, -batch.ir]
-        drawn = self._filter.process(np.stack(light))
+        drawn = self._filter.process(self._upright(batch))
         drawn = drawn[:, -self._samples % self._stride :: self._stride]
         readings = list(vitals)
         with self._changed:
@@ -93,6 +93,17 @@ class Screen:
                 self._fresh_at = self._clock()
             self._link = batch.link
             self._changed.notify_all()
+
+    def _upright(self, batch: Batch) -> Floats:
+        if batch.red is None:
+            return np.stack([batch.ir, batch.ir])
+        # More blood lets less light through, and people expect a pulse to point up.
+        light = np.hstack([self._last, -np.stack([batch.red, batch.ir])])
+        light[~(np.abs(light) < _LARGEST)] = np.nan
+        self._last = light[:, -1:]
+        # A NaN restarts the filter, which would take seconds to get over a finger put on or off.
+        jumped = np.abs(np.diff(light)) > 0.25 * np.abs(light[:, :-1])
+        return np.where(jumped, np.nan, light[:, 1:])
 
     def end(self, why: str) -> None:
         """Says that no more will come."""
@@ -117,7 +128,11 @@ class Screen:
         if reading is not None and not (np.isnan(reading.spo2) and np.isnan(reading.pulse_rate)):
             shown |= {name: _plain(getattr(reading, name)) for name in _VALUES}
             state = "held" if status & Status.HELD else "caution" if status else "good"
-        return {**shown, "state": state, "title": title, "advice": status.explain()}
+        advices, wrong_rate = status.explain(), self._run.source.rate_warning
+        if wrong_rate:
+            state = "caution" if state == "good" else state
+            title, advices = f"{title}, wrong rate".lstrip(", "), [*advices, wrong_rate]
+        return {**shown, "state": state, "title": title, "advice": advices}
 
     def since(self, cursor: str, wait: float) -> dict[str, Any]:
         """`now`, and the history since an earlier call's cursor. Waits `wait` s for news."""
@@ -148,7 +163,6 @@ class Screen:
             "source": source.name,
             "fs": source.fs,
             "measured_fs": source.measured_fs,
-            "rate_warning": source.rate_warning,
             "method": self._run.method,
             "curve": self._run.curve.name if source.two_channels else None,
             "generic": self._run.curve.generic,

@@ -107,12 +107,13 @@ class Stream(Source):
                 return NOTHING
             first = int(known.argmax()) if self._timed else 0
             samples = Samples(samples.red[first:], samples.ir[first:])
+            known = known[first:]
             self._meter.restart()
             gap = self._gap(now - len(samples) / self.fs)
             if self._covered is not None:
                 self._warnings.append("Samples are coming again. The gap is marked as missing.")
             samples, self._link = joined(gap, samples), Link.LIVE
-        elif not known.all() and not self._damaged:
+        if not known.all() and not self._damaged:
             self._damaged = True
             self._warnings.append(
                 "Some samples came damaged, and are marked as missing. If that goes on, check the "

@@ -6,6 +6,7 @@ Ctrl-C stops it.
 import argparse
 import ast
 import contextlib
+import os
 import time
 from typing import TYPE_CHECKING, Any
 
@@ -159,6 +160,8 @@ def run(args: argparse.Namespace) -> int:
             if not server.private:
                 warn("The page has no password: anyone who can reach this address can see it.")
         _follow(acquisition, screen)
-    if args.record is not None:
+    if args.record is not None and os.path.exists(args.record):
         note(f"Recorded in {args.record}, which `pulseox analyze` reads.")
+    elif args.record is not None:
+        warn("No sample came, so nothing was recorded.")
     return 0

@@ -28,10 +28,11 @@ function trace(pen, points, colour, weight) {
   pen.stroke();
 }
 
-function dot(pen, x, y, colour) {
+function dot(pen, x, y) {
   pen.beginPath();
   pen.arc(x, y, 3, 0, 2 * Math.PI);
-  pen.fillStyle = colour;
+  [pen.strokeStyle, pen.fillStyle, pen.lineWidth] = [token("--panel"), token("--ink"), 4];
+  pen.stroke();
   pen.fill();
 }
 
@@ -56,23 +57,28 @@ export class Wave {
   // `step` is the seconds between points, and `now` the time at the right edge.
   draw(step, now, beats, elapsed) {
     const { pen, width, height, colour } = begin(this.canvas);
-    const span = Math.max(4, Math.min(10, Math.round(width / 96)));
+    const span = Math.max(5, Math.min(10, Math.round(width / 96)));
     const x = (time) => width - 2 - ((now - time) * width) / span;
     for (let second = Math.ceil(now - span); second <= now; second++) {
       trace(pen, [[x(second), 0], [x(second), height]], token("--grid"), 1);
     }
     const shown = this.values.slice(-Math.ceil((span + 0.5) / step));
-    this.fit(shown.slice(-Math.ceil(4 / step)), elapsed);
+    this.fit(shown, elapsed);
     if (!this.range) return;
     const [low, high] = this.range;
-    const y = (value) => height * (0.9 - (0.72 * (value - low)) / (high - low || 1));
+    const y = (value) => height * (0.9 - (0.8 * (value - low)) / (high - low || 1));
     const first = this.end - shown.length;
     const points = shown.map((value, i) => (value === null ? null : [x((first + i) * step), y(value)]));
     trace(pen, points, colour, 2);
-    for (const beat of beats) dot(pen, x(beat), 4, token("--ink"));
+    for (const beat of beats) {
+      // The display's filter delays the upstroke by about 20 ms.
+      const place = (beat + 0.02) / step - first;
+      const [before, after] = [points[Math.floor(place)], points[Math.floor(place) + 1]];
+      if (before && after) dot(pen, ...before.map((from, k) => from + (after[k] - from) * (place % 1)));
+    }
   }
 
-  // The scale follows the last few seconds, gently, so that the trace does not jump.
+  // The scale follows the trace gently, so that nothing jumps.
   fit(values, elapsed) {
     const known = values.filter((value) => value !== null);
     if (!known.length) return;
@@ -88,7 +94,7 @@ export class Wave {
 }
 
 // `rows` are [seconds, value or null]. The scale grows from `usual` to hold them, in steps of `unit`.
-export function drawTrend(canvas, rows, now, usual, unit) {
+export function drawTrend(canvas, rows, { time: now, name }, usual, unit) {
   const { pen, width, height, colour } = begin(canvas);
   const minutes = now <= 120 ? 2 : now <= 300 ? 5 : 10;
   const shown = rows.filter(([time]) => time >= now - 60 * minutes);
@@ -106,9 +112,9 @@ export function drawTrend(canvas, rows, now, usual, unit) {
     trace(pen, [[left, level], [right, level]], token("--grid"), 1);
     pen.fillText(value, left - 7, level);
   }
-  pen.fillText("now", right, height - 7);
+  pen.fillText(name, right, height - 7);
   pen.textAlign = "left";
-  pen.fillText(`${minutes} min ago`, left, height - 7);
+  pen.fillText(`−${minutes} min`, left, height - 7);
 
   const points = shown.map(([time, value]) => (value === null ? null : [x(time), y(value)]));
   trace(pen, points, colour, 2);

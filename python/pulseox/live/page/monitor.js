@@ -2,7 +2,7 @@
 import { Wave, drawTrend } from "./charts.js";
 
 const PATIENCE = 2000; // ms for which an answer may stand
-const SLACK = 0.1; // s by which the traces may trail the samples, to scroll evenly
+const SLACK = 0.06; // s by which the traces may trail the samples, to scroll evenly
 const FORMATS = {
   spo2: (value) => value.toFixed(0),
   pulse_rate: (value) => value.toFixed(0),
@@ -29,25 +29,25 @@ function write(id, text) {
 }
 
 function showReading(now) {
+  const changed = document.body.dataset.state !== now.state;
   document.body.dataset.state = now.state;
-  const title = now.title || "reading";
-  write("title", title[0].toUpperCase() + title.slice(1));
-  write("advice", now.advice.join(" ") || "The signal is steady.");
+  const title = (now.title || "reading").replace(/^./, (first) => first.toUpperCase());
+  write("title", title);
+  write("advice", now.advice.join(" ").replace(`${title}. `, "") || "The signal is steady.");
+  if (changed) drawTrends();
   for (const [name, format] of Object.entries(FORMATS)) {
     const known = typeof now[name] === "number";
     write(name, known ? format(now[name]) : "––");
     $(name).classList.toggle("none", !known);
   }
   $("record").hidden = !now.record || now.state === "ended";
-  $("rate-warning").hidden = !now.rate_warning;
 }
 
 function showSource(now) {
   const two = (value) => String(Math.floor(value % 60)).padStart(2, "0");
   write("clock", `${Math.floor(now.time / 3600)}:${two(now.time / 60)}:${two(now.time)}`);
   write("source", now.source);
-  write("record", `Recording ${now.record}`);
-  write("rate-warning", now.rate_warning ?? "");
+  write("record-name", now.record ?? "");
   write("ir-name", now.red ? "Infrared" : "Pleth");
   $("red-lane").hidden = !now.red;
   const measured = now.measured_fs ? ` stated, ${now.measured_fs.toFixed(1)} Hz measured` : "";
@@ -58,8 +58,10 @@ function showSource(now) {
 
 function drawTrends() {
   const column = (index) => trend.map((row) => [row[0], row[index]]);
-  drawTrend($("spo2-trend"), column(1), latest?.time ?? 0, [90, 100], 10);
-  drawTrend($("pulse-trend"), column(2), latest?.time ?? 0, [60, 80], 20);
+  const stopped = ["offline", "ended", "stale"].includes(document.body.dataset.state);
+  const end = { time: latest?.time ?? 0, name: stopped ? "last" : "now" };
+  drawTrend($("spo2-trend"), column(1), end, [90, 100], 10);
+  drawTrend($("pulse-trend"), column(2), end, [60, 80], 20);
 }
 
 function take(answer) {
