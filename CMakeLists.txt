@@ -45,6 +45,9 @@ if(PULSEOX_PYTHON)
   target_link_libraries(_core PRIVATE pulseox)
   pulseox_compile_options(_core)
   install(TARGETS _core DESTINATION pulseox)
+  # `pulseox export` hands out the very files that the extension was compiled from.
+  install(DIRECTORY cpp/include/pulseox/fixed DESTINATION pulseox/_cpp/include/pulseox)
+  install(DIRECTORY cpp/firmware DESTINATION pulseox/_cpp)
 endif()
 
 if(PULSEOX_CHECKS)

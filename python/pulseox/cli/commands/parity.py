@@ -1,0 +1,145 @@
+"""Check a firmware's output against the integer kernels, bit for bit.
+
+Prints "identical", or the first sample and stage that differ and exits with status 1. Without an
+output, it compares the integers with the same method in float, stage by stage.
+"""
+
+import argparse
+import math
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from pulseox._arguments import whole
+from pulseox._files import check_target, replacing
+from pulseox.cli.console import note, print_json, printable, warn
+from pulseox.cli.engine_options import add_curve, curve_from
+from pulseox.cli.input_options import add_input_options, recording_from, request_from
+from pulseox.fixed import _cost, _traces
+from pulseox.fixed._integers import Integers, signal
+from pulseox.fixed._oximeter import TARGETS, make_target
+from pulseox.fixed._parity import first_difference, rows_of
+from pulseox.fixed._target import Target
+from pulseox.io._request import Request
+
+_PLOTS = (".png", ".svg", ".pdf")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the flags."""
+    add = parser.add_argument
+    add("recording", type=Path, help="raw red and IR counts, or an export's golden.csv")
+    add("output", type=Path, nargs="?", help="what the firmware gave: a trace, or a table of text")
+    add("--target", choices=TARGETS, help="the chip (default: the trace's, or else max32664)")
+    add_curve(parser)
+    parser.set_defaults(curve=None)
+    add(
+        "--shift",
+        type=int,
+        default=0,
+        metavar="BITS",
+        help="drop this many low bits of each sample",
+    )
+    add("--write-input", type=Path, metavar="FILE", help="only write the samples, for the firmware")
+    add("--plot", type=Path, metavar="FILE", help=f"plot fixed against float ({', '.join(_PLOTS)})")
+    add("--json", action="store_true", help="print the result as JSON")
+    add_input_options(parser)
+
+
+def _load(args: argparse.Namespace, traced: str | None) -> tuple[Target, Integers]:
+    """The target, and the right stages for each sample."""
+    if golden := _traces.read_golden(args.recording):
+        target = golden[0]
+        asked = request_from(args) not in (Request(), Request(fs=target.fs))
+        if asked or args.curve or args.shift or args.target not in (None, target.name):
+            raise ValueError(
+                f"{args.recording} holds its own settings ({target.name} at {target.fs:g} Hz, and "
+                "the curve); leave out the flags that would change them"
+            )
+        return golden
+    shift, curve = whole("--shift", args.shift, 0, 31), curve_from(args.curve or "generic")
+    recording = recording_from(args.recording, args)
+    for sentence in recording.notes:
+        note(sentence)
+    for sentence in recording.warnings:
+        warn(sentence)
+    if recording.red is None or recording.ir is None:
+        raise ValueError(f"{args.recording} needs both red and IR; name them with --red and --ir")
+    target = make_target(args.target or traced or "max32664", recording.fs, curve)
+    present = ~np.isnan(recording.red) & ~np.isnan(recording.ir)
+    if not present.all():
+        warn(f"A chip cannot mark a gap, so {(~present).sum()} missing samples are left out.")
+    try:
+        red = signal("red", recording.red[present], np.int64)
+        ir = signal("ir", recording.ir[present], np.int64)
+    except ValueError as error:
+        raise ValueError(
+            f"{error}. If the file's timestamps are uneven, --time none --fs HZ takes its rows as "
+            "they are"
+        ) from None
+    excess = int(max(red.max(initial=0), ir.max(initial=0))).bit_length() - target.bits
+    if excess > shift:
+        raise ValueError(
+            f"the samples take {target.bits + excess} bits, and the {target.name} target takes "
+            f"{target.bits}; --shift {excess} drops the lowest"
+        )
+    return target, target.frames(*target.samples(red >> shift, ir >> shift))
+
+
+def _check(args: argparse.Namespace, target: Target, expected: Integers, data: bytes) -> int:
+    output = _traces.decode(data, target)
+    difference = first_difference(target, expected, output)
+    rows = rows_of(output).size
+    if args.json:
+        result = {"identical": not difference, "target": target.name, "fs": target.fs}
+        compared = {"samples": len(expected), "rows": rows, "stages": list(output.stages)}
+        print_json({**result, **compared, "difference": difference and asdict(difference)})
+    elif difference:
+        print(printable(difference.describe(target.fs)))
+    else:
+        stages = f"{len(output.stages)} of {len(target.stages)} stages"
+        print(f"identical: {rows} of {len(expected)} samples, {stages}")
+    return 1 if difference else 0
+
+
+def _report_cost(args: argparse.Namespace, target: Target, expected: Integers) -> None:
+    pairs, readings = _cost.compare(target, *target.samples(expected[:, 0], expected[:, 1]))
+    title = f"{target.name} at {target.fs:g} Hz: fixed against the same method in float"
+    if args.plot:
+        with replacing(args.plot) as draft:
+            _cost.plot(pairs, title, draft)
+    rows = [(pair, pair.errors()) for pair in pairs]
+    if args.json:
+        stages = {pair.stage: {"unit": pair.unit, **errors} for pair, errors in rows}
+        print_json({"target": target.name, "fs": target.fs, "readings": readings, "stages": stages})
+        return
+    print(f"{title}\n\n{'Stage':<16}{'Values':>8}{'RMS error':>12}{'Largest':>12}")
+    for pair, errors in rows:
+        count, *sizes = errors.values()
+        cells = "".join(f"{'--' if math.isnan(size) else f'{size:.5f}':>12}" for size in sizes)
+        print(f"{pair.stage:<16}{count:>8}{cells}  {pair.unit}".rstrip())
+    print(
+        "\nReadings in {seconds} s: {fixed} fixed, {float} float, {both} both.".format(**readings)
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Compares the output, or fixed with float, or only writes the firmware's input."""
+    if sum(map(bool, (args.output, args.write_input, args.plot))) > 1:
+        args.usage_error("give only one of an output, --write-input and --plot")
+    if args.plot and args.plot.suffix.lower() not in _PLOTS:
+        args.usage_error(f"--plot must end in {', '.join(_PLOTS)}")
+    if written := args.write_input or args.plot:
+        check_target(written, filter(None, [args.recording, args.input_ir_file, args.curve]))
+    data = args.output.read_bytes() if args.output else b""
+    target, expected = _load(args, _traces.target_named_in(data))
+    if args.output:
+        return _check(args, target, expected, data)
+    if args.write_input:
+        with replacing(args.write_input) as draft:
+            draft.write_bytes(_traces.encode_input(target, expected[:, 0], expected[:, 1]))
+        note(f"Wrote {len(expected)} samples for {target.name} at {target.fs:.10g} Hz.")
+    else:
+        _report_cost(args, target, expected)
+    return 0

@@ -1,0 +1,134 @@
+"""A folder that compiles as it is: the kernels, their settings, golden vectors and a firmware."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+import pulseox
+from pulseox._files import replacing
+from pulseox.fixed import _traces
+from pulseox.fixed._integers import Integers
+from pulseox.fixed._max32664 import curve_bytes
+from pulseox.fixed._target import Target
+
+_GENERATED = f"// Written by `pulseox export`, release {pulseox.__version__}.\n#pragma once\n"
+
+
+def _sources() -> Path:
+    """The C++ folder: inside an installed package, or beside the package in a source tree."""
+    package = Path(pulseox.__file__).resolve().parent
+    for folder in package / "_cpp", package.parents[1] / "cpp":
+        if (folder / "firmware").is_dir():
+            return folder
+    raise FileNotFoundError(f"the C++ sources are missing from {package}; install pulseox again")
+
+
+def golden_input(target: Target) -> tuple[Integers, Integers]:
+    """26 simulated seconds that reach every rule: no pulse, a pulse, overload, dark, full scale."""
+    quiet = pulseox.simulate(9, target.fs, perfusion=0, noise=0.02, bits=target.bits)
+    pulse = pulseox.simulate(
+        12, target.fs, spo2=[(0, 98), (12, 88)], pulse_rate=84, bits=target.bits
+    )
+    second = np.arange(round(target.fs)) / target.fs
+    swing, full = np.tile(1 + 0.27 * np.sin(2 * np.pi * second), 3), 2**target.bits - 1
+    red, ir = (
+        np.concatenate([before, beats, np.rint(beats[-1] * swing), 0 * second, 0 * second + full])
+        for before, beats in ((quiet.red, pulse.red), (quiet.ir, pulse.ir))
+    )
+    return target.samples(red, ir)
+
+
+def _braces(value: object) -> str:
+    return json.dumps(value).replace("[", "{").replace("]", "}")
+
+
+def _config(target: Target) -> str:
+    members = "".join(f"    {_braces(v)},  // {name}\n" for name, v in target.config.items())
+    curve = ""
+    if coefficients := curve_bytes(target.curve):
+        listed = ", ".join(f"0x{byte:02X}" for byte in coefficients)
+        curve = (
+            "\n// a, b and c of SpO2 = a R^2 + b R + c, as a MAX32664 takes them over I2C.\n"
+            f"constexpr uint8_t kCurveBytes[12] = {{\n    {listed}}};\n"
+        )
+    return f"""{_GENERATED}
+#include "pulseox/fixed/{target.name}.hpp"
+
+namespace pulseox_export {{
+
+using Kernel = pulseox::fixed::{type(target).__name__};
+
+// For {target.fs:.10g} Hz and the curve {json.dumps(target.curve.name)}.
+constexpr Kernel::Config kConfig = {{
+{members}}};
+
+// A trace repeats this, so that `pulseox parity` can tell if it assumes other settings.
+constexpr uint16_t kSettingsId = 0x{target.settings_id:04X};
+{curve}
+}}  // namespace pulseox_export
+"""
+
+
+def _golden(target: Target, frames: Integers) -> str:
+    pairs = [f"{_braces(pair)}," for pair in frames[:, :2].tolist()]
+    lines = "".join(f"    {' '.join(pairs[at : at + 5])}\n" for at in range(0, len(pairs), 5))
+    return f"""{_GENERATED}
+#include "config.hpp"
+
+namespace pulseox_export {{
+
+constexpr uint8_t kGoldenVersion = {_traces.VERSION};
+
+// Of the whole trace for this input. golden.csv has the values themselves.
+constexpr uint32_t kGoldenCrc32 = 0x{zlib.crc32(_traces.encode(target, frames)):08X};
+
+// Simulated red and infrared samples.
+constexpr Kernel::Word kGoldenInput[][2] = {{
+{lines}}};
+
+}}  // namespace pulseox_export
+"""
+
+
+def _contents(target: Target) -> dict[str, bytes]:
+    sources, frames = _sources(), target.frames(*golden_input(target))
+    files = {
+        "config.hpp": _config(target).encode(),
+        "golden.hpp": _golden(target, frames).encode(),
+        "golden.csv": _traces.golden_text(target, frames).encode(),
+    }
+    for prefix, folder in [
+        ("pulseox/fixed/", "include/pulseox/fixed"),
+        ("", "firmware/common"),
+        ("", f"firmware/{target.firmware}"),
+    ]:
+        for path in sorted((sources / folder).glob("[!.]*")):
+            files[prefix + path.name] = path.read_bytes()
+    return files
+
+
+def export(target: Target, folder: Path, *, overwrite: bool) -> list[str]:
+    """Writes the folder, and returns the files' names. Unless told to, it changes no file there."""
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"{folder} is a file; give the name of a folder to write")
+    files = _contents(target)
+    stale = {
+        name: data
+        for name, data in files.items()
+        if not ((folder / name).is_file() and (folder / name).read_bytes() == data)
+    }
+    taken = [name for name in stale if (folder / name).exists()]
+    if taken and not overwrite:
+        raise ValueError(
+            f"{folder} already has a different {', '.join(taken)}; "
+            "choose another folder, or add --force to replace them"
+        )
+    for name, data in stale.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        with replacing(folder / name) as draft:
+            draft.write_bytes(data)
+    return list(files)

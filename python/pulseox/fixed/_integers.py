@@ -1,0 +1,66 @@
+"""The one way from a user's array to a machine word. It changes no value."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Integers: TypeAlias = "NDArray[Any]"
+
+
+def _first(name: str, array: Integers, wrong: Integers) -> tuple[str, Any]:
+    place = np.unravel_index(np.argmax(wrong), array.shape)
+    return name + (f"[{', '.join(map(str, place))}]" if place else ""), array[place]
+
+
+def integers(
+    name: str,
+    values: ArrayLike,
+    dtype: DTypeLike,
+    limits: tuple[int, int] | None = None,
+    advice: str = "scale it down",
+) -> Integers:
+    """`values` as contiguous `dtype`, if each is whole and within `limits`, or else the type's."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked values, which integers cannot show; fill them first")
+    array = np.asarray(values)
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be integers of up to 64 bits, not {array.dtype}")
+    if array.dtype.kind == "f":
+        if not np.isfinite(array).all():
+            where, value = _first(name, array, ~np.isfinite(array))
+            raise ValueError(
+                f"{where} is {value}, and integers cannot mark a missing sample; "
+                "take each stretch between gaps by itself"
+            )
+        if (array != np.rint(array)).any():
+            where, value = _first(name, array, array != np.rint(array))
+            raise ValueError(
+                f"{where} is {value}, not an integer; give raw counts, or scale and round it first"
+            )
+    word: Any = np.iinfo(np.dtype(dtype).name)
+    low, high = limits or (word.min, word.max)
+    if array.size and (limits or not np.can_cast(array.dtype, dtype)):
+        for extreme in array.min(), array.max():
+            if not low <= int(extreme) <= high:
+                where, _ = _first(name, array, array == extreme)
+                raise ValueError(f"{where} is {int(extreme)}, outside {low} to {high}; {advice}")
+    return np.asarray(array, dtype, order="C")
+
+
+def signal(
+    name: str,
+    values: ArrayLike,
+    dtype: DTypeLike,
+    limits: tuple[int, int] | None = None,
+    advice: str = "scale it down",
+) -> Integers:
+    """As `integers`, for one channel of samples."""
+    array = integers(name, values, dtype, limits, advice)
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, but its shape is {array.shape}")
+    return array

@@ -1,0 +1,133 @@
+"""The ways into an integer pipeline: a stream, a recording, every stage, and its twin in float."""
+
+from __future__ import annotations
+
+import os
+import threading
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+
+from pulseox._arguments import choice
+from pulseox._options import as_curve
+from pulseox._status import Status
+from pulseox._vitals import Vitals
+from pulseox.curves import GENERIC, Curve
+from pulseox.fixed._attiny10 import Attiny10
+from pulseox.fixed._integers import Integers
+from pulseox.fixed._max32664 import Max32664
+from pulseox.fixed._target import Target
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+CurveOrPath: TypeAlias = "Curve | str | os.PathLike[str]"
+TARGETS: dict[str, type[Target]] = {"max32664": Max32664, "attiny10": Attiny10}
+
+
+def make_target(name: str, fs: float, curve: CurveOrPath) -> Target:
+    """The target with this name, set up for a rate and a curve."""
+    choice("target", name, tuple(TARGETS))
+    return TARGETS[name](fs, as_curve(curve, name, 3))
+
+
+def _flag_swaps(vitals: Vitals, balance: int) -> int:
+    """The engine's rule: flags an R over 1.5, once such readings outnumber the rest two to one."""
+    high = vitals.ratio > 1.5
+    balances = balance + np.cumsum(high - 2 * (vitals.ratio <= 1.5))
+    vitals.status[high & (balances >= 5)] |= int(Status.MAYBE_SWAPPED)
+    return int(balances[-1]) if balances.size else balance
+
+
+class Oximeter:
+    """An integer pipeline as a stream, with one reading a second.
+
+    How the samples are cut into pushes changes no bit of the results. Threads take turns.
+
+    Args:
+        fs: The sample rate: 20 to 4096 Hz for max32664, and 20 to 3200 Hz for attiny10.
+        target: "max32664", for samples of up to 19 bits, or "attiny10", for up to 16.
+        curve: Turns R into SpO2. For max32664 it must be a line or a quadratic. The attiny10
+            kernel stops at R, and the curve is applied here in float.
+    """
+
+    def __init__(
+        self, fs: float, *, target: str = "max32664", curve: CurveOrPath = GENERIC
+    ) -> None:
+        self._target = make_target(target, fs, curve)
+        self._kernel = self._target.kernel()
+        self._samples = self._swap_balance = 0
+        self._last_event = np.zeros((1, len(self._target.stages)), self._target.word)
+        self._nothing = Vitals(method=target, curve=self._target.curve)
+        self._lock = threading.Lock()
+
+    @property
+    def fs(self) -> float:
+        """The sample rate, Hz."""
+        return self._target.fs
+
+    def push(self, red: ArrayLike, ir: ArrayLike) -> Vitals:
+        """Takes any number of raw counts, and returns the new readings.
+
+        Floats are taken if they are whole. A call that raises leaves the stream as it was.
+        """
+        target = self._target
+        reds, irs = target.samples(red, ir)
+        with self._lock:
+            start = self._samples
+            places, frames = self._kernel.push(reds, irs, False)
+            frames = np.concatenate([self._last_event, frames])
+            self._samples, self._last_event = start + irs.size, frames[-1:].copy()
+            seconds, ends = target.seconds(start, self._samples)
+            if not seconds.size:
+                return self._nothing
+            latest = frames[np.searchsorted(places, ends - start, "right")]
+            stages = dict(zip(target.stages, latest.T, strict=True))
+            vitals = target.vitals(seconds, target.readings(seconds, stages))
+            self._swap_balance = _flag_swaps(vitals, self._swap_balance)
+        return vitals
+
+    def __repr__(self) -> str:
+        target = self._target
+        return f"<fixed.Oximeter: {target.fs:g} Hz, {target.name}, curve {target.curve.name}>"
+
+
+def analyze(
+    red: ArrayLike,
+    ir: ArrayLike,
+    fs: float,
+    *,
+    target: str = "max32664",
+    curve: CurveOrPath = GENERIC,
+) -> Vitals:
+    """Analyses raw counts at `fs` Hz in integers: a new `Oximeter`, and one push."""
+    return Oximeter(fs, target=target, curve=curve).push(red, ir)
+
+
+def analyze_float(
+    red: ArrayLike,
+    ir: ArrayLike,
+    fs: float,
+    *,
+    target: str = "max32664",
+    curve: CurveOrPath = GENERIC,
+) -> Vitals:
+    """As `analyze`, with the same method in float64: the difference is what the integers cost."""
+    chosen = make_target(target, fs, curve)
+    reds, irs = (x.astype(np.float64) for x in chosen.samples(red, ir))
+    vitals = chosen.vitals(chosen.seconds(0, irs.size)[0], chosen.in_float(reds, irs)[0])
+    _flag_swaps(vitals, 0)
+    return vitals
+
+
+def trace(
+    red: ArrayLike,
+    ir: ArrayLike,
+    fs: float,
+    *,
+    target: str = "max32664",
+    curve: CurveOrPath = GENERIC,
+) -> dict[str, Integers]:
+    """As `analyze`, but returns each stage's integer after every sample, in the kernel's order."""
+    chosen = make_target(target, fs, curve)
+    return dict(zip(chosen.stages, chosen.frames(*chosen.samples(red, ir)).T, strict=True))

@@ -1,0 +1,121 @@
+"""Whether a firmware's output is ours, bit for bit, and where it first is not."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pulseox.curves import GENERIC
+from pulseox.fixed._causes import EVIDENCE, likely_cause
+from pulseox.fixed._integers import Integers
+from pulseox.fixed._oximeter import CurveOrPath, make_target
+from pulseox.fixed._target import Target
+from pulseox.fixed._traces import Output, decode, from_columns
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_LONGEST_SILENCE = 3  # seconds; both kernels have something to say more often than this
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The first one. Where rows are missing or spare, there is no stage and no value."""
+
+    sample: int
+    stage: str | None = None
+    expected: int | None = None
+    found: int | None = None
+    cause: str | None = None
+
+    def describe(self, fs: float) -> str:
+        """One or two lines for people."""
+        text = f"first difference at sample {self.sample} ({self.sample / fs:.2f} s)"
+        if self.stage:
+            text += f", stage {self.stage}: expected {self.expected}, firmware gave {self.found}"
+        return text + (f"\nlikely cause: {self.cause}" if self.cause else "")
+
+
+def rows_of(output: Output) -> Integers:
+    """The sample that each row of the output is for."""
+    count = len(next(iter(output.stages.values())))
+    return np.arange(count) if output.samples is None else output.samples
+
+
+def _in_values(target: Target, expected: Integers, output: Output) -> Difference | None:
+    samples = rows_of(output)
+    samples = samples[samples < len(expected)]
+    firsts = []
+    for column, stage in enumerate(target.stages):
+        if stage in output.stages:
+            wrong = output.stages[stage][: samples.size] != expected[samples, column]
+            if wrong.any():
+                firsts.append((int(wrong.argmax()), column, stage))
+    if not firsts:
+        return None
+    row, column, stage = min(firsts)
+    evidence = slice(row, min(row + EVIDENCE, samples.size))
+    found = output.stages[stage][evidence].astype(np.int64)
+    cause = likely_cause(target, expected, stage, samples[evidence], found)
+    sample = int(samples[row])
+    return Difference(sample, stage, int(expected[sample, column]), int(found[0]), cause)
+
+
+def _in_extent(target: Target, count: int, output: Output) -> Difference | None:
+    samples = rows_of(output)
+    if (samples >= count).any() or (samples.size == count and output.spare_bytes):
+        return Difference(count, cause=f"the output goes on after the recording's {count} samples")
+    longest = 1 if output.samples is None else _LONGEST_SILENCE * target.fs
+    edges = np.concatenate([[-1], samples, [count]])
+    gaps = np.flatnonzero(np.diff(edges) > (longest if samples.size else 0))
+    if not gaps.size:
+        return None
+    start, end = int(edges[gaps[0]]) + 1, int(edges[gaps[0] + 1]) - 1
+    return Difference(start, cause=f"the output has nothing for samples {start} to {end}")
+
+
+def first_difference(target: Target, expected: Integers, output: Output) -> Difference | None:
+    """Compares an output with the right stages, a row for each sample."""
+    if not len(expected):
+        raise ValueError("the recording has no samples, so there is nothing to compare")
+    found = _in_values(target, expected, output) or _in_extent(target, len(expected), output)
+    ours, theirs = target.settings_id, output.settings_id
+    if theirs in (None, ours) or (found and (found.cause or "").startswith("byte order")):
+        return found
+    cause = f"its rate or curve is not {target.fs:.10g} Hz and {target.curve.name}, as assumed here"
+    return replace(found or Difference(0, "settings_id", ours, theirs), cause=cause)
+
+
+def assert_parity(
+    red: ArrayLike,
+    ir: ArrayLike,
+    fs: float,
+    output: bytes | str | os.PathLike[str] | Mapping[str, ArrayLike],
+    *,
+    target: str = "max32664",
+    curve: CurveOrPath = GENERIC,
+) -> None:
+    """Raises AssertionError unless a firmware's output for these samples is identical to ours.
+
+    The message names the first sample and stage that differ, both values, and a likely cause.
+    `output` is a trace or a table of text, as bytes or a path; or columns by name, as from `trace`.
+    The other arguments are those of `analyze`.
+    """
+    __tracebackhide__ = True
+    chosen = make_target(target, fs, curve)
+    expected = chosen.frames(*chosen.samples(red, ir))
+    if isinstance(output, Mapping):
+        given = from_columns(output, chosen)
+    elif isinstance(output, (str, os.PathLike)):
+        given = decode(Path(output).read_bytes(), chosen)
+    elif isinstance(output, (bytes, bytearray, memoryview)):
+        given = decode(bytes(output), chosen)
+    else:
+        raise TypeError(f"output must be bytes, a path or a dict, not {type(output).__name__}")
+    if difference := first_difference(chosen, expected, given):
+        raise AssertionError(difference.describe(chosen.fs))
