@@ -33,6 +33,7 @@ __all__ = [
     "curves",
     "devices",
     "dsp",
+    "fixed",
     "live",
     "read",
     "simulate",
@@ -40,7 +41,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from pulseox import calibration, devices, dsp, live
+    from pulseox import calibration, devices, dsp, fixed, live
     from pulseox._batch import FileResult, analyze_files
     from pulseox._hrv import Hrv
     from pulseox._simulator import Simulation, simulate

@@ -100,7 +100,7 @@ class Attiny10(Target):
             steady = (
                 red_fall > 0
                 and max(red_fall, ir_fall) < 8192
-                and ir_fall < 2 * last_fall
+                and levels[1, sample] / 512 < ir_fall < 2 * last_fall
                 and interval >= _SHORTEST * self.fs
                 and abs(interval - last_interval) <= last_interval / 4
             )

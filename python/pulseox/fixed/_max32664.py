@@ -187,10 +187,15 @@ class Max32664(Target):
             and 29 <= 60 * self._rate / period < 245
             and red_rms >= 0.5
             and ir_rms >= max(1, dc[1] / 16384)
-            and np.mean(ac[0] * ac[1]) >= 0.8 * red_rms * ir_rms
+            and np.mean(ac[0] * ac[1]) >= 7 / 8 * red_rms * ir_rms
         ):
             return Status.NO_PULSE, {}
-        perfusion = 100 * np.ptp(ac[1, -(ac.shape[1] // 4) :]) / dc[1]
+        quarters = ac[:, ac.shape[1] % 4 :].reshape(2, 4, -1)
+        sizes = np.sqrt(np.mean(quarters**2, axis=2))
+        crossed = np.outer(*sizes)
+        if (sizes.max(axis=1) > 2 * sizes.min(axis=1)).any() or (crossed > 1.5 * crossed.T).any():
+            return Status.MOVEMENT, {}
+        perfusion = 100 * np.ptp(quarters[1, -1]) / dc[1]
         return Status.LOW_PERFUSION if perfusion < 0.295 else Status.OK, {
             "ratio": (red_rms / dc[0]) / (ir_rms / dc[1]),
             "pulse_rate": 60 * self._rate / period,

@@ -115,9 +115,7 @@ class Attiny10 {
     }
     if (!rising_ || ir_.fall < kLeastFall) return kNothing;
     if (ir_.fall <= (last_fall_ >> 1) + (last_fall_ >> 3)) return kNothing;
-    PULSEOX_RELOAD();
-    const bool steady = is_steady(config);
-    PULSEOX_RELOAD();
+    const bool steady = is_steady(config.shortest);
     last_fall_ = ir_.fall;
     last_interval_ = elapsed_;
     elapsed_ = 0;
@@ -134,9 +132,10 @@ class Attiny10 {
   }
 
   // Less than twice as deep as the last beat, and within a quarter of its interval.
-  bool is_steady(const Config& config) const {
+  PULSEOX_CALL bool is_steady(uint16_t shortest) const {
     if (red_.fall == 0 || (red_.fall | ir_.fall) > kMostFall) return false;
-    if ((ir_.fall >> 1) >= last_fall_ || elapsed_ < config.shortest) return false;
+    if (ir_.fall <= (ir_.level >> 9)) return false;  // under 0.2 %, noise would bias R
+    if ((ir_.fall >> 1) >= last_fall_ || elapsed_ < shortest) return false;
     const auto change = static_cast<uint16_t>(
         elapsed_ > last_interval_ ? elapsed_ - last_interval_ : last_interval_ - elapsed_);
     return change <= (last_interval_ >> 2);

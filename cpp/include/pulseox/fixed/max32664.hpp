@@ -169,10 +169,12 @@ class Max32664 {
       reading_.status = kNoFinger;
     } else {
       period_ = find_period(ir_.history, config.window);
-      if (is_pulse(config, last_period)) {
-        report(config);
-      } else {
+      if (!is_pulse(config, last_period)) {
         reading_.status = kNoPulse;
+      } else if (!is_steady(config.window)) {
+        reading_.status = kMovement;
+      } else {
+        report(config);
       }
     }
   }
@@ -188,7 +190,34 @@ class Max32664 {
     for (uint16_t i = 0; i < config.window; ++i) {
       covariance += int64_t{red_.history.at(i, config.window)} * ir_.history.at(i, config.window);
     }
-    return 5 * (covariance / config.window) >= 4 * int64_t{red_.rms} * ir_.rms;
+    // Noise that the channels do not share would inflate R.
+    return 8 * (covariance / config.window) >= 7 * int64_t{red_.rms} * ir_.rms;
+  }
+
+  // A burst of movement can look periodic, but is not spread evenly over the window's quarters.
+  bool is_steady(uint16_t window) const {
+    int64_t red[4], ir[4];
+    for (uint8_t i = 0; i < 4; ++i) {
+      red[i] = quarter_rms(red_, window, i);
+      ir[i] = quarter_rms(ir_, window, i);
+    }
+    for (uint8_t i = 0; i < 4; ++i) {
+      for (uint8_t k = 0; k < 4; ++k) {
+        if (red[i] > 2 * red[k] || ir[i] > 2 * ir[k]) return false;
+        if (2 * red[i] * ir[k] > 3 * red[k] * ir[i]) return false;  // R differs by half
+      }
+    }
+    return true;
+  }
+
+  static uint32_t quarter_rms(const Channel& c, uint16_t window, uint8_t quarters_ago) {
+    const auto size = static_cast<uint16_t>(window / 4);
+    const auto first = static_cast<uint16_t>(window - (quarters_ago + 1) * size);
+    uint64_t sum = 0;
+    for (uint16_t i = first; i < first + size; ++i) {
+      sum += product(c.history.at(i, window), c.history.at(i, window));
+    }
+    return isqrt(sum / size);
   }
 
   void report(const Config& config) {
