@@ -10,7 +10,7 @@ from pulseox import calibration, fixed
 
 HERE = Path(__file__).parent
 MAX, TINY = "pulseox/fixed/max32664.hpp", "pulseox/fixed/attiny10.hpp"
-SWAP = "__builtin_bswap32"
+MAIN, SWAP = "oximeter.cpp", "__builtin_bswap32"
 BUGS = {
     "max32664": [
         (MAX, "round_off(level - c.dc, 6)", "(level - c.dc) >> 6", "_dc", "rounding"),
@@ -22,10 +22,10 @@ BUGS = {
     "attiny10": [
         (TINY, "(sum + 4U) >> 3", "sum >> 3", "_falls", "rounding"),
         (TINY, "if (size > 0x7F00) size = 0x7F00;", "", "_level", "wrap against"),
-        ("oximeter.cpp", "low | uint16_t{Port::read()} << 8", "low << 8 | Port::read()", "red", "byte order"),
-        ("oximeter.cpp", "  for (;;) {", "  read_sample();\n  read_sample();\n  for (;;) {", "red", "offset"),
+        (MAIN, "low | uint16_t{Port::read()} << 8", "low << 8 | Port::read()", "red", "byte order"),
+        (MAIN, "for (;;) {", "for (read_sample(), read_sample();;) {", "red", "offset"),
     ],
-}  # fmt: skip
+}
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ matplotlib.use("agg")
 
 
 class Page(HTMLParser):
-    """A report as a browser would take it apart. Every address in it must be an image's own data."""
+    """A report as a browser would take it apart. Each address must be an image's own data."""
 
     def __init__(self, path):
         super().__init__()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
@@ -131,7 +132,7 @@ def from_variables(file_format: str, variables: Mapping[str, Any]) -> Source:
     for name, value in variables.items():
         add(name, value)
     # The name of a lone matrix says nothing about its columns.
-    if len({name.rpartition("[")[0] or f"={name}" for name, _ in columns}) == 1 < len(columns):
+    if len({re.sub(r"\d+]$", "", name) for name, _ in columns}) == 1 < len(columns):
         columns = [("", values) for _, values in columns]
     source = ArraySource(file_format, columns)
     if len(rates) == 1:

@@ -104,7 +104,8 @@ def _edf(file: IO[bytes], file_format: str) -> Source:
 
 def read_wfdb(header: Path) -> Source:
     """The record that a .hea file describes."""
-    with needs("files", "Reading WFDB"):
+    # Its use of pandas draws warnings that no user can act on.
+    with needs("files", "Reading WFDB"), caught_warnings([]):
         import wfdb
     header.stat()
     # An absolute path is never taken for the address of a remote record.
@@ -126,7 +127,7 @@ def _matlab(file: IO[bytes]) -> Source:
     with needs("files", "Reading a MATLAB file"):
         from scipy.io import loadmat
     file.seek(0)
-    with _library("a MATLAB file"):
+    with _library("a MATLAB file"), caught_warnings([]):
         variables = loadmat(file, simplify_cells=True)
     return from_variables("MATLAB", {k: v for k, v in variables.items() if not k.startswith("__")})
 

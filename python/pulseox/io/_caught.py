@@ -11,8 +11,8 @@ _LOCK = threading.RLock()
 
 @contextlib.contextmanager
 def caught_warnings(sentences: list[str]) -> Iterator[None]:
-    """Adds the text of each UserWarning to `sentences`, in place of showing it."""
+    """Adds the text of each UserWarning to `sentences`, in place of showing it. Drops the rest."""
     with _LOCK, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+        warnings.simplefilter("always")
         yield
     sentences += [str(one.message) for one in caught if issubclass(one.category, UserWarning)]

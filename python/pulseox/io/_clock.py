@@ -110,7 +110,8 @@ class Clock:
     def stamps(self, columns: dict[int, Array]) -> Floats:
         """The next block's timestamps, in the file's unit. NaN where there is none."""
         if not self._readers:
-            return columns[self.column]
+            # A damaged stamp stays absurd, but sums of them cannot overflow.
+            return np.asarray(np.clip(columns[self.column], -1e30, 1e30))
         parts = [read(columns[i]) for read, i in zip(self._readers, self.columns, strict=True)]
         return parts[0] + parts[1] if len(parts) > 1 else parts[0]
 

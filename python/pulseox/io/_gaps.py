@@ -68,7 +68,9 @@ def _gaps(stamps: Floats, period: float, batch: int) -> tuple[Array, Array, floa
     punctual = late - lasting <= 2 * scatter + 0.5
     # On a clean clock, a shift well short of a period is a delay, and no lost sample.
     jitter = median(np.abs(np.diff(late[:4096]) - median(np.diff(late[:4096]))))
-    least = max(0.6, 0.85 - 4 * jitter) if scatter < 0.7 else max(min(3, 1.6 * scatter), 0.6 * scatter)
+    least = (
+        max(0.6, 0.85 - 4 * jitter) if scatter < 0.7 else max(min(3, 1.6 * scatter), 0.6 * scatter)
+    )
     rows = np.flatnonzero((np.diff(lasting) > least / 2) & (np.diff(late) > least / 2))
     # Long steps one after another are a slower rate.
     slow = np.zeros(len(rows), bool)

@@ -60,7 +60,7 @@ def role_of(name: str) -> str | None:
 
 def time_unit_in(name: str) -> str | None:
     """The unit of time that a name gives, as "Time (ms)" and "t_us" do."""
-    words = [re.sub(r"^time(stamp)?", "", word) for word in _words(name[:200])]
+    words = [re.sub(r"^time(stamp)?(s$)?", "", word) for word in _words(name[:200])]
     found = [unit for unit, pattern in _UNITS.items() for w in words if re.fullmatch(pattern, w)]
     # A lone "s" may be what is left of "µs" in another code page.
     garbled = found == ["s"] and re.search(r"(?i)[^\x00-\x3e\x40-\x7f]s\b", name)
