@@ -1,0 +1,95 @@
+// Every instruction set that this CPU runs, against the scalar path. It also runs under emulation,
+// where there is no Python. An argument names a path that must be among them.
+#include <algorithm>
+#include <functional>
+
+#include "checks.hpp"
+#include "pulseox/dsp/butterworth.hpp"
+#include "pulseox/dsp/cascade.hpp"
+#include "pulseox/dsp/goertzel.hpp"
+#include "pulseox/dsp/resampler.hpp"
+#include "pulseox/dsp/sliding.hpp"
+#include "pulseox/oximetry/oximeter.hpp"
+
+namespace {
+
+using namespace pulseox;
+using Values = std::vector<double>;
+
+Values filtered(int order, std::size_t channels) {
+  constexpr std::size_t kLength = 1003;
+  const Values x = checks::noise(channels * kLength, 1);
+  std::vector<Samples> rows;
+  rows.reserve(channels);
+  for (std::size_t c = 0; c < channels; ++c) rows.emplace_back(&x[c * kLength], kLength);
+  dsp::Sections sections = dsp::bandpass(order, 5, 20, 100);
+  if (order == 20) sections.insert(sections.end(), 9, dsp::lowpass(2, 30, 100)[0]);
+  dsp::Cascade cascade(sections, channels);
+  Values y(x.size());
+  cascade.process(rows.data(), y.data());
+  cascade.process(rows.data(), y.data());  // from the state that the first call left
+  return y;
+}
+
+Values spectrum() {
+  dsp::GoertzelBank bank(checks::noise(61, 2), 2.5);
+  const Values x = checks::noise(301, 3);
+  bank.process(x.data(), 101), bank.process(&x[101], 200);
+  Values y;
+  for (std::size_t k = 0; k < bank.size(); ++k) y.push_back(bank.value(k).real());
+  return y;
+}
+
+Values resampled_rms() {
+  const Values x = checks::noise(1000, 4);
+  dsp::Resampler resampler(3, 7);
+  Values y(resampler.outputs_for(x.size(), false)), rms(y.size());
+  resampler.process(x.data(), x.size(), y.data());
+  dsp::SlidingRms(9).process(y.data(), rms.data(), y.size());
+  return rms;
+}
+
+Values readings(Method method) {
+  Values red = checks::light(6000, 0.012, 5), ir = checks::light(6000, 0.02, 6), y;
+  red[1234] = kNaN;
+  Options options;
+  options.method = method;
+  for (const Reading& r : Oximeter(100, options).push(red, ir).readings) {
+    y.insert(y.end(), {r.ratio, r.pulse_rate, r.respiration_rate, static_cast<double>(r.status)});
+  }
+  checks::expect(std::abs(y[y.size() - 4] - 0.6) < 0.02, "R is 0.6");
+  return y;
+}
+
+void compare(const std::string& what, const std::function<Values()>& compute) {
+  simd::select("scalar");
+  const Values expected = compute();
+  for (const std::string& path : simd::available()) {
+    simd::select(path);
+    const Values found = compute();
+    const auto close = [](double a, double b) {
+      return std::isnan(a) ? std::isnan(b) : std::abs(a - b) <= 1e-7 * (1 + std::abs(a));
+    };
+    checks::expect(std::equal(expected.begin(), expected.end(), found.begin(), found.end(), close),
+                   std::string(what).append(" on ").append(path));
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  return checks::run([&] {
+    const std::vector<std::string> paths = simd::available();
+    for (const std::string& path : paths) std::printf("path: %s\n", path.c_str());
+    if (argc > 1) simd::select(argv[1]);
+    for (int order = 1; order <= 20; ++order) {
+      for (const std::size_t channels : {1U, 9U}) {
+        compare("order " + std::to_string(order), [=] { return filtered(order, channels); });
+      }
+    }
+    compare("Goertzel", spectrum);
+    compare("resampling and RMS", resampled_rms);
+    compare("log_rms", [] { return readings(Method::kLogRms); });
+    compare("robust", [] { return readings(Method::kRobust); });
+  });
+}
