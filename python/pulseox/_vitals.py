@@ -183,7 +183,7 @@ class Vitals:
             panels: Any of "spo2", "pulse_rate", "respiration_rate", "flags", "beat", "hrv" and
                 "summary". By default those that have data, in that order, as far as `ax` goes.
         """
-        from pulseox.report.recording_plots import plot
+        from pulseox._report.recording_plots import plot
 
         return plot(self, ax, panels)
 

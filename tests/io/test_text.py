@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import pulseox
-from pulseox.io import _limits, _stream, _text, read_table
+from pulseox.io import _limits, _stream, _text
+from pulseox.io._table import read_table
 
 
 def joined(lines, end="\n"):

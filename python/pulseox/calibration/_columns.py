@@ -14,8 +14,8 @@ from pulseox._arguments import Floats
 from pulseox.calibration._plateaus import SHORTEST
 from pulseox.calibration._sessions import SKIN, SKIN_BANDS
 from pulseox.calibration._values import percentages, ratios
-from pulseox.io import read_table
 from pulseox.io._request import DECIMALS
+from pulseox.io._table import read_table
 
 # Each pattern is tried in turn, on names in lower case without their units and punctuation.
 _SPO2 = "spo2(pct|percent)?|(oxygen|o2)?sat(uration)?|oxygenlevel"

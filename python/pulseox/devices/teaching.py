@@ -166,8 +166,9 @@ def read_log(
     drifted or lost their DC. A gap in the times is NaN.
     """
     from pulseox import io
+    from pulseox.io._table import read_table
 
-    width = len(io.read_table(path).names)
+    width = len(read_table(path).names)
     if width != 7:
         raise ValueError(f"{path} has {width} columns, and the teaching oximeter's log has 7")
     changes, levels = (

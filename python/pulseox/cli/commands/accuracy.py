@@ -60,8 +60,8 @@ def _check_readings(sessions: list[Session], warnings: Warnings) -> None:
 def _print_text(
     result: Assessment, limits: dict[str, list[Check]], inputs: list[tuple[str, str]]
 ) -> None:
-    from pulseox.report import study_tables
-    from pulseox.report.summary_text import table
+    from pulseox._report import study_tables
+    from pulseox._report.summary_text import table
 
     print_blocks(
         table(study_tables.accuracy_rows(result) + inputs),
@@ -93,16 +93,16 @@ def _print_json(result: Assessment, limits: dict[str, list[Check]], warnings: Wa
 
 def run(args: argparse.Namespace) -> int:
     """Prints the figures, and writes the report if one was asked for."""
+    from pulseox._report.summary_text import GENERIC_CURVE
     from pulseox.calibration._assessment import assess
     from pulseox.calibration._columns import Ledger
     from pulseox.calibration._logs import Purpose
     from pulseox.calibration._sessions import LOGGED
     from pulseox.calibration._study import read_study
-    from pulseox.report.summary_text import GENERIC_CURVE
 
     if args.report:
         check_target(args.report, [*args.study, args.curve or ""])
-        from pulseox.report.study import write_accuracy
+        from pulseox._report.study import write_accuracy
     warnings, curve = Warnings(), curve_from(args.curve or "generic")
     ledger, choices = Ledger(), choices_from(args, args.measured)
     with progress("Reading the study") as show:

@@ -12,10 +12,10 @@ from typing import Any
 from pulseox._extras import needs
 from pulseox._files import check_target, replacing
 from pulseox._options import METHODS, SMOOTHINGS, TRANSFORMS, Tuning
+from pulseox._report.summary_text import GENERIC_CURVE, duration_text, summary_rows, table
 from pulseox.cli.console import note, print_json, printable, progress, warn
 from pulseox.cli.engine_options import add_curve, curve_from
 from pulseox.cli.input_options import add_input_options, request_from
-from pulseox.cli.summary_text import GENERIC_CURVE, duration_text, summary_rows, table
 from pulseox.io._analysis import Analysis, analyze_file
 from pulseox.io._formats import title_of
 
@@ -84,12 +84,12 @@ def _write_outputs(args: argparse.Namespace, found: Analysis) -> None:
 
         write_readings(found.vitals, args.out)
     if args.plot:
-        from pulseox.report.recording import write_figure
+        from pulseox._report.recording import write_figure
 
         with replacing(args.plot) as draft:
             write_figure(found.vitals, draft, title=title)
     if args.report:
-        from pulseox.report.recording import write_report
+        from pulseox._report.recording import write_report
 
         notes = [found.stream.notes[0], *found.warnings]
         with replacing(args.report) as draft:

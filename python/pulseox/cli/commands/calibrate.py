@@ -59,8 +59,8 @@ def _evidence(result: Calibration) -> dict[str, object]:
 def _print(
     result: Calibration, inputs: list[tuple[str, str]], warnings: Warnings, json: bool
 ) -> None:
-    from pulseox.report import study_tables
-    from pulseox.report.summary_text import table
+    from pulseox._report import study_tables
+    from pulseox._report.summary_text import table
 
     if not json:
         rows = table(study_tables.curve_rows(result) + inputs)
@@ -96,7 +96,7 @@ def run(args: argparse.Namespace) -> int:
     for path in targets:
         check_target(path, args.study)
     if args.report:
-        from pulseox.report.study import write_calibration
+        from pulseox._report.study import write_calibration
     within("--ratio-scale", args.ratio_scale, 1e-6, 1e9)
     least_dc = None if args.min_dc is None else within("--min-dc", args.min_dc, 0, math.inf)
     choices = choices_from(args, [] if args.ratio is None else [args.ratio])

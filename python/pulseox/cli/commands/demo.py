@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 import pulseox
+from pulseox._report.summary_text import summary_rows, table
 from pulseox._simulator import BREATH_HOLD
 from pulseox._status import flags_in, label
 from pulseox.cli.engine_options import add_method
-from pulseox.cli.summary_text import summary_rows, table
 
 _PULSE = ((25, 72), (75, 62), (100, 78))
 

@@ -7,9 +7,9 @@ with its Makefile. It compiles as it is.
 import argparse
 from pathlib import Path
 
+from pulseox._report.summary_text import GENERIC_CURVE
 from pulseox.cli.console import printable, warn
 from pulseox.cli.engine_options import add_curve, curve_from
-from pulseox.cli.summary_text import GENERIC_CURVE
 from pulseox.fixed._export import export
 from pulseox.fixed._oximeter import TARGETS, make_target
 

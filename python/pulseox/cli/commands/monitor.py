@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 from pulseox import Reading, Recording
 from pulseox._arguments import whole
 from pulseox._files import StrPath
+from pulseox._report.summary_text import GENERIC_CURVE
 from pulseox.cli.console import note, warn
 from pulseox.cli.engine_options import add_curve, add_method, curve_from
 from pulseox.cli.input_options import add_input_options, recording_from
-from pulseox.cli.summary_text import GENERIC_CURVE
 from pulseox.live._acquisition import Acquisition
 from pulseox.live._opening import kind_of, open_source
 from pulseox.live._protocols import PROTOCOLS

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pulseox._arguments import Floats, choice
+from pulseox._report import look
+from pulseox._report.summary_text import summary_rows
 from pulseox._status import Status, flags_in, label
 from pulseox._vitals import Vitals
-from pulseox.report import look
-from pulseox.report.summary_text import summary_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

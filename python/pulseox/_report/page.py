@@ -10,7 +10,7 @@ from pathlib import Path
 import pulseox
 from pulseox._extras import needs
 from pulseox._files import StrPath
-from pulseox.report.tables import Table
+from pulseox._report.tables import Table
 
 with needs("report", "An HTML report"):
     import jinja2
@@ -77,7 +77,7 @@ def write_page(
 ) -> None:
     """Writes the page. A section with no blocks is left out."""
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("pulseox.report"),
+        loader=jinja2.PackageLoader("pulseox._report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
+from pulseox._report.summary_text import curve_text
+from pulseox._report.tables import Table, figure
 from pulseox.calibration._accuracy import Accuracy
 from pulseox.calibration._assessment import JUDGED, Assessment, widest_gap
 from pulseox.calibration._fit import PERCENTILES, rms
 from pulseox.calibration._limits import PROFILES, Check
 from pulseox.calibration._procedure import Calibration, Score
 from pulseox.calibration._sessions import LOGGED, SKIN
-from pulseox.report.summary_text import curve_text
-from pulseox.report.tables import Table, figure
 
 _VERDICTS = {True: "met", False: "NOT MET", None: "not known"}
 _SCORE_HEAD = ("Pairs", "RMSE", "Bias", *(f"P{rank}" for rank in PERCENTILES))

@@ -10,20 +10,20 @@ from pathlib import Path
 import numpy as np
 
 from pulseox._files import StrPath
-from pulseox._status import Status, label
-from pulseox._summary import Summary
-from pulseox._vitals import Vitals
-from pulseox.report import look
-from pulseox.report.page import Block, Facts, Picture, Tile, write_page
-from pulseox.report.recording_plots import OVER_TIME, causes, lay_out, panels_with_data
-from pulseox.report.summary_text import (
+from pulseox._report import look
+from pulseox._report.page import Block, Facts, Picture, Tile, write_page
+from pulseox._report.recording_plots import OVER_TIME, causes, lay_out, panels_with_data
+from pulseox._report.summary_text import (
     GENERIC_CURVE,
     SHORTEST_FOR_ODI,
     curve_text,
     duration_text,
     summary_rows,
 )
-from pulseox.report.tables import Table, counted, figure
+from pulseox._report.tables import Table, counted, figure
+from pulseox._status import Status, label
+from pulseox._summary import Summary
+from pulseox._vitals import Vitals
 
 _FORMATS = (".png", ".svg", ".pdf")
 _MOST_FALLS = 10
