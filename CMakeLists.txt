@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.18...3.31)
 project(pulseox LANGUAGES CXX)
 
-option(PULSEOX_PYTHON "Build the Python extension" ${SKBUILD})
+option(PULSEOX_PYTHON "Build the Python extension" OFF)
 option(PULSEOX_CHECKS "Build the C++ example and tests" OFF)
 option(PULSEOX_WERROR "Treat warnings as errors" OFF)
 
@@ -9,6 +9,9 @@ if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
   set(CMAKE_BUILD_TYPE Release)
 endif()
 
+if(SKBUILD)
+  set(PULSEOX_PYTHON ON)
+endif()
 if(PULSEOX_PYTHON)
   find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 endif()
