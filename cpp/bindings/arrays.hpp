@@ -36,6 +36,10 @@ inline py::array real_array(py::handle value, const char* name) {
                                                            : py::type::of(value).attr("__name__"));
     throw py::type_error(std::string(name) + " must be an array of real numbers, not " + found);
   }
+  // NumPy drops a mask in silence, and what it hides is missing.
+  if (!array.is(value) && py::hasattr(value, "mask") && py::hasattr(value, "filled")) {
+    return value.attr("astype")("float64").attr("filled")(kNaN);
+  }
   const bool native = array.dtype().byteorder() == '=' || array.dtype().byteorder() == '|';
   const py::ssize_t size = array.itemsize();
   if (native && (kind != 'f' || size == 4 || size == 8)) return array;

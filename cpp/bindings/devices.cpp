@@ -71,7 +71,7 @@ py::array_t<double> restore(Shared<Restorer>& self, const Doubles& difference,
 
 }  // namespace
 
-void register_devices(py::module_ m) {
+void register_devices(py::module_&& m) {
   py::class_<Shared<Framer>>(m, "Framer")
       .def(py::init(
           [](const std::vector<std::string>& pattern, const std::string& filler, std::size_t word) {

@@ -215,7 +215,7 @@ Doubles resample(Shared<dsp::Resampler>& self, py::handle x, bool last) {
 
 }  // namespace
 
-void register_dsp(py::module_ m) {
+void register_dsp(py::module_&& m) {
   m.def("simd_active", simd::active);
   m.def("simd_available", simd::available);
   m.def("simd_select", simd::select);

@@ -177,7 +177,7 @@ auto make_attiny10(uint8_t smoothing, uint8_t tick, uint16_t shortest, uint16_t 
 
 }  // namespace
 
-void register_fixed(py::module_ m) {
+void register_fixed(py::module_&& m) {
   m.def("requantize", requantize);
   m.def("isqrt", isqrt);
   register_cascade<fixed::BiquadQ15>(m, "CascadeQ15", 13);

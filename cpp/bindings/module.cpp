@@ -2,11 +2,11 @@
 
 namespace pulseox::bindings {
 
-void register_dsp(pybind11::module_ m);
-void register_oximetry(pybind11::module_ m);
-void register_fixed(pybind11::module_ m);
-void register_devices(pybind11::module_ m);
-void register_text(pybind11::module_ m);
+void register_dsp(pybind11::module_&& m);
+void register_oximetry(pybind11::module_&& m);
+void register_fixed(pybind11::module_&& m);
+void register_devices(pybind11::module_&& m);
+void register_text(pybind11::module_&& m);
 
 }  // namespace pulseox::bindings
 

@@ -94,7 +94,7 @@ Options make_options(int method, const Curve& curve, double interval, double hol
 
 }  // namespace
 
-void register_oximetry(py::module_ m) {
+void register_oximetry(py::module_&& m) {
   py::class_<Curve>(m, "Curve")
       .def(py::init([](int kind, const std::vector<double>& parameters, double low, double high) {
         return Curve(choice(kind, Curve::Kind::kSteps), parameters, low, high);

@@ -56,7 +56,7 @@ py::tuple scan(const py::bytes& bytes, char delimiter, bool complete,
 
 }  // namespace
 
-void register_text(py::module_ m) {
+void register_text(py::module_&& m) {
   m.def("split", split);
   m.def("scan", scan);
 }

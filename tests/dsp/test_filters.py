@@ -111,3 +111,8 @@ def test_silence_never_becomes_denormal(simd):
 def test_bad_arguments_are_named(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+def test_a_masked_sample_is_a_missing_one():
+    x, sos = np.ma.masked_equal([3, 1, 4, 9999, 5, 9], 9999), dsp.butter(2, 0.2)
+    assert_array_equal(dsp.sosfilt(sos, x), dsp.sosfilt(sos, [3, 1, 4, np.nan, 5, 9]))

@@ -25,7 +25,7 @@ def scipy_log_rms(red, ir, fs, ends, zero_phase):
 
 
 @pytest.mark.parametrize("zero_phase", [False, True])
-@pytest.mark.parametrize(("fs", "duration"), [(12, 60), (25, 2000), (97.56, 60), (1000, 40)])
+@pytest.mark.parametrize(("fs", "duration"), [(12, 60), (25, 2000), (50, 60), (97.56, 60), (1000, 40)])
 def test_log_rms_is_the_scipy_recipe(simd, fs, duration, zero_phase):
     sim = pulseox.simulate(duration, fs, spo2=[(10, 99), (40, 75)], noise=0.02)
     vitals = pulseox.analyze(sim.red, sim.ir, fs, method="log_rms", zero_phase=zero_phase)
@@ -75,6 +75,15 @@ def test_sensor_noise_gives_no_reading(method):
     vitals = pulseox.analyze(sim.red, sim.ir, sim.fs, method=method)
     assert np.isnan(vitals.spo2).all()
     assert vitals[-1].status == Status.NO_PULSE
+
+
+@pytest.mark.parametrize("at", [1000, 1001, 1004, 1050, 1092, 1099])
+@pytest.mark.parametrize(("gain", "is_step"), [(1.3, True), (0.7, True), (1.2, False)])
+def test_a_step_is_found_anywhere_in_a_block(simd, at, gain, is_step):
+    sim = pulseox.simulate(12)
+    sim.red[at:] *= gain
+    vitals = pulseox.analyze(sim.red, sim.ir, sim.fs, method="log_rms")
+    assert bool(vitals[-1].status & Status.MOVEMENT) == is_step
 
 
 def test_zero_phase_works_around_a_gap():

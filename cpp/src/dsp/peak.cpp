@@ -42,9 +42,13 @@ PeakFinder::PeakFinder(std::size_t n, double fs, double low, double high, Transf
 
 double PeakFinder::find(const double* x) {
   const std::size_t n = window_.size();
-  double mean = 0;
-  for (std::size_t i = 0; i < n; ++i) mean += x[i] - x[0];
-  mean = x[0] + mean / static_cast<double>(n);
+  double sums[4] = {};  // four, so that no addition waits for the last
+  std::size_t at = 0;
+  for (; at + 4 <= n; at += 4) {
+    for (std::size_t k = 0; k < 4; ++k) sums[k] += x[at + k] - x[0];
+  }
+  for (; at < n; ++at) sums[0] += x[at] - x[0];
+  const double mean = x[0] + (sums[0] + sums[1] + sums[2] + sums[3]) / static_cast<double>(n);
   for (std::size_t i = 0; i < n; ++i) tapered_[i] = (x[i] - mean) * window_[i];
 
   if (bank_) {

@@ -16,11 +16,16 @@ namespace {
 class Normaliser {
  public:
   Normaliser(double fs, const Options& options)
-      : filters_{ac_filter(fs, options), dc_filter(fs, options)}, quads_(filters_[0].size()) {
+      : filters_{ac_filter(fs, options), dc_filter(fs, options)},
+        quads_(filters_[0].size()),
+        quick_(fs >= 50) {
     gain_ = std::abs(dsp::make_monic(filters_[0]) / dsp::make_monic(filters_[1]));
     for (std::size_t k = 0; k < quads_.size(); ++k) {
       // The same zeros, shared out as the kernel has them.
       filters_[0][k].b1 = 0, filters_[0][k].b2 = -1;
+      // This far below the sample rate, (1, 0, 1) has the delay of (1, 2, 1) and half its gain, to
+      // 0.03 % a section. It saves a quarter of the arithmetic.
+      if (quick_) filters_[1][k].b1 = 0, gain_ /= 2;
       for (std::size_t lane = 0; lane < 4; ++lane) {
         const dsp::Biquad& c = filters_[lane / 2][k];
         quads_[k].a1[lane] = c.a1, quads_[k].a2[lane] = c.a2;
@@ -43,7 +48,7 @@ class Normaliser {
   }
 
   void process(const double* red, const double* ir, double* s_red, double* s_ir, std::size_t n) {
-    kernels_->filter_quotient(quads_.data(), quads_.size(), red, ir, s_red, s_ir, n);
+    kernels_->filter_quotient(quads_.data(), quads_.size(), quick_, red, ir, s_red, s_ir, n);
   }
 
   void state(Archive& archive) { archive(quads_); }
@@ -52,6 +57,7 @@ class Normaliser {
   const simd::Kernels* kernels_ = &simd::kernels();
   dsp::Sections filters_[2];
   std::vector<simd::QuadSection> quads_;
+  bool quick_;
   double gain_;
 };
 
@@ -84,8 +90,8 @@ class Causal : public Estimator {
     if (static_cast<double>(s_.unchanged) >= fs_) interrupt(kNoFinger);
     if (s_.run < meter_.size()) return unready();
     s_.cause = 0;
-    Reading reading =
-        meter_.measure(red_.last(meter_.size()), ir_.last(meter_.size()), normaliser_.gain());
+    Reading reading = meter_.measure(red_.last(meter_.size()), ir_.last(meter_.size()), s_.fed,
+                                     normaliser_.gain());
     if (red_amplitude_ && std::isfinite(reading.pulse_rate)) {
       const double frequency = reading.pulse_rate / 60 / fs_;
       reading.ratio = red_amplitude_->relative(frequency) / ir_amplitude_->relative(frequency);
@@ -96,7 +102,7 @@ class Causal : public Estimator {
 
   void state(Archive& archive) override {
     archive(s_);
-    normaliser_.state(archive), red_.state(archive), ir_.state(archive);
+    normaliser_.state(archive), meter_.state(archive), red_.state(archive), ir_.state(archive);
     if (red_amplitude_) red_amplitude_->state(archive), ir_amplitude_->state(archive);
   }
 
@@ -128,7 +134,7 @@ class Causal : public Estimator {
     while (same < n && ir[n - 1 - same] == ir[n - 1]) ++same;
     s_.unchanged = same == n && ir[0] == s_.last_ir ? s_.unchanged + n : same;
     s_.last_red = red[n - 1], s_.last_ir = ir[n - 1];
-    s_.run += n;
+    s_.run += n, s_.fed += n;
   }
 
   Reading unready() const {
@@ -146,7 +152,8 @@ class Causal : public Estimator {
   std::unique_ptr<Amplitude> red_amplitude_, ir_amplitude_;
   struct {
     double last_red = kNaN, last_ir = kNaN;
-    std::uint64_t run = 0;        // samples since the filters started
+    std::uint64_t fed = 0;        // samples through the filters
+    std::uint64_t run = 0;        // of those, since they last started
     std::uint64_t unchanged = 0;  // infrared samples in a row that are equal
     std::uint32_t cause = 0;      // why they last had to start again
   } s_;

@@ -88,7 +88,9 @@ Vitals analyze_zero_phase(const Samples& red, const Samples& ir, double fs,
     const std::size_t start = end - window - first;
     Reading reading;
     for (std::size_t i = start; i < start + window; ++i) reading.status |= why[i];
-    if (reading.status == 0) reading = meter.measure(&channels[0].s[start], &channels[1].s[start]);
+    if (reading.status == 0) {
+      reading = meter.measure(&channels[0].s[start], &channels[1].s[start], end);
+    }
     reading.time = time - options.window / 2;
     options.curve.apply(reading);
     out.readings.push_back(reading);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "simd/kernels.hpp"
+#include "simd/section.hpp"
 
 namespace pulseox::simd {
 namespace {
@@ -25,11 +26,9 @@ void cascade_in_turn(const dsp::Biquad* sections, dsp::BiquadState* state, std::
   }
 }
 
-enum Row { kB1, kB2, kA1, kA2, kS1, kS2, kOut, kRows };
-
 // Monic sections. Section j lives in lane j / Vectors of vector j % Vectors: most outputs then feed
 // the same lane of the next vector, and a step needs only one shuffle.
-template <class L, std::size_t Vectors>
+template <class L, Zeros Kind, std::size_t Vectors>
 PULSEOX_NOINLINE void run_skewed(double (*rows)[kRows][L::kWidth], double gain, const double* x,
                                  double* y, std::size_t n) {
   using V = typename L::V;
@@ -38,19 +37,20 @@ PULSEOX_NOINLINE void run_skewed(double (*rows)[kRows][L::kWidth], double gain, 
   for (std::size_t v = 0; v < Vectors; ++v) {
     s1[v] = L::load(rows[v][kS1]), s2[v] = L::load(rows[v][kS2]), out[v] = L::load(rows[v][kOut]);
   }
-  for (std::size_t t = 0; t < n; ++t) {
+  double unused;
+  double* leaving = &unused;
+  PULSEOX_UNROLL_BY_4
+  for (std::size_t t = 0; t < n; leaving = y + t++) {
+    // The last step's output is stored here, where it shares its shuffle with this step's input.
     const V entering = L::shift_in(out[Vectors - 1], gain * x[t]);
+    *leaving = L::top(out[Vectors - 1]);
     PULSEOX_UNROLL
     for (std::size_t back = 1; back <= Vectors; ++back) {
       const std::size_t v = Vectors - back;
-      const auto c = [&](Row row) { return L::load(rows[v][row]); };
-      const V in = v == 0 ? entering : out[v - 1];
-      out[v] = s1[v] + in;
-      s1[v] = L::less_product(L::add_product(s2[v], c(kB1), in), c(kA1), out[v]);
-      s2[v] = L::less_product(c(kB2) * in, c(kA2), out[v]);
+      out[v] = monic_step<L, Kind>(rows[v], s1[v], s2[v], v == 0 ? entering : out[v - 1]);
     }
-    y[t] = L::top(out[Vectors - 1]);
   }
+  *leaving = L::top(out[Vectors - 1]);
   PULSEOX_UNROLL
   for (std::size_t v = 0; v < Vectors; ++v) {
     L::store(rows[v][kS1], s1[v]), L::store(rows[v][kS2], s2[v]), L::store(rows[v][kOut], out[v]);
@@ -62,7 +62,10 @@ template <class L, std::size_t Vectors>
 void cascade_skewed(const dsp::Biquad* sections, dsp::BiquadState* state, std::size_t count,
                     double gain, const double* x, double* y, std::size_t n) {
   constexpr std::size_t kDepth = Vectors * L::kWidth;
-  dsp::Biquad c[kDepth];  // spare lanes pass their input through
+  const Zeros kind = zeros_of(sections, count);
+  dsp::Biquad c[kDepth];
+  // Spare lanes pass their input through: their poles cancel their zeros.
+  for (dsp::Biquad& spare : c) spare.b2 = spare.a2 = kind == Zeros::kAtEnds ? -1 : 1;
   dsp::BiquadState s[kDepth];
   double out[kDepth] = {};
   for (std::size_t j = 0; j < count; ++j) c[j] = sections[j], s[j] = state[j];
@@ -78,7 +81,10 @@ void cascade_skewed(const dsp::Biquad* sections, dsp::BiquadState* state, std::s
     const double column[kRows] = {c[j].b1, c[j].b2, c[j].a1, c[j].a2, s[j].s1, s[j].s2, out[j]};
     for (std::size_t r = 0; r < kRows; ++r) rows[j % Vectors][r][j / Vectors] = column[r];
   }
-  run_skewed<L, Vectors>(rows, gain, x + kDepth - 1, y, n - (kDepth - 1));
+  const auto run = kind == Zeros::kAtEnds     ? run_skewed<L, Zeros::kAtEnds, Vectors>
+                   : kind == Zeros::kOnCircle ? run_skewed<L, Zeros::kOnCircle, Vectors>
+                                              : run_skewed<L, Zeros::kAny, Vectors>;
+  run(rows, gain, x + kDepth - 1, y, n - (kDepth - 1));
   for (std::size_t j = 0; j < kDepth; ++j) {
     const auto at = [&](Row row) { return rows[j % Vectors][row][j / Vectors]; };
     s[j].s1 = at(kS1), s[j].s2 = at(kS2), out[j] = at(kOut);

@@ -84,6 +84,21 @@ template <class L>
 std::size_t steady_run(const double* x, std::size_t n, double previous, double share) {
   using V = typename L::V;
   if (n == 0 || !(::fabs(x[0] - previous) < share * ::fabs(previous))) return 0;
+  // No step is over the root of their sum of squares, and no level has moved by over √n times that.
+  // So nearly every block passes on that one sum.
+  V sums[2] = {V(0.0), V(0.0)};
+  const auto add = [&](V& sum, std::size_t at) {
+    const V step = L::load(x + at) - L::load(x + at - 1);
+    sum = L::add_product(sum, step, step);
+  };
+  if (n > 2 * L::kWidth) {
+    for (std::size_t at = 1; at + 2 * L::kWidth < n; at += 2 * L::kWidth) {
+      add(sums[0], at), add(sums[1], at + L::kWidth);
+    }
+    add(sums[0], n - 2 * L::kWidth), add(sums[1], n - L::kWidth);
+    const double most = share * x[0], spread = 2 + 2 * share * share * static_cast<double>(n);
+    if (spread * L::total(sums[0] + sums[1]) < most * most) return n;
+  }
   std::size_t i = 1;
   for (; i + L::kWidth <= n; i += L::kWidth) {
     const V before = L::load(x + i - 1);

@@ -12,6 +12,20 @@ struct Avx2 : XsimdLanes<xsimd::fma3<xsimd::avx2>, true> {
   }
   static double top(V v) { return _mm256_cvtsd_f64(_mm256_permute4x64_pd(v, 0x93)); }
 
+  // Loading by halves leaves no shuffle that crosses the middle of a vector, which is the slow
+  // kind.
+  template <class Rows>
+  static void transpose(Rows row, V* columns) {
+    for (std::size_t c = 0; c < 4; c += 2) {
+      const auto halves = [&](std::size_t r) {
+        const __m256d low = _mm256_castpd128_pd256(_mm_loadu_pd(row(r) + c));
+        return _mm256_insertf128_pd(low, _mm_loadu_pd(row(r + 2) + c), 1);
+      };
+      const __m256d even = halves(0), odd = halves(1);
+      columns[c] = _mm256_unpacklo_pd(even, odd), columns[c + 1] = _mm256_unpackhi_pd(even, odd);
+    }
+  }
+
   static void pair_twice(const double* x, const double* y, V* quad) {
     *quad = _mm256_blend_pd(_mm256_broadcast_sd(x), _mm256_broadcast_sd(y), 0xA);
   }

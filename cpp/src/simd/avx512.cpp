@@ -11,11 +11,29 @@ namespace pulseox::simd {
 namespace {
 
 struct Avx512 : XsimdLanes<xsimd::avx512f, true> {
-  static V shift_in(V v, double x) {
-    return _mm512_permutex2var_pd(v, _mm512_setr_epi64(8, 0, 1, 2, 3, 4, 5, 6), _mm512_set1_pd(x));
+  static V after(V v, V before) {
+    return _mm512_castsi512_pd(
+        _mm512_alignr_epi64(_mm512_castpd_si512(v), _mm512_castpd_si512(before), 7));
   }
-  static double top(V v) {
-    return _mm512_cvtsd_f64(_mm512_permutex2var_pd(v, _mm512_set1_epi64(7), v));
+  static V shift_in(V v, double x) { return after(v, V(x)); }
+  static double top(V v) { return _mm512_cvtsd_f64(after(v, v)); }
+
+  // xsimd's goes through memory, a value at a time.
+  template <class Rows>
+  static void transpose(Rows row, V* columns) {
+    for (std::size_t c = 0; c < 8; c += 4) {
+      const auto halves = [&](std::size_t r) {
+        const __m512d low = _mm512_castpd256_pd512(_mm256_loadu_pd(row(r) + c));
+        return _mm512_insertf64x4(low, _mm256_loadu_pd(row(r + 2) + c), 1);
+      };
+      const auto join = [&](std::size_t first, __m512d upper, __m512d lower) {
+        columns[first] = _mm512_shuffle_f64x2(upper, lower, 0x88);
+        columns[first + 2] = _mm512_shuffle_f64x2(upper, lower, 0xDD);
+      };
+      const __m512d r0 = halves(0), r1 = halves(1), r4 = halves(4), r5 = halves(5);
+      join(c, _mm512_unpacklo_pd(r0, r1), _mm512_unpacklo_pd(r4, r5));
+      join(c + 1, _mm512_unpackhi_pd(r0, r1), _mm512_unpackhi_pd(r4, r5));
+    }
   }
 };
 

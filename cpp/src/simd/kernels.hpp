@@ -11,9 +11,11 @@
 #ifdef _MSC_VER
 #define PULSEOX_NOINLINE __declspec(noinline)
 #define PULSEOX_UNROLL
+#define PULSEOX_UNROLL_BY_4
 #else
 #define PULSEOX_NOINLINE __attribute__((noinline))
 #define PULSEOX_UNROLL _Pragma("GCC unroll 16")
+#define PULSEOX_UNROLL_BY_4 _Pragma("GCC unroll 4")
 #endif
 
 namespace pulseox::simd {
@@ -53,8 +55,8 @@ struct Kernels {
                         double gain, const double* const* x, double* const* y, std::size_t n);
 
   // Sends x and y each through two filters (lanes: x, y, x, y), and writes the first's output over
-  // the second's.
-  void (*filter_quotient)(QuadSection* sections, std::size_t count, const double* x,
+  // the second's. With `quick`, the second's numerators are (1, 0, 1).
+  void (*filter_quotient)(QuadSection* sections, std::size_t count, bool quick, const double* x,
                           const double* y, double* x_out, double* y_out, std::size_t n);
 
   // The arrays are padded to a multiple of kGoertzelChains × lanes.

@@ -24,6 +24,7 @@ struct XsimdLanes {
   static void store(double* to, V v) { v.store_unaligned(to); }
   static V add_product(V sum, V a, V b) { return Fused ? xsimd::fma(a, b, sum) : sum + a * b; }
   static V less_product(V sum, V a, V b) { return Fused ? xsimd::fnma(a, b, sum) : sum - a * b; }
+  static V negated_sum(V sum, V a, V b) { return Fused ? xsimd::fnms(a, b, sum) : -sum - a * b; }
   static double add_product(double sum, double a, double b) {
     return Fused ? ::fma(a, b, sum) : sum + a * b;
   }
@@ -32,7 +33,13 @@ struct XsimdLanes {
   static V root(V v) { return xsimd::sqrt(v); }
   static V magnitude(V v) { return xsimd::abs(v); }
   static bool all_less(V a, V b) { return xsimd::all(a < b); }
-  static void transpose(V* rows) { xsimd::transpose(rows, rows + kWidth); }
+
+  // The columns of a square, each of whose rows starts at row(r).
+  template <class Rows>
+  static void transpose(Rows row, V* columns) {
+    for (std::size_t r = 0; r < kWidth; ++r) columns[r] = load(row(r));
+    xsimd::transpose(columns, columns + kWidth);
+  }
 
   // Multiplies by 1 or -1 without the multiplier: `sign` comes from sign_of().
   static V sign_of(V v) { return v & V(-0.0); }

@@ -8,7 +8,7 @@ namespace {
 
 // The numerators are the same in every section, so they take two registers and no loads. The
 // division has a unit of its own, and hides behind the filters.
-template <class L, std::size_t Count>
+template <class L, bool Quick, std::size_t Count>
 PULSEOX_NOINLINE void quotient_of(QuadSection* sections, const double* x, const double* y,
                                   double* x_out, double* y_out, std::size_t n) {
   using V = typename L::V;
@@ -28,8 +28,8 @@ PULSEOX_NOINLINE void quotient_of(QuadSection* sections, const double* x, const 
     for (std::size_t p = 0, lane = 0; p < kParts; ++p, lane += L::kWidth) {
       for (std::size_t k = 0; k < Count; ++k) {
         const V in = value[p], out = value[p] = in + s1[k][p];
-        s1[k][p] = L::less_product(L::add_product(s2[k][p], b1[p], in),
-                                   L::load(sections[k].a1 + lane), out);
+        const V delayed = Quick ? s2[k][p] : L::add_product(s2[k][p], b1[p], in);
+        s1[k][p] = L::less_product(delayed, L::load(sections[k].a1 + lane), out);
         s2[k][p] = L::less_product(L::with_sign(in, b2[p]), L::load(sections[k].a2 + lane), out);
       }
     }
@@ -43,12 +43,15 @@ PULSEOX_NOINLINE void quotient_of(QuadSection* sections, const double* x, const 
 }
 
 template <class L, std::size_t Count = 1>
-void filter_quotient(QuadSection* sections, std::size_t count, const double* x, const double* y,
-                     double* x_out, double* y_out, std::size_t n) {
+void filter_quotient(QuadSection* sections, std::size_t count, bool quick, const double* x,
+                     const double* y, double* x_out, double* y_out, std::size_t n) {
   if constexpr (Count < kMaxQuadSections) {
-    if (count > Count) return filter_quotient<L, Count + 1>(sections, count, x, y, x_out, y_out, n);
+    if (count > Count) {
+      return filter_quotient<L, Count + 1>(sections, count, quick, x, y, x_out, y_out, n);
+    }
   }
-  quotient_of<L, Count>(sections, x, y, x_out, y_out, n);
+  const auto run = quick ? quotient_of<L, true, Count> : quotient_of<L, false, Count>;
+  run(sections, x, y, x_out, y_out, n);
 }
 
 }  // namespace

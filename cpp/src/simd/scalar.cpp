@@ -12,11 +12,15 @@ struct Scalar {
   static void store(double* to, V v) { *to = v; }
   static V add_product(V sum, V a, V b) { return sum + a * b; }
   static V less_product(V sum, V a, V b) { return sum - a * b; }
+  static V negated_sum(V sum, V a, V b) { return -sum - a * b; }
   static double total(V v) { return v; }
   static V root(V v) { return ::sqrt(v); }
   static V magnitude(V v) { return ::fabs(v); }
   static bool all_less(V a, V b) { return a < b; }
-  static void transpose(V*) {}
+  template <class Rows>
+  static void transpose(Rows row, V* columns) {
+    *columns = *row(0);
+  }
   static V sign_of(V v) { return v; }
   static V with_sign(V v, V sign) { return v * sign; }
   static void pair_twice(const double* x, const double* y, V* quad) {

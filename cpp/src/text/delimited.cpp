@@ -108,9 +108,9 @@ enum class Found { kNothing, kNumber, kOther };
 Found read_cell(std::string_view cell, char spelling, double& value) {
   value = kMissing;
   if (cell.empty()) return Found::kNothing;
-  const char* const end = cell.data() + cell.size();
-  const char* const stop = spelling == 'x' ? read_hex(cell.data(), end, value)
-                                           : read_decimal(cell.data(), end, spelling, value);
+  const char *const first = &cell.front(), *const end = first + cell.size();
+  const char* const stop =
+      spelling == 'x' ? read_hex(first, end, value) : read_decimal(first, end, spelling, value);
   return stop == end || cell == "nan" || cell == "NaN" ? Found::kNumber : Found::kOther;
 }
 
@@ -184,7 +184,7 @@ Scan scan(const Text& text, const Shape& shape, const std::vector<Column>& colum
     at.skip_padding();
     const bool blank = at.at_row_end();
     const bool comment = !blank && text.bytes[at.offset()] == '#';
-    const bool plain = blank || scan_row(at, text.bytes.data(), shape, columns, result.rows);
+    const bool plain = blank || scan_row(at, &text.bytes.front(), shape, columns, result.rows);
     const std::size_t end = at.offset();
     if (end - start > shape.longest_line || !at.finish_row()) break;
     if (!plain || comment) result.odd.push_back({result.rows, start, end});

@@ -40,6 +40,19 @@ struct Biquad {
 
 using Sections = std::vector<Biquad>;
 
+// A Butterworth band-pass has as many zeros at z = 1 as at z = -1. Giving each monic section one of
+// each, as (1, 0, -1), leaves the response as it is and takes the least arithmetic.
+inline void share_out_zeros(Sections& sections) {
+  double balance = 0;
+  for (const Biquad& s : sections) {
+    const bool twin = std::abs(s.b1) == 2 && s.b2 == 1;
+    if (s.b0 != 1 || !(twin || (s.b1 == 0 && s.b2 == -1))) return;
+    balance += s.b1;
+  }
+  if (balance != 0) return;
+  for (Biquad& s : sections) s.b1 = 0, s.b2 = -1;
+}
+
 // Divides each numerator by its b0, which saves a multiplication a section, and returns the gain
 // that was taken out. Where that cannot be done, leaves the sections alone and returns 1.
 inline double make_monic(Sections& sections) {
@@ -47,6 +60,7 @@ inline double make_monic(Sections& sections) {
   for (const Biquad& section : sections) gain *= section.b0;
   if (!(std::abs(gain) > 1e-200 && std::abs(gain) < 1e200)) return 1;
   for (Biquad& s : sections) s = {1, s.b1 / s.b0, s.b2 / s.b0, s.a1, s.a2};
+  share_out_zeros(sections);
   return gain;
 }
 

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "pulseox/numbers.hpp"
-#include "pulseox/simd.hpp"
 
 namespace pulseox::dsp {
 
@@ -36,19 +35,20 @@ class SlidingReduce {
   }
 
   void process(const double* x, double* y, std::size_t n) {
-    while (n > 0) {
-      const std::size_t count = std::min(n, window() - at_);
+    for (std::size_t done = 0; done < n;) {
+      const std::size_t count = std::min(n - done, window() - at_);
       double* ring = &ring_[at_];
       double fresh = fresh_;
       for (std::size_t i = 0; i < count; ++i) {
-        ring[i] = Op::enter(x[i]);
+        ring[i] = Op::enter(x[done + i]);
         fresh = Op::join(fresh, ring[i]);
-        y[i] = Op::join(fresh, ring[i + 1]);
+        y[done + i] = Op::join(fresh, ring[i + 1]);
       }
       fresh_ = fresh;
-      at_ += count, x += count, y += count, n -= count;
+      at_ += count, done += count;
       if (at_ == window()) wrap();
     }
+    Op::finish(y, n, static_cast<double>(window()));
   }
 
   template <class Archive>
@@ -59,7 +59,15 @@ class SlidingReduce {
  private:
   void wrap() {
     double tail = Op::kIdentity;
-    for (std::size_t i = window(); i-- > 0;) ring_[i] = tail = Op::join(tail, ring_[i]);
+    double* ring = ring_.data();
+    std::size_t i = window();
+    // Two at a time, so that only every second join waits for the one before.
+    for (; i >= 2; i -= 2) {
+      const double both = Op::join(ring[i - 1], ring[i - 2]);
+      ring[i - 1] = Op::join(tail, ring[i - 1]);
+      ring[i - 2] = tail = Op::join(tail, both);
+    }
+    if (i == 1) ring[0] = Op::join(tail, ring[0]);
     fresh_ = Op::kIdentity;
     at_ = 0;
   }
@@ -69,44 +77,33 @@ class SlidingReduce {
   std::size_t at_ = 0;
 };
 
-struct Sum {
+struct Mean {
   static constexpr double kIdentity = 0;
   static double enter(double x) { return x; }
   static double join(double a, double b) { return a + b; }
+  static void finish(double* y, std::size_t n, double window) {
+    for (std::size_t i = 0; i < n; ++i) y[i] /= window;
+  }
 };
 
-struct SumOfSquares : Sum {
+struct Rms {
+  static constexpr double kIdentity = 0;
   static double enter(double x) { return x * x; }
+  static double join(double a, double b) { return a + b; }
+  static void finish(double* y, std::size_t n, double window);
 };
 
-struct Least {
-  static constexpr double kIdentity = kInfinity;
+template <bool Least>
+struct Extreme {
+  static constexpr double kIdentity = Least ? kInfinity : -kInfinity;
   static double enter(double x) { return x; }
-  static double join(double a, double b) { return a < b || a != a ? a : b; }
+  static double join(double a, double b) { return (Least ? a < b : a > b) || a != a ? a : b; }
+  static void finish(double* /*y*/, std::size_t /*n*/, double /*window*/) {}
 };
 
-struct Greatest {
-  static constexpr double kIdentity = -kInfinity;
-  static double enter(double x) { return x; }
-  static double join(double a, double b) { return a > b || a != a ? a : b; }
-};
-
-using SlidingMin = SlidingReduce<Least>;
-using SlidingMax = SlidingReduce<Greatest>;
-
-class SlidingMean : public SlidingReduce<Sum> {
- public:
-  using SlidingReduce::SlidingReduce;
-  void process(const double* x, double* y, std::size_t n);
-};
-
-class SlidingRms : public SlidingReduce<SumOfSquares> {
- public:
-  using SlidingReduce::SlidingReduce;
-  void process(const double* x, double* y, std::size_t n);
-
- private:
-  const simd::Kernels* kernels_ = &simd::kernels();
-};
+using SlidingMean = SlidingReduce<Mean>;
+using SlidingRms = SlidingReduce<Rms>;
+using SlidingMin = SlidingReduce<Extreme<true>>;
+using SlidingMax = SlidingReduce<Extreme<false>>;
 
 }  // namespace pulseox::dsp
