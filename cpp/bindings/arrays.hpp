@@ -36,6 +36,9 @@ inline py::array real_array(py::handle value, const char* name) {
                                                            : py::type::of(value).attr("__name__"));
     throw py::type_error(std::string(name) + " must be an array of real numbers, not " + found);
   }
+  constexpr py::ssize_t kMost = py::ssize_t{1} << (sizeof(py::ssize_t) > 4 ? 33 : 30);
+  require(array.size() <= kMost, name, " has ", array.size(), " values, and the limit is ", kMost,
+          " at once; stream them in pieces");
   // NumPy drops a mask in silence, and what it hides is missing.
   if (!array.is(value) && py::hasattr(value, "mask") && py::hasattr(value, "filled")) {
     return value.attr("astype")("float64").attr("filled")(kNaN);

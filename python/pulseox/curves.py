@@ -24,7 +24,6 @@ __all__ = [
     "MAX30101",
     "MAX86140",
     "TEACHING",
-    "Curve",
     "beer_lambert",
     "polynomial",
 ]
