@@ -4,6 +4,7 @@ project(pulseox LANGUAGES CXX)
 option(PULSEOX_PYTHON "Build the Python extension" OFF)
 option(PULSEOX_CHECKS "Build the C++ example and tests" OFF)
 option(PULSEOX_WERROR "Treat warnings as errors" OFF)
+option(PULSEOX_UNITY "Compile many files as one: quicker from scratch, slower after an edit" ON)
 
 if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
   set(CMAKE_BUILD_TYPE Release)
@@ -35,7 +36,8 @@ target_compile_features(pulseox PUBLIC cxx_std_17)
 target_include_directories(pulseox PUBLIC cpp/include PRIVATE cpp/src)
 target_include_directories(pulseox SYSTEM PRIVATE ${PULSEOX_XSIMD_DIR} ${PULSEOX_POCKETFFT_DIR})
 set_target_properties(pulseox PROPERTIES POSITION_INDEPENDENT_CODE ON
-  CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+  CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
+  UNITY_BUILD ${PULSEOX_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 pulseox_compile_options(pulseox)
 include(cmake/Simd.cmake)
 
@@ -47,6 +49,11 @@ if(PULSEOX_PYTHON)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE pulseox)
   pulseox_compile_options(_core)
+  set_target_properties(_core PROPERTIES UNITY_BUILD ${PULSEOX_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  # Nearly all of it is conversion, which -O3 makes no faster.
+  if(NOT MSVC)
+    target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>)
+  endif()
   install(TARGETS _core DESTINATION pulseox)
   # `pulseox export` hands out the very files that the extension was compiled from.
   install(DIRECTORY cpp/include/pulseox/fixed DESTINATION pulseox/_cpp/include/pulseox)

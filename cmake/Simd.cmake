@@ -3,6 +3,7 @@
 function(pulseox_instruction_set name gnu_flags msvc_flags)
   set(source ${PROJECT_SOURCE_DIR}/cpp/src/simd/${name}.cpp)
   target_sources(pulseox PRIVATE ${source})
+  set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   if(MSVC)
     set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS "${msvc_flags}")
   else()
@@ -17,7 +18,8 @@ check_cxx_source_compiles("#if !defined(__x86_64__) && !defined(_M_X64)\n#error\
 check_cxx_source_compiles("#if !defined(__aarch64__) && !defined(_M_ARM64)\n#error\n#endif
   int main() {}" PULSEOX_ARM)
 
-target_sources(pulseox PRIVATE cpp/src/simd/dispatch.cpp cpp/src/simd/scalar.cpp)
+target_sources(pulseox PRIVATE cpp/src/simd/dispatch.cpp)
+pulseox_instruction_set(scalar "" "")
 if(PULSEOX_X86)
   target_compile_definitions(pulseox PRIVATE PULSEOX_X86)
   pulseox_instruction_set(sse2 "" "")

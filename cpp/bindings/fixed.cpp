@@ -15,7 +15,7 @@ namespace {
 // Without forcecast, so that no value is changed on the way in. Python checks the ranges.
 template <class T>
 using Array = py::array_t<T, py::array::c_style>;
-using Rows = std::vector<std::array<int32_t, 5>>;
+using WordRows = std::vector<std::array<int32_t, 5>>;
 
 std::size_t count(const py::array& array) { return static_cast<std::size_t>(array.size()); }
 
@@ -80,7 +80,7 @@ void register_cascade(py::module_& m, const char* name, uint8_t most_shift) {
   using State = Cascade<Biquad>;
   using Sample = typename Biquad::Sample;
   py::class_<Shared<State>>(m, name)
-      .def(py::init([most_shift](const Rows& rows, uint8_t post_shift) {
+      .def(py::init([most_shift](const WordRows& rows, uint8_t post_shift) {
         require(!rows.empty() && rows.size() <= 255 && post_shift <= most_shift, "no such filter");
         State state;
         for (const auto& row : rows) state.sections.push_back(section(row));
@@ -130,8 +130,8 @@ struct Pipeline {
 
 // The samples that brought a reading or an event, or with `every` all of them, and their stages.
 template <class Kernel>
-py::tuple push(Shared<Pipeline<Kernel>>& self, const Array<typename Kernel::Word>& red,
-               const Array<typename Kernel::Word>& ir, bool every) {
+py::tuple push_words(Shared<Pipeline<Kernel>>& self, const Array<typename Kernel::Word>& red,
+                     const Array<typename Kernel::Word>& ir, bool every) {
   using Word = typename Kernel::Word;
   require(red.size() == ir.size(), "red and ir differ in length");
   const Word *reds = red.data(), *irs = ir.data();
@@ -155,7 +155,7 @@ py::tuple push(Shared<Pipeline<Kernel>>& self, const Array<typename Kernel::Word
 }
 
 auto make_max32664(uint32_t microhertz, uint8_t decimation, int32_t reciprocal, uint16_t window,
-                   uint8_t post_shift, const Rows& band, int32_t rate_scale,
+                   uint8_t post_shift, const WordRows& band, int32_t rate_scale,
                    const std::array<int32_t, 3>& curve, int32_t lowest, int32_t highest) {
   using State = Pipeline<fixed::Max32664>;
   require(decimation > 0 && reciprocal == (1 << 30) / decimation && window >= 16 &&
@@ -199,10 +199,10 @@ void register_fixed(py::module_&& m) {
       .def("overflows", overflows<Tone>);
   py::class_<Shared<Pipeline<fixed::Max32664>>>(m, "Max32664")
       .def(py::init(&make_max32664))
-      .def("push", push<fixed::Max32664>);
+      .def("push", push_words<fixed::Max32664>);
   py::class_<Shared<Pipeline<fixed::Attiny10>>>(m, "Attiny10")
       .def(py::init(&make_attiny10))
-      .def("push", push<fixed::Attiny10>);
+      .def("push", push_words<fixed::Attiny10>);
 }
 
 }  // namespace pulseox::bindings

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Sequence, Sized
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
 Floats: TypeAlias = "NDArray[np.float64]"
+_T = TypeVar("_T")
 
 
 def number(name: str, value: Any) -> float:
@@ -40,6 +41,16 @@ def whole(name: str, value: Any, low: int, high: int) -> int:
     if not low <= result <= high:
         raise ValueError(f"{name} must be {low} to {high}, not {result}")
     return result
+
+
+def bounded(name: str, values: _T, most: int = 2**33) -> _T:
+    """`values`, unless they are too many to copy. A view can be of any size and take no memory."""
+    size = getattr(values, "size", None)
+    if not isinstance(size, int):
+        size = len(values) if isinstance(values, Sized) else 1
+    if size > most:
+        raise ValueError(f"{name} has {size} values, and the limit is {most} at once")
+    return values
 
 
 def pair(name: str, value: Any) -> tuple[float, float]:

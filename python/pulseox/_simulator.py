@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from pulseox import dsp
-from pulseox._arguments import Floats, pair, whole, within
+from pulseox._arguments import Floats, bounded, pair, whole, within
 from pulseox.curves import GENERIC, Curve
 
 Course: TypeAlias = "float | Sequence[tuple[float, float]] | Floats"
@@ -50,7 +50,7 @@ class Simulation:
 def _follow(name: str, course: Course, time: Floats, low: float, high: float) -> Floats:
     if np.ndim(course) == 0:
         return np.full(time.size, within(name, course, low, high))
-    points = np.asarray(course, dtype=np.float64)
+    points = np.asarray(bounded(name, course), dtype=np.float64)
     if points.shape[1:] != (2,) or not points.size or not (np.diff(points[:, 0]) > 0).all():
         raise ValueError(f"{name} must be a number, or (seconds, value) pairs in order of time")
     for value in points[:, 1].min(), points[:, 1].max():
@@ -59,6 +59,8 @@ def _follow(name: str, course: Course, time: Floats, low: float, high: float) ->
 
 
 def _ratio_for(spo2: Floats, curve: Curve) -> Floats:
+    if not isinstance(curve, Curve):
+        raise TypeError(f"curve must be a pulseox.Curve, not {curve!r}")
     ratios = np.linspace(min(curve.ratio_range[1], 10), max(curve.ratio_range[0], 0), 8193)
     values = curve(ratios)
     if (np.diff(values) < 0).any() or spo2.min() < values[0] or spo2.max() > values[-1]:

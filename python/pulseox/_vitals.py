@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pulseox._arguments import Floats
+from pulseox._arguments import Floats, bounded
 from pulseox._status import Status
 from pulseox.curves import Curve
 
@@ -108,6 +108,7 @@ class Vitals:
 
         `time` is in seconds and rises; `spo2` is in per cent, and NaN where it is missing.
         """
+        bounded("time", time), bounded("spo2", spo2), bounded("pulse_rate", pulse_rate)
         time, spo2 = np.array(time, dtype=np.float64), np.array(spo2, dtype=np.float64)
         blank = np.full(time.shape, np.nan)
         rate = blank if pulse_rate is None else np.array(pulse_rate, dtype=np.float64)

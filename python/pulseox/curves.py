@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
-from pulseox._arguments import Floats, choice, number, pair
+from pulseox._arguments import Floats, bounded, choice, number, pair
 from pulseox._core import oximetry as _native
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ __all__ = [
 
 _KINDS = ("polynomial", "beer_lambert", "steps")
 _RANGE = (0.0, 2.4)
+_MOST_COEFFICIENTS = 10**6
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,8 @@ class Curve:
     generic: bool = False
 
     def __post_init__(self) -> None:
-        coefficients = tuple(number("a coefficient", value) for value in self.coefficients)
+        given = bounded("coefficients", self.coefficients, _MOST_COEFFICIENTS)
+        coefficients = tuple(number("a coefficient", value) for value in given)
         object.__setattr__(self, "coefficients", coefficients)
         object.__setattr__(self, "ratio_range", pair("ratio_range", self.ratio_range))
         if not isinstance(self.name, str) or not isinstance(self.method, (str, type(None))):
@@ -68,7 +70,7 @@ class Curve:
     def __call__(self, ratio: ArrayLike) -> Floats: ...
     def __call__(self, ratio: ArrayLike) -> float | Floats:
         """SpO2 in per cent, neither clamped nor limited to `ratio_range`."""
-        spo2 = self._compiled()(np.asarray(ratio, dtype=np.float64))
+        spo2 = self._compiled()(np.asarray(bounded("ratio", ratio), dtype=np.float64))
         return float(spo2) if spo2.ndim == 0 else spo2
 
     def _compiled(self) -> _native.Curve:
@@ -84,7 +86,8 @@ def polynomial(
     name: str = "polynomial",
 ) -> Curve:
     """A polynomial in R, highest power first: `[a, b, c]` is a·R² + b·R + c."""
-    return Curve("polynomial", tuple(coefficients), name=name, ratio_range=ratio_range)
+    given = tuple(bounded("coefficients", coefficients, _MOST_COEFFICIENTS))
+    return Curve("polynomial", given, name=name, ratio_range=ratio_range)
 
 
 def beer_lambert(

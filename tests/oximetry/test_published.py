@@ -25,7 +25,9 @@ def scipy_log_rms(red, ir, fs, ends, zero_phase):
 
 
 @pytest.mark.parametrize("zero_phase", [False, True])
-@pytest.mark.parametrize(("fs", "duration"), [(12, 60), (25, 2000), (50, 60), (97.56, 60), (1000, 40)])
+@pytest.mark.parametrize(
+    ("fs", "duration"), [(12, 60), (25, 2000), (50, 60), (97.56, 60), (1000, 40)]
+)
 def test_log_rms_is_the_scipy_recipe(simd, fs, duration, zero_phase):
     sim = pulseox.simulate(duration, fs, spo2=[(10, 99), (40, 75)], noise=0.02)
     vitals = pulseox.analyze(sim.red, sim.ir, fs, method="log_rms", zero_phase=zero_phase)

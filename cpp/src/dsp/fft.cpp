@@ -5,6 +5,7 @@
 #include "pulseox/numbers.hpp"
 
 #define POCKETFFT_NO_MULTITHREADING
+#define POCKETFFT_NO_VECTORS  // they serve only many rows at once
 #if __has_include(<pocketfft.hpp>)
 #include <pocketfft.hpp>
 #else

@@ -9,7 +9,7 @@
 namespace pulseox::robust {
 namespace {
 
-constexpr double kSlowest = 40, kStep = 1.5;  // the bins, in beats a minute
+constexpr double kFirstBpm = 40, kStep = 1.5;  // the bins, in beats a minute
 constexpr double kWindowSeconds = 7.5;
 constexpr double kStill = 0.08;  // g, as an RMS in the pulse's band
 
@@ -17,9 +17,9 @@ constexpr double kStill = 0.08;  // g, as an RMS in the pulse's band
 // second otherwise. The rate is given from when trust is full until it is gone.
 constexpr double kProminent = 6.5, kFullTrust = 40;
 
-double bpm(std::size_t bin) { return kSlowest + kStep * static_cast<double>(bin); }
+double bpm(std::size_t bin) { return kFirstBpm + kStep * static_cast<double>(bin); }
 
-std::vector<double> frequencies(std::size_t bins) {
+std::vector<double> bins_in_bpm(std::size_t bins) {
   std::vector<double> all(bins);
   for (std::size_t bin = 0; bin < bins; ++bin) all[bin] = bpm(bin);
   return all;
@@ -50,7 +50,7 @@ Exercise::Exercise(double fs)
       rate_(fs / static_cast<double>(frame_size_)),
       thinning_(rate_ < 22 ? 1 : (rate_ < 33 ? 2 : 3)),
       taper_(dsp::hann(nearest(kWindowSeconds * rate_ / static_cast<double>(thinning_)))),
-      bank_(frequencies(kBins), 60 * rate_ / static_cast<double>(thinning_)),
+      bank_(bins_in_bpm(kBins), 60 * rate_ / static_cast<double>(thinning_)),
       s_{{PulseBand(rate_), PulseBand(rate_)}} {
   for (double& weight : taper_) weight = std::min(1.0, 6 * weight);
   s_.belief.fill(1);

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from pulseox._arguments import Floats
+from pulseox._arguments import Floats, bounded
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -28,6 +28,7 @@ def warn_caller(sentence: str) -> None:
 
 def column(name: str, values: ArrayLike) -> Floats:
     """A new one-dimensional array of floats. A masked value becomes NaN."""
+    bounded(name, values)
     try:
         if np.iscomplexobj(values) or np.asarray(values).dtype.kind in "mM":
             raise TypeError("they are complex, or dates")
@@ -75,7 +76,7 @@ def ratios(name: str, values: ArrayLike) -> Floats:
 
 def subject_codes(subject: ArrayLike) -> tuple[list[Any], Indices]:
     """The distinct subjects in order of appearance, and each row's place among them."""
-    labels = np.asarray(subject, dtype=object)
+    labels = np.asarray(bounded("subject", subject), dtype=object)
     if labels.ndim != 1:
         raise ValueError(f"subject must have one name or number for each pair, not {subject!r}")
     places: dict[Any, int] = {}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from pulseox._arguments import Floats
+from pulseox._arguments import Floats, bounded
 from pulseox._core import devices as _native
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ class Unframed:
 def as_bytes(data: bytes) -> bytes:
     """The bytes of any buffer."""
     try:
-        return bytes(memoryview(data))
+        return bytes(memoryview(bounded("data", data)))
     except TypeError:
         raise TypeError(f"data must be bytes, not {type(data).__name__}") from None
 
@@ -110,7 +110,7 @@ def split_words(columns: Sequence[NDArray[np.int64]]) -> bytes:
 
 def channels(red: ArrayLike, ir: ArrayLike) -> tuple[Floats, Floats]:
     """Two rows of floats, of one length."""
-    both = np.asarray(red, np.float64), np.asarray(ir, np.float64)
+    both = np.asarray(bounded("red", red), np.float64), np.asarray(bounded("ir", ir), np.float64)
     if both[0].ndim != 1 or both[0].shape != both[1].shape:
         raise ValueError(
             "red and ir must be one-dimensional and of one length, but their shapes are "

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pulseox._arguments import Floats, choice, whole, within
+from pulseox._arguments import Floats, bounded, choice, whole, within
+from pulseox.devices._decoding import as_bytes
 from pulseox.devices._max32664_layouts import VARIANTS, Field
 
 if TYPE_CHECKING:
@@ -126,7 +127,7 @@ class Decoder:
 
     def feed(self, data: bytes) -> Reports:
         """Takes any number of bytes, and returns the reports that they complete."""
-        stream = self._pending + bytes(memoryview(data))
+        stream = self._pending + as_bytes(data)
         rows = np.frombuffer(stream, self._type, len(stream) // self.report_bytes)
         self._pending = stream[rows.nbytes :]
         red = ir = slots = counter = None
@@ -188,7 +189,11 @@ def encode_reports(
     lit, moving = red is not None, accel is not None
     if options.setdefault("sensor", lit) != lit:
         raise ValueError("give red and ir if the reports have a sensor block, and only then")
-    layout, fields = Decoder(accel=moving, **options), fields or {}
+    layout, fields = Decoder(accel=moving, **options), {} if fields is None else fields
+    if not isinstance(fields, Mapping):
+        raise TypeError(f"fields must be a dict of values by name, not {type(fields).__name__}")
+    for name, values in ("red", red), ("ir", ir), ("accel", accel), *fields.items():
+        bounded(name, values)
     lengths = [np.shape(v)[:1] for v in (red, ir, *fields.values()) if v is not None]
     (count,) = max([*lengths, () if accel is None else np.shape(accel)[:-1][:1]]) or (1,)
     rows = np.zeros(count, layout._type)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import choice, whole
+from pulseox._arguments import bounded, choice, whole
 from pulseox.devices._decoding import Samples, Unframed, counts, light_counts, split_words
 
 if TYPE_CHECKING:
@@ -63,7 +63,8 @@ def encode(
     layout = Decoder(registers=registers, red_led=red_led)
     limits = -_SIGN, _SIGN - 1
     lit = light_counts(red, ir, *limits)[:: -1 if layout._red else 1]
-    room = counts("ambient", np.broadcast_to(np.asarray(ambient, float), lit[0].shape), *limits)
+    level = np.asarray(bounded("ambient", ambient), float)
+    room = counts("ambient", np.broadcast_to(level, lit[0].shape), *limits)
     led2, led1 = (counts("the light plus ambient", each + room, *limits) for each in lit)
     words = [led2, room, led1, room, *lit]
     return split_words(words[: _REGISTERS[registers]] if layout._raw else words[4:])

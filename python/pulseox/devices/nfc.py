@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import choice, within
+from pulseox._arguments import bounded, choice, within
 from pulseox._core import devices as _native
 from pulseox.devices._decoding import ANY_BYTE, Framed, Samples, channels, counts
 
@@ -85,5 +85,5 @@ def multiplex(
 
 def encode(codes: ArrayLike) -> bytes:
     """The tag's replies for a raw stream, such as one from `multiplex`."""
-    whole = counts("a code", np.asarray(codes, np.float64).ravel(), 0, _TOP)
+    whole = counts("a code", np.asarray(bounded("codes", codes), np.float64).ravel(), 0, _TOP)
     return np.stack([0 * whole, whole & 0xFF, whole >> 8], axis=1).astype(np.uint8).tobytes()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import Floats, number, pair, whole
+from pulseox._arguments import Floats, bounded, number, pair, whole
 from pulseox._core import dsp as _native
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def butter(order: int, cutoff: ArrayLike, btype: str = "lowpass", *, fs: float =
 
 
 def _rows(sos: ArrayLike) -> list[list[float]]:
-    sections = np.atleast_2d(np.asarray(sos, dtype=np.float64))
+    sections = np.atleast_2d(np.asarray(bounded("sos", sos), dtype=np.float64))
     if sections.shape[1:] != (6,) or not 1 <= len(sections) <= 1024:
         raise ValueError(f"sos must be 1 to 1024 rows of 6, but its shape is {np.shape(sos)}")
     if not (np.isfinite(sections).all() and sections[:, 3].all()):
@@ -73,7 +73,7 @@ class Cascade:
 
     def reset(self, level: ArrayLike = 0.0) -> None:
         """Sets the state that a constant input would leave: one level, or one for each channel."""
-        levels = np.asarray(level, dtype=np.float64)
+        levels = np.asarray(bounded("level", level), dtype=np.float64)
         self._native.reset(levels.ravel().tolist() * (1 if levels.ndim else self._channels))
 
 
@@ -94,7 +94,9 @@ def response(sos: ArrayLike, frequencies: ArrayLike, *, fs: float = 2.0) -> NDAr
     """The filter's complex gain at each frequency, in the unit of `fs`."""
     if not number("fs", fs) > 0:
         raise ValueError(f"fs must be above 0, not {fs}")
-    delay = np.exp(-2j * np.pi * np.asarray(frequencies, dtype=np.float64) / fs)
+    delay = np.exp(
+        -2j * np.pi * np.asarray(bounded("frequencies", frequencies), dtype=np.float64) / fs
+    )
     gain = np.ones(delay.shape, np.complex128)
     for b0, b1, b2, a1, a2 in _rows(sos):
         gain *= (b0 + delay * (b1 + delay * b2)) / (1 + delay * (a1 + delay * a2))

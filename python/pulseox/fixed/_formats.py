@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import Floats, choice, whole
+from pulseox._arguments import Floats, bounded, choice, whole
 from pulseox._core import fixed as _native
 from pulseox.fixed._integers import Integers, integers
 
@@ -52,7 +52,7 @@ class QFormat:
 
     def quantize(self, x: ArrayLike) -> Quantized:
         """The words for real numbers."""
-        real = np.asarray(x)
+        real = np.asarray(bounded("x", x))
         if real.dtype.kind not in "iuf":
             raise TypeError(f"x must be real numbers, not {real.dtype}")
         real = real.astype(np.float64)

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from pulseox._arguments import bounded
+
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, DTypeLike, NDArray
 
@@ -27,7 +29,7 @@ def integers(
     """`values` as contiguous `dtype`, if each is whole and within `limits`, or else the type's."""
     if np.ma.is_masked(values):
         raise ValueError(f"{name} has masked values, which integers cannot show; fill them first")
-    array = np.asarray(values)
+    array = np.asarray(bounded(name, values))
     if array.dtype.kind not in "iuf":
         raise TypeError(f"{name} must be integers of up to 64 bits, not {array.dtype}")
     if array.dtype.kind == "f":

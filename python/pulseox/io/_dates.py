@@ -115,7 +115,7 @@ class DateReader:
             return seconds
         self.has_date = True
         days[:, np.isnan(seconds)] = np.nan
-        return self._settle(days) * DAY + seconds
+        return np.asarray(self._settle(days) * DAY + seconds)
 
     def _convert(
         self, codes: Array, layout: bytes, fields: dict[str, slice]
