@@ -1,8 +1,11 @@
 """Times each case beside its peer in the same run, and prints the table of ratios."""
 
 import json
+import subprocess
+import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -65,7 +68,22 @@ def race(benchmark):
 @pytest.fixture
 def note():
     """Adds a line below the table, for a figure that has no peer."""
-    return NOTES.append
+    return lambda line, missed=False: NOTES.append(line + "  missed" * bool(missed))
+
+
+@pytest.fixture
+def measure():
+    """Runs a new Python with these arguments, and gives its output and the seconds it took."""
+
+    def run(*args):
+        start = time.perf_counter()
+        with subprocess.Popen([sys.executable, *map(str, args)], stdout=subprocess.PIPE) as child:
+            output = child.stdout.read().decode()
+        seconds = time.perf_counter() - start
+        assert child.returncode == 0
+        return SimpleNamespace(output=output, seconds=seconds)
+
+    return run
 
 
 def pytest_terminal_summary(terminalreporter, config):
