@@ -86,3 +86,10 @@ def tool():
 def fuzz_scale():
     """What a fuzz test multiplies its number of rounds by."""
     return int(os.environ.get("PULSEOX_FUZZ_SCALE", "1"))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name in ("dsp", "oximetry") and "data" not in item.fixturenames:
+            item.add_marker("engine")

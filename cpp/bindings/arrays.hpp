@@ -6,10 +6,12 @@
 #include <pybind11/stl.h>
 
 #include <cstdint>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "pulseox/numbers.hpp"
 #include "pulseox/samples.hpp"
@@ -67,6 +69,16 @@ inline Samples view(const py::array& array, py::ssize_t axis) {
     default:
       return kind == 'f' ? as(double{}) : (sign ? as(std::int64_t{}) : as(std::uint64_t{}));
   }
+}
+
+// Copies a few values, and takes over the memory of many.
+template <class T>
+py::array_t<T> to_array(std::vector<T>&& values) {
+  const auto size = static_cast<py::ssize_t>(values.size());
+  if (size < 4096) return py::array_t<T>(size, values.data());
+  auto owned = std::make_unique<std::vector<T>>(std::move(values));
+  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<T>*>(p); });
+  return py::array_t<T>(size, owned.release()->data(), owner);
 }
 
 // A one-dimensional argument, kept alive for as long as its view.

@@ -193,24 +193,22 @@ void register_spectra(py::module_& m) {
       });
 }
 
-Doubles resample(Shared<dsp::Resampler>& self, py::handle x, bool last) {
+py::array resample(Shared<dsp::Resampler>& self, py::handle x, bool last) {
   constexpr std::size_t kMaxOutput = std::size_t{1} << 30;
   const Signal signal(x, "x");
-  auto y = std::make_unique<std::vector<double>>();
+  std::vector<double> y;
   self.use(signal.samples.size(), [&](dsp::Resampler& resampler) {
     const std::size_t count = resampler.outputs_for(signal.samples.size(), last);
     require(count <= kMaxOutput, "that would make ", count, " samples at once; the limit is ",
             kMaxOutput, ", so use a Resampler on smaller chunks");
-    y->resize(count);
-    double* next = y->data();
+    y.resize(count);
+    double* next = y.data();
     in_blocks(signal.samples, [&](const double* block, std::size_t, std::size_t n) {
       next += resampler.process(block, n, next);
     });
     if (last) resampler.finish(next);
   });
-  const py::capsule owner(y.get(), [](void* p) { delete static_cast<std::vector<double>*>(p); });
-  const std::vector<double>& owned = *y.release();
-  return Doubles(static_cast<py::ssize_t>(owned.size()), owned.data(), owner);
+  return to_array(std::move(y));
 }
 
 }  // namespace

@@ -1,32 +1,13 @@
+#include <algorithm>
 #include <memory>
 #include <vector>
 
 #include "arrays.hpp"
+#include "columns.hpp"
 #include "pulseox/oximetry/oximeter.hpp"
 
 namespace pulseox::bindings {
 namespace {
-
-template <class T, class Row>
-py::array_t<T> column(const std::vector<Row>& rows, T Row::* member) {
-  py::array_t<T> values(static_cast<py::ssize_t>(rows.size()));
-  T* next = values.mutable_data();
-  for (const Row& row : rows) *next++ = row.*member;
-  return values;
-}
-
-// The arrays in the order of pulseox.Vitals' fields, or None if there is nothing new.
-py::object columns(const Vitals& vitals) {
-  const auto& r = vitals.readings;
-  const auto& b = vitals.beats;
-  if (r.empty() && b.empty()) return py::none();
-  return py::make_tuple(
-      column(r, &Reading::time), column(r, &Reading::spo2), column(r, &Reading::ratio),
-      column(r, &Reading::pulse_rate), column(r, &Reading::respiration_rate),
-      column(r, &Reading::perfusion_index), column(r, &Reading::quality), column(r, &Reading::age),
-      column(r, &Reading::status), column(b, &Beat::time), column(b, &Beat::interval),
-      column(b, &Beat::match), Doubles(b.empty() ? 0 : kShapePoints, vitals.beat_shape.data()));
-}
 
 struct AccelArgument {
   explicit AccelArgument(py::handle value) {
@@ -44,20 +25,38 @@ struct AccelArgument {
   Acceleration axes;
 };
 
+// `red` is null for a lone pleth.
+py::object push_in_parts(Shared<Oximeter>& self, const Samples* red, const Samples& ir,
+                         py::handle accel) {
+  constexpr std::size_t kPart = std::size_t{1} << 17;
+  const AccelArgument a(accel);
+  const std::size_t n = ir.size();
+  Columns columns;
+  self.use(n, [&](Oximeter& oximeter) {
+    // Unequal lengths go in whole, for the engine to refuse.
+    const bool equal = (!red || red->size() == n) && (!a.axes || a.axes->front().size() == n);
+    for (std::size_t at = 0; at == 0 || at < n; at += kPart) {
+      const auto part = [&](const Samples& x) {
+        return equal ? x.part(at, std::min(kPart, n - at)) : x;
+      };
+      Acceleration axes = a.axes;
+      if (axes) std::transform(axes->begin(), axes->end(), axes->begin(), part);
+      if (at == kPart) columns.reserve(n / kPart + 2);
+      const Vitals vitals =
+          red ? oximeter.push(part(*red), part(ir), axes) : oximeter.push_pleth(part(ir), axes);
+      if (!vitals.readings.empty() || !vitals.beats.empty()) columns.add(vitals);
+    }
+  });
+  return columns.release();
+}
+
 py::object push(Shared<Oximeter>& self, py::handle red, py::handle ir, py::handle accel) {
   const Signal r(red, "red"), i(ir, "ir");
-  const AccelArgument a(accel);
-  return columns(self.use(i.samples.size(), [&](Oximeter& oximeter) {
-    return oximeter.push(r.samples, i.samples, a.axes);
-  }));
+  return push_in_parts(self, &r.samples, i.samples, accel);
 }
 
 py::object push_pleth(Shared<Oximeter>& self, py::handle pleth, py::handle accel) {
-  const Signal p(pleth, "pleth");
-  const AccelArgument a(accel);
-  return columns(self.use(p.samples.size(), [&](Oximeter& oximeter) {
-    return oximeter.push_pleth(p.samples, a.axes);
-  }));
+  return push_in_parts(self, nullptr, Signal(pleth, "pleth").samples, accel);
 }
 
 // Runs analyze(red, ir) on a whole recording, without the GIL.
@@ -69,7 +68,7 @@ py::object whole(py::handle red, py::handle ir, Analyze analyze) {
     const py::gil_scoped_release released;
     vitals = analyze(r.samples, i.samples);
   }
-  return columns(vitals);
+  return Columns(vitals).release();
 }
 
 template <class Enum>

@@ -31,6 +31,17 @@ Values filtered(int order, std::size_t channels) {
   return y;
 }
 
+// Single samples take the scalar step, so this fails where a vector operation rounds otherwise.
+void chunking_changes_no_bit(const dsp::Sections& sections, std::size_t channels) {
+  const Values x = checks::noise(500, 7);
+  Values whole(channels * x.size()), singly(x.size());
+  dsp::Cascade(sections, channels).process(std::vector<Samples>(channels, x).data(), whole.data());
+  dsp::Cascade cascade(sections);
+  for (std::size_t i = 0; i < x.size(); ++i) cascade.process(&x[i], &singly[i], 1);
+  checks::expect(std::equal(singly.begin(), singly.end(), whole.begin()),
+                 "the same bits in any chunks, on " + simd::active());
+}
+
 Values spectrum() {
   dsp::GoertzelBank bank(checks::noise(61, 2), 2.5);
   const Values x = checks::noise(301, 3);
@@ -85,6 +96,14 @@ int main(int argc, char** argv) {
     for (int order = 1; order <= 20; ++order) {
       for (const std::size_t channels : {1U, 9U}) {
         compare("order " + std::to_string(order), [=] { return filtered(order, channels); });
+      }
+    }
+    for (const std::string& path : paths) {
+      simd::select(path);
+      for (const std::size_t channels : {1U, 8U}) {
+        chunking_changes_no_bit(dsp::bandpass(5, 5, 20, 100), channels);
+        chunking_changes_no_bit(dsp::lowpass(6, 5, 100), channels);
+        chunking_changes_no_bit(dsp::lowpass(7, 5, 100), channels);
       }
     }
     compare("Goertzel", spectrum);

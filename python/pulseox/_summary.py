@@ -70,14 +70,17 @@ class Summary:
 
 
 def _median(values: Floats) -> float:
-    known = values[~np.isnan(values)]
-    return float(np.median(known)) if known.size else math.nan
+    """Of what is not NaN. `np.median` would import numpy.ma, which slows a command's start."""
+    known = np.sort(values[~np.isnan(values)])
+    return (
+        float(known[(known.size - 1) // 2] + known[known.size // 2]) / 2 if known.size else math.nan
+    )
 
 
 def _desaturations(time: Floats, spo2: Floats, step: float, drop: float) -> list[Desaturation]:
     """`spo2` has no NaN, and each reading stands for `step` seconds."""
     window = min(max(1, round(_BASELINE_SECONDS / step)), spo2.size)
-    start_level = np.median(spo2[: max(1, round(_SHORTEST_EVENT / step))])
+    start_level = _median(spo2[: max(1, round(_SHORTEST_EVENT / step))])
     baseline = dsp.sliding_median(np.r_[np.full(window, start_level), spo2], window)[
         window - 1 : -1
     ]
@@ -103,7 +106,7 @@ def summarize(vitals: Vitals) -> Summary:
     """The body of `Vitals.summary`."""
     time = vitals.time
     # A lone reading has no neighbour to say how long it stands for.
-    step = float(np.median(np.diff(time))) if time.size > 1 else 1.0
+    step = _median(np.diff(time)) if time.size > 1 else 1.0
     duration = float(time[-1] - time[0] + step) if time.size else 0.0
     # Timestamps jitter, so only a step well over the usual one is a gap.
     spans = np.diff(time, append=time[-1:] + step)

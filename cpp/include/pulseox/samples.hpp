@@ -39,6 +39,13 @@ class Samples {
     return other;
   }
 
+  // Samples [first, first + count).
+  Samples part(std::size_t first, std::size_t count) const {
+    Samples other = moved(static_cast<std::ptrdiff_t>(first) * stride_);
+    other.size_ = count;
+    return other;
+  }
+
  private:
   template <class T>
   static T load(const char* at) {

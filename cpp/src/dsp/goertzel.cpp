@@ -15,7 +15,7 @@ GoertzelBank::GoertzelBank(const std::vector<double>& frequencies, double fs) {
     omega_.push_back(2 * kPi * frequency / fs);
     twice_cosine_.push_back(2 * std::cos(omega_.back()));
   }
-  const std::size_t group = simd::kGoertzelChains * kernels_->lanes;
+  const std::size_t group = simd::goertzel_chains(kernels_->lanes) * kernels_->lanes;
   for (auto* row : {&twice_cosine_, &s1_, &s2_}) row->resize((size() + group - 1) / group * group);
 }
 

@@ -13,25 +13,26 @@ template <class L>
 void goertzel(const double* twice_cosine, double* s1, double* s2, std::size_t bins, const double* x,
               std::size_t n) {
   using V = typename L::V;
-  for (std::size_t bin = 0; bin < bins; bin += kGoertzelChains * L::kWidth) {
-    V newer[kGoertzelChains], older[kGoertzelChains];
+  constexpr std::size_t kChains = goertzel_chains(L::kWidth);
+  for (std::size_t bin = 0; bin < bins; bin += kChains * L::kWidth) {
+    V newer[kChains], older[kChains];
     const auto at = [bin](std::size_t k) { return bin + k * L::kWidth; };
     // Read afresh each time: there is no register left for the coefficients.
     const double* volatile coefficients = twice_cosine;
     const auto step = [&](V* oldest, const V* newest, double sample) {
       const double* c = coefficients;
-      for (std::size_t k = 0; k < kGoertzelChains; ++k) {
+      for (std::size_t k = 0; k < kChains; ++k) {
         oldest[k] = L::add_product(V(sample) - oldest[k], L::load(c + at(k)), newest[k]);
       }
     };
-    for (std::size_t k = 0; k < kGoertzelChains; ++k) {
+    for (std::size_t k = 0; k < kChains; ++k) {
       newer[k] = L::load(s1 + at(k)), older[k] = L::load(s2 + at(k));
     }
     for (std::size_t i = 0; i + 1 < n; i += 2)
       step(older, newer, x[i]), step(newer, older, x[i + 1]);
     const bool odd = n % 2 == 1;
     if (odd) step(older, newer, x[n - 1]);
-    for (std::size_t k = 0; k < kGoertzelChains; ++k) {
+    for (std::size_t k = 0; k < kChains; ++k) {
       L::store((odd ? s2 : s1) + at(k), newer[k]), L::store((odd ? s1 : s2) + at(k), older[k]);
     }
   }

@@ -11,6 +11,9 @@ namespace pulseox::simd {
 namespace {
 
 struct Avx512 : XsimdLanes<xsimd::avx512f, true> {
+  // xsimd's would round twice.
+  static V negated_sum(V sum, V a, V b) { return _mm512_fnmsub_pd(a, b, sum); }
+
   static V after(V v, V before) {
     return _mm512_castsi512_pd(
         _mm512_alignr_epi64(_mm512_castpd_si512(v), _mm512_castpd_si512(before), 7));

@@ -29,7 +29,8 @@ static inline void prefetch([[maybe_unused]] const void* at, [[maybe_unused]] st
 }
 
 inline constexpr std::size_t kMaxLanes = 8;
-inline constexpr std::size_t kGoertzelChains = 7;  // two registers each, of sixteen
+// Each takes two registers, of sixteen. Wide vectors need fewer to cover a pulse's band.
+constexpr std::size_t goertzel_chains(std::size_t lanes) { return lanes < 8 ? 7 : 4; }
 inline constexpr std::size_t kMaxQuadSections = 10;
 
 // Four sections side by side. The numerator is (1, 0, -1) in the first two lanes, as in a
@@ -59,7 +60,7 @@ struct Kernels {
   void (*filter_quotient)(QuadSection* sections, std::size_t count, bool quick, const double* x,
                           const double* y, double* x_out, double* y_out, std::size_t n);
 
-  // The arrays are padded to a multiple of kGoertzelChains × lanes.
+  // The arrays are padded to a multiple of goertzel_chains × lanes.
   void (*goertzel)(const double* twice_cosine, double* s1, double* s2, std::size_t bins,
                    const double* x, std::size_t n);
 

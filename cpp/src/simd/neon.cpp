@@ -5,6 +5,11 @@ namespace pulseox::simd {
 namespace {
 
 struct Neon : XsimdLanes<xsimd::neon64, true> {
+  // xsimd's would round twice.
+  using XsimdLanes::less_product;
+  static V less_product(V sum, V a, V b) { return vfmsq_f64(sum, a, b); }
+  static V negated_sum(V sum, V a, V b) { return vfmsq_f64(vnegq_f64(sum), a, b); }
+
   static V shift_in(V v, double x) { return vextq_f64(vdupq_n_f64(x), v, 1); }
   static double top(V v) { return vgetq_lane_f64(v, 1); }
 };

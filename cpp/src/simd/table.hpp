@@ -9,11 +9,12 @@
 namespace pulseox::simd {
 namespace {
 
-// `Narrow` serves the kernels whose data is four lanes wide.
+// `Narrow` serves the kernels whose data is four lanes wide, and the square root, which gains
+// nothing from more.
 template <class L, class Narrow = L>
 constexpr Kernels table(const char* name) {
   return {name,        L::kWidth, cascade<L>,  cascade_group<L>, filter_quotient<Narrow>,
-          goertzel<L>, dot<L>,    products<L>, root<L>,          steady_run<L>};
+          goertzel<L>, dot<L>,    products<L>, root<Narrow>,     steady_run<L>};
 }
 
 }  // namespace

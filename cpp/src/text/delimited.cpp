@@ -24,6 +24,8 @@ class Cursor {
   std::int64_t line() const { return line_; }
   bool done() const { return p_ == end_; }
 
+  void pass_line(std::size_t bytes) { p_ += bytes, ++line_; }
+
   // Moves to the next cell's first character.
   void skip_padding() {
     while (p_ != end_ && is_padding(*p_)) ++p_;
@@ -146,6 +148,47 @@ bool scan_row(Cursor& at, const char* base, const Shape& shape, const std::vecto
   return plain && any_number && cells >= shape.fewest_cells;
 }
 
+// The same for a row as programs write it: no padding, no quotes, a usual number in each cell that
+// is wanted. Returns its length with the line end, or 0 if scan_row must take it.
+std::size_t scan_tidy_row(const Text& text, std::size_t offset, const Shape& shape,
+                          const std::vector<Column>& columns, std::size_t row) {
+  const char *const base = &text.bytes.front(), *const end = base + text.bytes.size();
+  const char *p = base + offset, delimiter = text.delimiter;
+  auto column = columns.begin();
+  std::size_t cells = 0;
+  if (*p == '#') return 0;
+  do {
+    if (end - p <= kPlainBytes) return 0;
+    const char* const first = p;
+    const Column* wanted = column != columns.end() && column->index == cells ? &*column++ : nullptr;
+    if (wanted != nullptr && wanted->spelling != 't') {
+      p = read_plain(first, wanted->spelling, wanted->numbers[row]);
+      if (p == first) return 0;
+    } else {
+      while (end - p > 2 && *p != delimiter && !is_line_end(*p)) ++p;
+      if (end - p <= 2 || *first == '"' || (p != first && (*first <= ' ' || p[-1] <= ' ')))
+        return 0;
+      if (wanted != nullptr) {
+        wanted->spans[2 * row] = first - base, wanted->spans[2 * row + 1] = p - base;
+      }
+    }
+    ++cells;
+  } while (*p++ == delimiter);
+  if (p[-1] == '\r') ++p;
+  const auto length = static_cast<std::size_t>(p - base) - offset;
+  const bool whole = p[-1] == '\n' && column == columns.end() && length <= shape.longest_line;
+  return whole && cells >= shape.fewest_cells && cells <= shape.most_cells ? length : 0;
+}
+
+bool may_be_tidy(const Text& text, const std::vector<Column>& columns) {
+  bool any_number = false;
+  for (const Column& column : columns) {
+    if (column.spelling == 'x' || column.spelling == text.delimiter) return false;
+    any_number = any_number || column.spelling != 't';
+  }
+  return any_number && text.delimiter != ' ';
+}
+
 }  // namespace
 
 std::vector<Row> split(const Text& text, std::size_t most_rows) {
@@ -179,8 +222,16 @@ std::size_t count_lines(std::string_view bytes) {
 Scan scan(const Text& text, const Shape& shape, const std::vector<Column>& columns,
           std::int64_t* lines) {
   Scan result;
+  const bool hopeful = may_be_tidy(text, columns);
   for (Cursor at(text); !at.done();) {
     const std::size_t start = result.bytes;
+    const std::size_t tidy = hopeful ? scan_tidy_row(text, start, shape, columns, result.rows) : 0;
+    if (tidy > 0) {
+      at.pass_line(tidy);
+      lines[result.rows++] = result.lines++;
+      result.bytes += tidy;
+      continue;
+    }
     at.skip_padding();
     const bool blank = at.at_row_end();
     const bool comment = !blank && text.bytes[at.offset()] == '#';
