@@ -19,5 +19,5 @@ clean:
 
 .venv-%/installed: $(SOURCES)
 	test -x .venv-$*/bin/pip || $(PYTHON) -m venv .venv-$*
-	.venv-$*/bin/pip install --quiet --disable-pip-version-check ".$(if $(filter demo,$*),,[$*])"
+	.venv-$*/bin/pip install --quiet --prefer-binary --disable-pip-version-check ".$(if $(filter demo,$*),,[$*])"
 	touch $@

@@ -13,8 +13,11 @@
 #endif
 
 namespace pulseox::dsp {
+namespace {
 
 using Complex = std::complex<double>;
+
+}  // namespace
 
 void rfft(const double* x, std::size_t n, Complex* spectrum) {
   require(n > 0, "an FFT needs at least one sample");
