@@ -20,8 +20,11 @@ namespace pulseox::bindings {
 
 namespace py = pybind11;
 
-// Converts what is not already contiguous float64.
-using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
+// An array with these flags can be read through a plain pointer. One that lacks them is copied.
+inline constexpr int kPlain = int{py::array::c_style} | py::detail::npy_api::NPY_ARRAY_ALIGNED_;
+
+// Converts what is not already float64.
+using Doubles = py::array_t<double, kPlain | py::array::forcecast>;
 
 inline std::size_t length(const py::array& array, py::ssize_t axis) {
   return static_cast<std::size_t>(array.shape(axis));

@@ -19,7 +19,7 @@ namespace pulseox::bindings {
 namespace {
 
 using Complex = std::complex<double>;
-using Complexes = py::array_t<Complex, py::array::c_style | py::array::forcecast>;
+using Complexes = py::array_t<Complex, kPlain | py::array::forcecast>;
 using Rows = std::vector<std::array<double, 5>>;
 using Sliding = std::variant<dsp::SlidingRms, dsp::SlidingMean, dsp::SlidingMedian, dsp::SlidingMin,
                              dsp::SlidingMax>;

@@ -14,7 +14,7 @@ namespace {
 
 // Without forcecast, so that no value is changed on the way in. Python checks the ranges.
 template <class T>
-using Array = py::array_t<T, py::array::c_style>;
+using Array = py::array_t<T, kPlain>;
 using WordRows = std::vector<std::array<int32_t, 5>>;
 
 std::size_t count(const py::array& array) { return static_cast<std::size_t>(array.size()); }
