@@ -20,7 +20,7 @@ include(cmake/Headers.cmake)
 
 function(pulseox_compile_options target)
   if(MSVC)
-    target_compile_options(${target} PRIVATE /W3 /permissive-)
+    target_compile_options(${target} PRIVATE /W3 /permissive- /utf-8)
   else()
     # Only the fused multiply-adds that we write, so that every code path rounds alike.
     target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno

@@ -2,6 +2,7 @@ import csv
 import json
 import os
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -94,6 +95,14 @@ def test_json_and_parquet_hold_the_same_readings(file, truth, analyze):
     assert document["readings"][0]["flags"] == "warming up"
     for table in pd.DataFrame(document["readings"]), pd.read_parquet(file.with_name("out.parquet")):
         np.testing.assert_array_equal(table.spo2, pulseox.analyze(truth.red, truth.ir, 100).spo2)
+
+
+def test_readings_keep_every_field_of_version_1(file, analyze):
+    analyze(file, "--out", file.with_name("out.json"))
+    new = json.loads(file.with_name("out.json").read_text())
+    old = json.loads(Path(__file__).with_name("readings-v1.json").read_text())
+    for before, now in (old, new), (old["readings"][0], new["readings"][0]):
+        assert all(type(now[key]) is type(value) for key, value in before.items())
 
 
 def test_plot_and_report(file, analyze):
