@@ -23,7 +23,7 @@ def pytest_addoption(parser):
     )
 
 
-def best_seconds(work, calls=1, budget=1.5):
+def best_seconds(work, calls, budget):
     """The quickest of several runs: other processes can only add time."""
     times, end = [], time.perf_counter() + budget
     while len(times) < 3 or time.perf_counter() < end:
@@ -50,13 +50,15 @@ def race(benchmark):
     def run(work, ours, peer, theirs, *, target, samples, peer_samples=None, reads=(), calls=1):
         rounds = max(3, min(300, round(1.5 / (calls * best_seconds(ours, calls, 0)))))
         result = benchmark.pedantic(ours, rounds=rounds, iterations=calls)
-        seconds = benchmark.stats.stats.min
+        # In turns, so that a busy spell on the machine falls on both.
+        turns = [[best_seconds(each, calls, 0.3) for each in (ours, theirs)] for _ in range(5)]
+        seconds, peer_seconds = np.min(turns, axis=0)
         # The largest byte is the least work that touches all of an array.
-        floor = reads and best_seconds(lambda: [x.view(np.uint8).max() for x in reads], budget=0.3)
+        floor = reads and best_seconds(lambda: [x.view(np.uint8).max() for x in reads], 1, 0.3)
         ROWS[work] = {
             "ns": 1e9 * seconds / samples,
             "peer": peer,
-            "peer_ns": 1e9 * best_seconds(theirs, calls) / (peer_samples or samples),
+            "peer_ns": 1e9 * peer_seconds / (peer_samples or samples),
             "target": target,
             "limit": floor / seconds if reads else None,
         }

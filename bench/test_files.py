@@ -39,11 +39,14 @@ def test_a_night_and_ten(note, measure, night, tmp_path):
     runs = [(measure(*command), measure("-c", READ_CSV, path)) for _ in range(5)]
     short = min((ours for ours, _ in runs), key=lambda run: run.seconds)
     call = min(float(theirs.output) for _, theirs in runs)
-    note(
-        f"8 h CSV ({path.stat().st_size / 1e6:.0f} MB), command to summary: {short.seconds:.2f} s, "
-        f"{short.seconds / call:.2f} times the pandas.read_csv call alone (target under 1.5)",
-        missed=short.seconds > 1.5 * call,
-    )
+    script = min(theirs.seconds for _, theirs in runs)
+    for peer, seconds in ("a script that calls it", script), ("that call alone", call):
+        note(
+            f"8 h CSV ({path.stat().st_size / 1e6:.0f} MB), command to summary: "
+            f"{short.seconds:.2f} s; beside pandas.read_csv, {short.seconds / seconds:.2f} times "
+            f"{peer} (target under 1.5)",
+            missed=short.seconds > 1.5 * seconds,
+        )
     write(path, night, 10)
     long = measure(*command)
     path.unlink()

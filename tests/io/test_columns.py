@@ -19,7 +19,7 @@ def rows(*columns, header=None, separator=","):
         ("red", ["Red", "RED_ADC", "redValue", "rawred", "PPG Red (a.u.)", "660nm", "LED2 red"]),
         ("ir", ["IR", "irValue", "IRLed", "Infra Red", "InfraRed", "INFRARED", "ppg_ir", "940 nm"]),
         ("pleth", ["PLETH", "Pleth,", "ppg", "Plethysmogram", "BVP", "SpO2 Pleth"]),
-        ("spo2", ["SpO2", "SPO2_PCT", "SpO₂ (%)", "Oxygen Level", "SaO2", "spo2 2"]),
+        ("spo2", ["Sp O2", "SpO2", "SPO2_PCT", "SpO₂ (%)", "Oxygen Level", "SaO2", "spo2 2"]),
         ("pulse_rate", ["Pulse Rate", "PR", "HR (bpm)", "heartRate"]),
         ("time", ["t", "Time [s]", "TIMESTAMP_MS", "millis", "t_us", "DateTime", "seconds"]),
         (None, ["Red Drv 1", "IR current (mA)", "red/ir", "filtered", "Air", "SPO2_STATUS", ""]),

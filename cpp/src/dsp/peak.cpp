@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "pulseox/numbers.hpp"
+#include "simd/kernels.hpp"
 
 namespace pulseox::dsp {
 
@@ -42,14 +43,7 @@ PeakFinder::PeakFinder(std::size_t n, double fs, double low, double high, Transf
 
 double PeakFinder::find(const double* x) {
   const std::size_t n = window_.size();
-  double sums[4] = {};  // four, so that no addition waits for the last
-  std::size_t at = 0;
-  for (; at + 4 <= n; at += 4) {
-    for (std::size_t k = 0; k < 4; ++k) sums[k] += x[at + k] - x[0];
-  }
-  for (; at < n; ++at) sums[0] += x[at] - x[0];
-  const double mean = x[0] + (sums[0] + sums[1] + sums[2] + sums[3]) / static_cast<double>(n);
-  for (std::size_t i = 0; i < n; ++i) tapered_[i] = (x[i] - mean) * window_[i];
+  kernels_->taper(x, window_.data(), tapered_.data(), n);
 
   if (bank_) {
     bank_->reset();

@@ -43,10 +43,13 @@ Reading WindowMeter::measure(const double* red, const double* ir, std::uint64_t 
     reading.status = kNoPulse;
     return reading;
   }
+  // A value from each end, so that only every second comparison waits for the one before.
   double low = kInfinity, high = -kInfinity;
-  for (std::size_t i = 0; i < thinned_.size(); ++i) {
-    const double value = thinned_[i] = ir[(i + 1) * stride_ - 1];
-    low = std::min(low, value), high = std::max(high, value);
+  for (std::size_t i = 0, j = thinned_.size(); i < j; ++i) {
+    --j;
+    const double a = ir[(i + 1) * stride_ - 1], b = ir[(j + 1) * stride_ - 1];
+    thinned_[i] = a, thinned_[j] = b;
+    low = std::min(std::min(a, b), low), high = std::max(std::max(a, b), high);
   }
   reading.ratio = std::log(1 + red_rms) / std::log(1 + ir_rms);
   reading.pulse_rate = 60 * peak_.find(thinned_.data());

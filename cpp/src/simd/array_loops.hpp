@@ -73,6 +73,21 @@ Products products(const double* x, const double* y, std::size_t n) {
 }
 
 template <class L>
+void taper(const double* x, const double* window, double* y, std::size_t n) {
+  using V = typename L::V;
+  const std::size_t whole = n - n % L::kWidth;
+  V sums(0.0);
+  for (std::size_t i = 0; i < whole; i += L::kWidth) sums = sums + (L::load(x + i) - V(x[0]));
+  double sum = L::total(sums);
+  for (std::size_t i = whole; i < n; ++i) sum += x[i] - x[0];
+  const double mean = x[0] + sum / static_cast<double>(n);
+  for (std::size_t i = 0; i < whole; i += L::kWidth) {
+    L::store(y + i, (L::load(x + i) - V(mean)) * L::load(window + i));
+  }
+  for (std::size_t i = whole; i < n; ++i) y[i] = (x[i] - mean) * window[i];
+}
+
+template <class L>
 void root(double* x, std::size_t n, double scale) {
   std::size_t i = 0;
   for (; i + L::kWidth <= n; i += L::kWidth) {

@@ -6,14 +6,16 @@
 
 #include "pulseox/dsp/biquad.hpp"
 
-// Both keep a filter's state in registers. If its loop is inlined, the coefficients get them; and
+// These keep a filter's state in registers. If its loop is inlined, the coefficients get them; and
 // an array of vectors stays in memory unless the loops over it are unrolled early.
 #ifdef _MSC_VER
 #define PULSEOX_NOINLINE __declspec(noinline)
+#define PULSEOX_INLINE
 #define PULSEOX_UNROLL
 #define PULSEOX_UNROLL_BY_4
 #else
 #define PULSEOX_NOINLINE __attribute__((noinline))
+#define PULSEOX_INLINE __attribute__((always_inline))
 #define PULSEOX_UNROLL _Pragma("GCC unroll 16")
 #define PULSEOX_UNROLL_BY_4 _Pragma("GCC unroll 4")
 #endif
@@ -66,6 +68,9 @@ struct Kernels {
 
   double (*dot)(const double* x, const double* y, std::size_t n);
   Products (*products)(const double* x, const double* y, std::size_t n);
+
+  // y = (x - its mean) · window. A constant x gives zeros exactly.
+  void (*taper)(const double* x, const double* window, double* y, std::size_t n);
 
   // x = sqrt(x · scale)
   void (*root)(double* x, std::size_t n, double scale);

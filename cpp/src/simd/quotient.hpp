@@ -21,23 +21,34 @@ PULSEOX_NOINLINE void quotient_of(QuadSection* sections, const double* x, const 
       s1[k][p] = L::load(sections[k].s1 + lane), s2[k][p] = L::load(sections[k].s2 + lane);
     }
   }
-  for (std::size_t i = 0; i < n; ++i) {
-    prefetch(x + i, 2048), prefetch(y + i, 2048);
+  // The two delays trade places at each step, so that nothing is moved between registers.
+  const auto step = [&](auto& first, auto& second, std::size_t i) PULSEOX_INLINE {
     V value[kParts];
     L::pair_twice(x + i, y + i, value);
-    for (std::size_t p = 0, lane = 0; p < kParts; ++p, lane += L::kWidth) {
+    PULSEOX_UNROLL
+    for (std::size_t p = 0; p < kParts; ++p) {
+      PULSEOX_UNROLL
       for (std::size_t k = 0; k < Count; ++k) {
-        const V in = value[p], out = value[p] = in + s1[k][p];
-        const V delayed = Quick ? s2[k][p] : L::add_product(s2[k][p], b1[p], in);
-        s1[k][p] = L::less_product(delayed, L::load(sections[k].a1 + lane), out);
-        s2[k][p] = L::less_product(L::with_sign(in, b2[p]), L::load(sections[k].a2 + lane), out);
+        const V a1 = L::load(sections[k].a1 + p * L::kWidth);
+        const V a2 = L::load(sections[k].a2 + p * L::kWidth);
+        const V in = value[p], out = value[p] = in + first[k][p];
+        const V delayed = Quick ? second[k][p] : L::add_product(second[k][p], b1[p], in);
+        second[k][p] = L::less_product(delayed, a1, out);
+        first[k][p] = L::less_product(L::with_sign(in, b2[p]), a2, out);
       }
     }
     L::store_quotients(value, x_out + i, y_out + i);
+  };
+  for (std::size_t i = 0; i + 1 < n; i += 2) {
+    prefetch(x + i, 2048), prefetch(y + i, 2048);
+    step(s1, s2, i), step(s2, s1, i + 1);
   }
+  const bool odd = n % 2 == 1;
+  if (odd) step(s1, s2, n - 1);
   for (std::size_t p = 0, lane = 0; p < kParts; ++p, lane += L::kWidth) {
     for (std::size_t k = 0; k < Count; ++k) {
-      L::store(sections[k].s1 + lane, s1[k][p]), L::store(sections[k].s2 + lane, s2[k][p]);
+      L::store((odd ? sections[k].s2 : sections[k].s1) + lane, s1[k][p]);
+      L::store((odd ? sections[k].s1 : sections[k].s2) + lane, s2[k][p]);
     }
   }
 }

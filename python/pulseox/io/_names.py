@@ -33,7 +33,7 @@ _UNITS = {
 
 def _words(name: str) -> list[str]:
     name = unicodedata.normalize("NFKC", name).replace("μ", "u").replace("Μ", "U")
-    name = re.sub(r"(?i)s([pa])[o0]_?2", r" s\1o2 ", name)
+    name = re.sub(r"(?i)s([pa]) ?[o0][_ ]?2", r" s\1o2 ", name)
     name = re.sub(r"(?i)infra[\W_]*red", " infrared ", name)
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=IR)(?=[A-Z][a-z])", " ", name)
     return re.findall(r"s[pa]o2|o2sat|[^\W\d_]+|\d+", name.casefold())

@@ -34,6 +34,7 @@ class PeakFinder {
   double find(const double* x);
 
  private:
+  const simd::Kernels* kernels_ = &simd::kernels();
   double low_, high_;
   double first_ = 0, step_ = 0;  // the grid, which reaches one point past each end of the band
   std::vector<double> window_, tapered_, power_;
