@@ -18,8 +18,8 @@ def test_a_study_of_20_subjects(tmp_path, note, measure):
     truth = calibration.load(study / "true-curve.json")(ratio)
     error = np.abs(calibration.load(saved)(ratio) - truth)[(truth >= 70) & (truth <= 100)].max()
     note(
-        f"Calibrating 20 simulated subjects at 100 Hz: {seconds:.1f} s (target {TARGET_SECONDS} s), "
-        f"or {reported:.1f} s with the report; within {error:.2f} points",
+        f"Calibrating 20 simulated subjects at 100 Hz: {seconds:.1f} s "
+        f"(target {TARGET_SECONDS} s), or {reported:.1f} s with the report; within {error:.2f} points",
         missed=seconds > TARGET_SECONDS,
     )
     assert error < 0.5

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
@@ -22,6 +22,12 @@ def scipy_design(order, cutoff, btype, fs):
     return signal.butter(order, cutoff, btype, fs=fs, output="sos")
 
 
+def assume_scipy_is_exact(sos):
+    """Its wide band-stops of high order are not, as reversing their sections shows."""
+    x = np.random.default_rng(0).standard_normal(700)
+    assume(np.abs(signal.sosfilt(sos, x) - signal.sosfilt(sos[::-1].copy(), x)).max() < 1e-10)
+
+
 @given(designs())
 def test_design_has_scipys_layout_and_response(design):
     ours, theirs = dsp.butter(*design[:3], fs=design[3]), scipy_design(*design)
@@ -34,6 +40,8 @@ def test_design_has_scipys_layout_and_response(design):
 @given(designs(), seeds, st.sampled_from([(), (1,), (3,), (9,), (2, 8)]))
 def test_design_and_filter_match_scipy(simd, design, seed, channels):
     x = np.random.default_rng(seed).standard_normal((*channels, 700))
+    if design[2] == "bandstop":
+        assume_scipy_is_exact(scipy_design(*design))
     ours = dsp.sosfilt(dsp.butter(*design[:3], fs=design[3]), x)
     assert_allclose(ours, signal.sosfilt(scipy_design(*design), x), rtol=0, atol=1e-9 * np.ptp(x))
 
@@ -42,6 +50,8 @@ def test_design_and_filter_match_scipy(simd, design, seed, channels):
 def test_zero_phase_matches_scipy(simd, design, seed):
     x = 5 + np.random.default_rng(seed).standard_normal((2, 900))
     sos = scipy_design(*design)
+    if design[2] == "bandstop":
+        assume_scipy_is_exact(sos)
     assert_allclose(dsp.sosfiltfilt(sos, x), signal.sosfiltfilt(sos, x), atol=1e-9 * np.ptp(x))
 
 
@@ -53,6 +63,19 @@ def test_chunking_changes_no_bit(simd, cuts, design, seed, channels):
     cascade = dsp.Cascade(sos, channels=channels)
     pieces = [cascade.process(x[:, cut]) for cut in cuts(1500, seed)]
     assert_array_equal(np.hstack(pieces), dsp.sosfilt(sos, x))
+
+
+@pytest.mark.parametrize("btype", ["bandpass", "bandstop"])
+@pytest.mark.parametrize("order", [5, 8, 13, 20])
+@pytest.mark.parametrize("band", [(0.002, 0.3), (0.005, 0.155), (0.02, 0.17), (0.2, 0.495)])
+def test_wide_bands_do_not_amplify_rounding(btype, order, band):
+    """The oracle multiplies spectra, and so has no recursion to go wrong."""
+    x, size = np.random.default_rng(0).standard_normal(3000), 2**16
+    roots = signal.butter(order, band, btype, fs=1, output="zpk")
+    gain = signal.freqz_zpk(*roots, np.fft.rfftfreq(size), fs=1)[1]
+    expected = np.fft.irfft(np.fft.rfft(x, size) * gain)[: x.size]
+    found = dsp.sosfilt(dsp.butter(order, band, btype, fs=1), x)
+    assert_allclose(found, expected, rtol=0, atol=1e-9 * np.ptp(x))
 
 
 def test_other_designs_and_long_cascades(simd):

@@ -35,9 +35,9 @@ Roots prototype(int order) {
 }
 
 // Band-pass and band-stop share their poles, since the prototype's lie on the unit circle.
-Roots band_poles(int order, double low, double high) {
+Roots band_poles(const Roots& prototypes, double low, double high) {
   Roots poles;
-  for (const Complex pole : prototype(order)) {
+  for (const Complex pole : prototypes) {
     const Complex middle = pole * ((high - low) / 2);
     const Complex spread = std::sqrt(middle * middle - low * high);
     poles.push_back(bilinear(middle + spread));
@@ -108,17 +108,28 @@ Sections highpass(int order, double cutoff, double fs) {
 
 Sections bandpass(int order, double low, double high, double fs) {
   const auto [from, to] = warped_band(low, high, fs);
-  const Roots poles = band_poles(order, from, to);
+  const Roots poles = band_poles(prototype(order), from, to);
   Roots zeros(static_cast<std::size_t>(order), 1);
   zeros.resize(2 * zeros.size(), -1);
   return assemble(poles, zeros, 2 * std::atan(std::sqrt(from * to)));
 }
 
 Sections bandstop(int order, double low, double high, double fs) {
+  constexpr double kMostContrast = 1e8;
   const auto [from, to] = warped_band(low, high, fs);
-  const Roots poles = band_poles(order, from, to);
-  return assemble(poles,
-                  Roots(static_cast<std::size_t>(order), bilinear({0, std::sqrt(from * to)})), 0);
+  const Roots prototypes = prototype(order);
+  const Roots zeros(static_cast<std::size_t>(order), bilinear({0, std::sqrt(from * to)}));
+  if (std::pow(to / from, order) < kMostContrast) {
+    return assemble(band_poles(prototypes, from, to), zeros, 0);
+  }
+  // In order of sharpness, one edge's sections would all but remove a side of the spectrum, and the
+  // other's bring it back as rounding noise. So each is followed by its mirror image.
+  Sections sections;
+  for (auto pole = prototypes.rbegin(); pole != prototypes.rend(); ++pole) {
+    const Sections pair = assemble(band_poles({*pole}, from, to), zeros, 0);
+    sections.insert(sections.end(), pair.begin(), pair.end());
+  }
+  return sections;
 }
 
 }  // namespace pulseox::dsp

@@ -41,15 +41,21 @@ struct Biquad {
 using Sections = std::vector<Biquad>;
 
 // A Butterworth band-pass has as many zeros at z = 1 as at z = -1. Giving each monic section one of
-// each, as (1, 0, -1), leaves the response as it is and takes the least arithmetic.
+// each, as (1, 0, -1), leaves the response as it is and takes the least arithmetic. But each zero
+// that moves past a point of the cascade tilts the signal there by the ratio of the band's edges,
+// and rounding errors grow with that tilt. So a wide band of a high order is left alone.
 inline void share_out_zeros(Sections& sections) {
-  double balance = 0;
+  constexpr double kMostTilt = 1e4;
+  double balance = 0, most_moved = 0, lowest = HUGE_VAL, highest = 0;
   for (const Biquad& s : sections) {
     const bool twin = std::abs(s.b1) == 2 && s.b2 == 1;
     if (s.b0 != 1 || !(twin || (s.b1 == 0 && s.b2 == -1))) return;
-    balance += s.b1;
+    balance += s.b1 / 2;
+    most_moved = std::fmax(most_moved, std::abs(balance));
+    const double squared_frequency = std::abs((1 + s.a1 + s.a2) / (1 - s.a1 + s.a2));
+    lowest = std::fmin(lowest, squared_frequency), highest = std::fmax(highest, squared_frequency);
   }
-  if (balance != 0) return;
+  if (balance != 0 || !(std::pow(highest / lowest, most_moved / 2) <= kMostTilt)) return;
   for (Biquad& s : sections) s.b1 = 0, s.b2 = -1;
 }
 
