@@ -19,7 +19,8 @@ def test_a_study_of_20_subjects(tmp_path, note, measure):
     error = np.abs(calibration.load(saved)(ratio) - truth)[(truth >= 70) & (truth <= 100)].max()
     note(
         f"Calibrating 20 simulated subjects at 100 Hz: {seconds:.1f} s "
-        f"(target {TARGET_SECONDS} s), or {reported:.1f} s with the report; within {error:.2f} points",
+        f"(target {TARGET_SECONDS} s), or {reported:.1f} s with the report; "
+        f"within {error:.2f} points",
         missed=seconds > TARGET_SECONDS,
     )
     assert error < 0.5
