@@ -63,6 +63,23 @@ def test_the_columns_of_a_table_stay_aligned(write):
         table.numbers("skin tone")
 
 
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("odd", ['"#3",0.5,97', "\0#3,0.5,97", "#3,0.5,97", "C,1e999,x"])
+def test_a_doubtful_line_is_in_every_column_or_in_none(odd, order, write):
+    rows = [f"S{n},0.{50 + n},{99 - n}" for n in range(20)]
+    table = read_table(write(["subject,R,spo2", *rows[:10], odd, *rows[10:]]))
+    readers = [(table.text, 0), (table.numbers, 1), (table.numbers, 2)][::order]
+    subjects, ratio, spo2 = [read(column) for read, column in readers][::order]
+    at = subjects.index("S15")
+    assert (ratio[at], spo2[at]) == (0.65, 84)
+    assert "#3" in subjects or any("line 12" in warning for warning in table.warnings)
+
+
+def test_a_last_line_after_huge_numbers_is_judged_quietly(write):
+    rows = [f"{n},{'1e308' if n % 2 else '-1e308'}" for n in range(12)]
+    assert read_table(write("\n".join(["t,R", *rows, "12,0.4"]))).numbers("R")[-1] == 0.4
+
+
 @pytest.mark.parametrize("count", [1, 2, 3])
 @pytest.mark.parametrize("end", ["", "\n"])
 def test_a_tiny_table_is_read_whole(count, end, write):

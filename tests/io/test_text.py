@@ -93,6 +93,8 @@ SKIPPED = {
     "cut after a separator": (lambda ls: joined(ls) + f"20000,{ls[-1].split(',')[1]},", "2002"),
     "cut in the last cell": (lambda ls: joined(ls) + "20000" + ls[-1][5:-1], "line 2002"),
     "message": (lambda ls: [*ls[:500], "Battery low", *ls[500:]], "line 501"),
+    "a row put aside": (lambda ls: [*ls[:500], f"#{ls[500]}", *ls[500:]], "line 501"),
+    "the last row put aside": (lambda ls: [*ls, f"#{ls[-1]}"], "line 2002"),
     "early message": (lambda ls: [*ls[:3], "Ready", *ls[3:]], "line 4"),
     "header again": (lambda ls: [*ls[:500], ls[0], *ls[500:]], "line 501"),
 }

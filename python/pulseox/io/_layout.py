@@ -91,6 +91,10 @@ class Layout:
         values, words = self.census(cells)
         return values > 0 and not words
 
+    def is_marked_row(self, comment: list[str]) -> bool:
+        """Whether a comment may be a row, such as one whose subject is called #3."""
+        return comment[0][1:2].strip() != "" and self.fits([comment[0][1:], *comment[1:]])
+
 
 def _spread(items: Sequence[T], count: int) -> Sequence[T]:
     return items[:: max(1, len(items) // count) | 1]

@@ -7,6 +7,7 @@ import math
 import os
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import IO
 
 import numpy as np
@@ -22,6 +23,7 @@ from pulseox.io._source import Array, Block, Source, Tally, counted
 _CHUNK = 1 << 20
 _LONGEST_CELL = 256  # of text that is kept
 _EMPTY_RUN = 5  # this many rows of bare separators are missing samples, not spacing
+_FAULTS = ("text", "marked", "shape", "cell", "empty", "footer")
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -95,6 +97,7 @@ class TextSource(Source):
             self.notes.append(f"Skipped {counted(layout.above, 'line')} above the table.")
         self._head = head[layout.offset : layout.offset + (1 << 17)]
         self._head_is_all = complete and len(head) <= layout.offset + len(self._head)
+        self._rows: Array | None = None  # their lines, once a column has been read whole
 
     def _chunks(self) -> Iterator[tuple[bytes, bool]]:
         """Whole lines in an ASCII-compatible encoding, and whether they are the last.
@@ -119,13 +122,13 @@ class TextSource(Source):
 
     def head(self, column: int) -> Array:
         """A column's first values, to tell what it holds."""
-        faults = {name: Tally() for name in ("text", "shape", "cell", "empty")}
+        faults = {name: Tally() for name in _FAULTS}
         text = self._head[: self._footer(self._head)[0]] if self._head_is_all else self._head
         return self._scan(text, self._head_is_all, [column], False, 0, faults)[0].columns[column]
 
     def blocks(self, columns: Sequence[int], *, as_text: bool = False) -> Iterator[Block]:
         """All the rows, in order."""
-        faults = {name: Tally() for name in ("text", "shape", "cell", "empty", "footer")}
+        faults = {name: Tally() for name in _FAULTS}
         skip, line, rest, cut = self._layout.offset, self._layout.line + 1, b"", False
         for chunk, last in self._chunks():
             text, skip = rest + self._unlabel(chunk)[skip:], 0
@@ -139,10 +142,27 @@ class TextSource(Source):
                 yield block._replace(share=min(1.0, self._packed.tell() / self._size))
         self._report(faults, cut, columns)
 
+    def whole(self, column: int, *, as_text: bool = False) -> Array:
+        """All of one column, on the same rows as any other.
+
+        A damaged line can pass for a row in one column and not in the next.
+        """
+        blocks = list(self.blocks([column], as_text=as_text))
+        lines = np.concatenate([block.lines for block in blocks] or [np.empty(0, int)])
+        values = np.concatenate([block.columns[column] for block in blocks] or [np.empty(0)])
+        if self._rows is None:
+            self._rows = lines
+        aligned = np.full(
+            len(self._rows), b"" if values.dtype.kind == "S" else math.nan, values.dtype
+        )
+        aligned[np.isin(self._rows, lines)] = values[np.isin(lines, self._rows)]
+        return aligned
+
     def _report(self, faults: dict[str, Tally], cut: bool, columns: Sequence[int]) -> None:
         ending = "at the end, cut off or not part of the table" if cut else "below the table"
         sentences = {
             "text": "Skipped {lines} with no data ({where}).",
+            "marked": "Skipped {lines} with data but a # in front, as for a comment ({where}).",
             "shape": "Took {lines} with too few or too many cells as missing data ({where}).",
             "cell": "Took what is not a number as missing data, on {lines} ({where}).",
             "empty": "Took {lines} of bare separators in a run as missing data ({where}).",
@@ -152,7 +172,7 @@ class TextSource(Source):
             if tally.count:
                 lines, where = counted(tally.count, "line"), tally.where("line")
                 self.warn(sentences[name].format(lines=lines, where=where))
-        self.skipped = sum(faults[name].count for name in ("text", "shape", "footer"))
+        self.skipped = sum(faults[name].count for name in ("text", "marked", "shape", "footer"))
         for column in columns:
             if column in self._layout.doubts:
                 self.warn(self._layout.doubts[column])
@@ -184,10 +204,14 @@ class TextSource(Source):
         empty: list[int] = []
         for row, start, end in odd:
             cells = split(text[start:end], layout.delimiter)[0].cells
-            fault = self._mend(cells, found, row) if any(cells) else "empty"
-            if fault in ("empty", "comment", "text"):
+            # As in C++, a # in quotes is text.
+            if is_comment(cells) and text[start:end].lstrip(b" \t").startswith(b"#"):
+                fault: str | None = "marked" if layout.is_marked_row(cells) else "comment"
+            else:
+                fault = self._mend(cells, found, row) if any(cells) else "empty"
+            if fault in ("empty", "comment", "marked", "text"):
                 (empty if fault == "empty" else dropped).append(row)
-            if fault in ("text", "shape", "cell"):
+            if fault in ("text", "marked", "shape", "cell"):
                 faults[fault].add(lines[row : row + 1])
         if empty:
             for run in np.split(np.array(empty), np.flatnonzero(np.diff(empty) > 1) + 1):
@@ -209,8 +233,6 @@ class TextSource(Source):
     def _mend(self, cells: list[str], found: dict[int, Array], row: int) -> str | None:
         """Fills in a row that is not plain. Returns what is wrong with it, if anything."""
         layout = self._layout
-        if is_comment(cells):
-            return "comment"
         if not layout.has_shape(cells):
             self._blank(found, row)
             return "shape" if kind_of(cells[0]) != "text" and layout.census(cells)[0] else "text"
@@ -243,7 +265,8 @@ class TextSource(Source):
         if keep == len(rows) or (start and not keep):
             return len(text), [], False
         after = [r.line - rows[keep].line for r in rows[keep:] if any(r.cells)]
-        after = [] if all(is_comment(r.cells) for r in rows[keep:]) else after
+        if all(is_comment(r.cells) and not layout.is_marked_row(r.cells) for r in rows[keep:]):
+            after = []
         return start + rows[keep].offset, after, open_ended
 
     def _ends_table(self, cells: list[str]) -> bool:
@@ -268,6 +291,6 @@ class TextSource(Source):
         *values, value = (to_number(c, spelling) for c in [*before, cell])
         if len(before) > 8 and len({len(c) for c in before}) == 1 and not before[-1].isdecimal():
             return True
-        usual = max(np.abs(np.diff(values)), default=math.inf)
+        usual = max((abs(b - a) for a, b in pairwise(values)), default=math.inf)
         shrunk = 5 * abs(value) < abs(values[-1]) and abs(value - values[-1]) > 3 * usual
         return bool(shrunk or (math.isnan(value) and not math.isnan(values[-1])))
