@@ -235,6 +235,13 @@ def test_damaged_studies_end_in_a_result_or_a_message(run, lab, csv, tmp_path, f
     assert seen == {0, 1}
 
 
+def test_an_absurd_last_time_does_not_stop_a_table(run, csv):
+    ratio = np.linspace(0.4, 1.6, 12).round(2)
+    times = [*range(10), 1e308, 1e308]
+    csv("p.csv", subject=list("ab" * 6), time_s=times, R=ratio, reference=110 - 25 * ratio)
+    assert run("calibrate", "p.csv").status == 0
+
+
 def test_the_curve_flag_takes_the_file(run, study):
     run("calibrate", study, "--out", "c.json")
     own = run("accuracy", study, "--curve", "c.json", "--json")

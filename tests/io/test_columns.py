@@ -176,3 +176,12 @@ def test_two_files_that_do_not_belong_together(clean, write):
     ]:
         with pytest.raises(ValueError, match=message):
             pulseox.read(write(a, "a"), ir_file=write(b, "b"), fs=100)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".npy"])
+def test_huge_numbers_do_not_upset_the_guessing(suffix, tmp_path):
+    table = np.c_[np.arange(200) * 10.0, 5000 + np.arange(200) % 7]
+    table[50:52, 1] = 1e308, -1e308
+    path = tmp_path / f"unnamed{suffix}"
+    np.save(path, table) if suffix == ".npy" else np.savetxt(path, table)
+    np.testing.assert_array_equal(pulseox.read(path).pleth, table[:, 1])

@@ -20,6 +20,7 @@ MAX_LAG = 120.0
 LONGEST_PLATEAU = 600
 DAY = 86400
 
+LATEST = 1e15  # s; a time beyond it is damage
 _LONGEST_LOG = 7 * DAY
 _FEWEST_SECONDS = 10
 _WEAKEST = 0.5
@@ -64,7 +65,7 @@ class Log(NamedTuple):
 
 def each_second(name: str, time: Floats, values: Floats) -> Log:
     """Averages a faster log and interpolates a slower one. Gaps stay missing."""
-    timed = np.abs(time) < 1e15
+    timed = np.abs(time) < LATEST
     time, values = time[timed], values[timed]
     known = ~np.isnan(values)
     if not known.any():

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from pulseox._arguments import Floats
-from pulseox.calibration._align import MAX_LAG, each_second, pair_logs
+from pulseox.calibration._align import LATEST, MAX_LAG, each_second, pair_logs
 from pulseox.calibration._columns import Choices, Ledger, Sheet
 from pulseox.calibration._fit import SWAPPED, is_constant
 from pulseox.calibration._plateaus import plateaus
@@ -38,7 +38,7 @@ def _check(role: str, values: Floats, reference: Floats) -> None:
 
 def _course(time: Floats, reference: Floats, seconds: int) -> tuple[Floats | None, Mask]:
     """The times and the plateaus, if the rows are a log. They only illustrate, so may be absent."""
-    timed = np.isfinite(time)
+    timed = np.abs(time) < LATEST
     if timed.sum() > 1 and np.all(np.diff(time[timed]) >= 0) and np.ptp(time[timed]):
         time = np.interp(np.arange(time.size), np.flatnonzero(timed), time[timed])
         with suppress(ValueError):

@@ -63,7 +63,10 @@ def _refuse_repeats(paths: Sequence[Path]) -> None:
     seen = set()
     for path in paths:
         if path.resolve() in seen:
-            raise ValueError(f"{path} is given twice, so its pairs would count twice; remove one")
+            raise ValueError(
+                f"{path} is given twice as a subject's file, so its pairs would count twice; "
+                "remove one"
+            )
         seen.add(path.resolve())
 
 

@@ -81,8 +81,7 @@ class ArraySource(_TypedSource):
             self._columns[index] = values = values()
         return values
 
-    def head(self, column: int) -> Array:
-        """A column's first values, to tell what it holds."""
+    def _first_values(self, column: int) -> Array:
         return self._convert(column, self._values(column)[:_HEAD])
 
     def blocks(self, columns: Sequence[int], *, as_text: bool = False) -> Iterator[Block]:
@@ -156,8 +155,7 @@ class ParquetSource(_TypedSource):
         values: Array = column.to_numpy(zero_copy_only=False)
         return values
 
-    def head(self, column: int) -> Array:
-        """A column's first values, to tell what it holds."""
+    def _first_values(self, column: int) -> Array:
         return self._convert(column, self._heads[column])
 
     def blocks(self, columns: Sequence[int], *, as_text: bool = False) -> Iterator[Block]:

@@ -9,7 +9,7 @@ import numpy as np
 from pulseox._arguments import Floats
 from pulseox.io._dates import DAY, DateReader
 from pulseox.io._names import time_unit_in
-from pulseox.io._source import Array, Source
+from pulseox.io._source import Array, Source, bounded
 
 PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9, "min": 1 / 60, "h": 1 / 3600, "d": 1 / DAY}
 UNITS = tuple(PER_SECOND)
@@ -110,8 +110,7 @@ class Clock:
     def stamps(self, columns: dict[int, Array]) -> Floats:
         """The next block's timestamps, in the file's unit. NaN where there is none."""
         if not self._readers:
-            # A damaged stamp stays absurd, but sums of them cannot overflow.
-            return np.asarray(np.clip(columns[self.column], -1e30, 1e30))
+            return bounded(columns[self.column])
         parts = [read(columns[i]) for read, i in zip(self._readers, self.columns, strict=True)]
         return parts[0] + parts[1] if len(parts) > 1 else parts[0]
 

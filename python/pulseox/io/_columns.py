@@ -8,7 +8,7 @@ import numpy as np
 
 from pulseox.io._names import plain, role_of
 from pulseox.io._request import Request
-from pulseox.io._source import Source, listed
+from pulseox.io._source import Source, bounded, listed
 from pulseox.io._time_column import rises
 
 AXES = ("x", "y", "z")
@@ -46,7 +46,9 @@ def _unnamed(source: Source, request: Request) -> dict[str, int]:
         return {}
     if _is_teaching_log(source):
         # A restored signal that has drifted, or has lost its DC, would give a wrong R.
-        level, restored = (np.r_[source.whole(i), source.whole(j)] for i, j in ((4, 2), (6, 5)))
+        level, restored = (
+            bounded(np.r_[source.whole(i), source.whole(j)]) for i, j in ((4, 2), (6, 5))
+        )
         sound = not (np.abs(restored - level) > 0.05 * np.abs(level)).mean() > 0.01
         red, ir = (6, 5) if sound else (4, 2)
         which = "restored signals" if sound else "levels, which the restored signals stray from"

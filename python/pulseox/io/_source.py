@@ -54,6 +54,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
+def bounded(values: Array) -> Array:
+    """A damaged number stays absurd, but sums and products of them cannot overflow."""
+    return np.asarray(np.clip(values, -1e30, 1e30))
+
+
 class Source:
     """A table in a file.
 
@@ -87,9 +92,13 @@ class Source:
         """All the rows, in order."""
         raise NotImplementedError
 
+    def _first_values(self, column: int) -> Array:
+        raise NotImplementedError
+
     def head(self, column: int) -> Array:
         """A column's first values, to tell what it holds."""
-        raise NotImplementedError
+        values = self._first_values(column)
+        return values if values.dtype.kind == "S" else bounded(values)
 
     def warn(self, sentence: str) -> None:
         """Adds a warning once, however often the file is read."""

@@ -120,8 +120,7 @@ class TextSource(Source):
                 return
             chunk, rest = following, chunk[end:] if end else b""
 
-    def head(self, column: int) -> Array:
-        """A column's first values, to tell what it holds."""
+    def _first_values(self, column: int) -> Array:
         faults = {name: Tally() for name in _FAULTS}
         text = self._head[: self._footer(self._head)[0]] if self._head_is_all else self._head
         return self._scan(text, self._head_is_all, [column], False, 0, faults)[0].columns[column]
