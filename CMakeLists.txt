@@ -54,10 +54,11 @@ if(PULSEOX_PYTHON)
   if(NOT MSVC)
     target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>)
   endif()
-  install(TARGETS _core DESTINATION pulseox)
+  install(TARGETS _core DESTINATION pulseox COMPONENT python)
   # `pulseox export` hands out the very files that the extension was compiled from.
-  install(DIRECTORY cpp/include/pulseox/fixed DESTINATION pulseox/_cpp/include/pulseox)
-  install(DIRECTORY cpp/firmware DESTINATION pulseox/_cpp)
+  install(DIRECTORY cpp/include/pulseox/fixed DESTINATION pulseox/_cpp/include/pulseox
+    COMPONENT python)
+  install(DIRECTORY cpp/firmware DESTINATION pulseox/_cpp COMPONENT python)
 endif()
 
 if(PULSEOX_CHECKS)

@@ -1,23 +1,45 @@
-# Each target makes its own virtual environment, and builds the package again when a source changes.
+# Each target makes its own virtual environment.
+#
+# `test` and `bench` run the package in place: Python files are used as they are, and only the C++
+# files that changed are compiled again. `demo` installs it as a user would.
 PYTHON ?= python3
+PIP_INSTALL := install --quiet --prefer-binary --disable-pip-version-check
 SOURCES := pyproject.toml CMakeLists.txt $(shell find cmake cpp python -type f ! -name '*.pyc')
+TOOLS := $(CURDIR)/.venv-test/bin
+CCACHE := $(if $(shell command -v ccache),-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
 
-.PHONY: demo test bench clean
+.PHONY: demo engine test bench clean
 .SECONDARY:
 
 demo: .venv-demo/installed
 	@.venv-demo/bin/pulseox demo
 
-test: .venv-test/installed
+# Compiles the extension, and puts it beside the Python files.
+engine: .venv-test/installed build/dev/build.ninja
+	@"$(TOOLS)/cmake" --build build/dev
+	@"$(TOOLS)/cmake" --install build/dev --prefix python --component python >/dev/null
+
+test: engine
 	.venv-test/bin/pytest -n auto --maxprocesses 4 $(ARGS)
 
-bench: .venv-bench/installed
+bench: engine .venv-bench/installed
 	.venv-bench/bin/pytest bench $(ARGS)
 
 clean:
-	rm -rf .venv-* build dist
+	rm -rf .venv-* build dist python/pulseox/_cpp python/pulseox/_core.*.so
 
-.venv-%/installed: $(SOURCES)
+build/dev/build.ninja: | .venv-test/installed
+	"$(TOOLS)/cmake" -S . -B build/dev -G Ninja --log-level=WARNING \
+	  -DCMAKE_MAKE_PROGRAM="$(TOOLS)/ninja" -DPython_EXECUTABLE="$(TOOLS)/python" \
+	  -DPULSEOX_PYTHON=ON -DPULSEOX_UNITY=OFF $(CCACHE) $(CMAKE_ARGS)
+
+.venv-demo/installed: $(SOURCES)
+	test -x .venv-demo/bin/pip || $(PYTHON) -m venv .venv-demo
+	.venv-demo/bin/pip $(PIP_INSTALL) .
+	touch $@
+
+.venv-%/installed: pyproject.toml
 	test -x .venv-$*/bin/pip || $(PYTHON) -m venv .venv-$*
-	.venv-$*/bin/pip install --quiet --prefer-binary --disable-pip-version-check ".$(if $(filter demo,$*),,[$*])"
+	.venv-$*/bin/pip $(PIP_INSTALL) --editable ".[$*]" \
+	  --config-settings editable.mode=inplace --config-settings wheel.cmake=false
 	touch $@
