@@ -1,6 +1,6 @@
 import pytest
 
-from pulseox._files import replacing
+from pulseox._util.files import replacing
 
 
 def test_a_failed_write_keeps_the_old_file_and_leaves_nothing_behind(tmp_path):

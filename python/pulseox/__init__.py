@@ -7,9 +7,9 @@ import importlib
 from typing import TYPE_CHECKING
 
 from pulseox import curves
-from pulseox._oximeter import Oximeter, analyze, analyze_pleth, spot_check
-from pulseox._status import Status
-from pulseox._vitals import Reading, Vitals
+from pulseox._engine.oximeter import Oximeter, analyze, analyze_pleth, spot_check
+from pulseox._model.status import Status
+from pulseox._model.vitals import Reading, Vitals
 from pulseox.curves import Curve
 
 __version__ = "0.1.0"
@@ -42,23 +42,23 @@ __all__ = [
 
 if TYPE_CHECKING:
     from pulseox import calibration, devices, dsp, fixed, live
-    from pulseox._batch import FileResult, analyze_files
-    from pulseox._hrv import Hrv
-    from pulseox._simulator import Simulation, simulate
-    from pulseox._summary import Desaturation, Summary
+    from pulseox._analysis.many_files import FileResult, analyze_files
+    from pulseox._engine.simulator import Simulation, simulate
+    from pulseox._model.hrv import Hrv
+    from pulseox._model.summary import Desaturation, Summary
     from pulseox.io import Recording, read
 else:
     # Loaded on first use, so that `import pulseox` costs little more than NumPy.
     _HOMES = {
-        "Desaturation": "_summary",
-        "FileResult": "_batch",
-        "Hrv": "_hrv",
+        "Desaturation": "_model.summary",
+        "FileResult": "_analysis.many_files",
+        "Hrv": "_model.hrv",
         "Recording": "io",
-        "Simulation": "_simulator",
-        "Summary": "_summary",
-        "analyze_files": "_batch",
+        "Simulation": "_engine.simulator",
+        "Summary": "_model.summary",
+        "analyze_files": "_analysis.many_files",
         "read": "io",
-        "simulate": "_simulator",
+        "simulate": "_engine.simulator",
     }
 
     def __getattr__(name: str) -> object:

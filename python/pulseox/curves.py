@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
-from pulseox._arguments import Floats, bounded, choice, number, pair
 from pulseox._core import oximetry as _native
+from pulseox._util.arguments import Floats, bounded, choice, number, pair
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pulseox import calibration
-from pulseox.calibration._align import _correlations, each_second
-from pulseox.calibration._plateaus import plateaus, smooth
+from pulseox.calibration._study.align import _correlations, each_second
+from pulseox.calibration._study.plateaus import plateaus, smooth
 
 TIME = np.arange(880.0)
 

@@ -6,8 +6,8 @@ from scipy import optimize
 
 import pulseox
 from pulseox import calibration, curves
-from pulseox.calibration._fit import outliers
-from pulseox.calibration._models import MODELS
+from pulseox.calibration._fitting.fit import outliers
+from pulseox.calibration._fitting.models import MODELS
 
 
 def noisy(seed, count=400, curve=curves.MAX30101):

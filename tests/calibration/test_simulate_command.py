@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pulseox
-from pulseox.calibration import _simulated_study
+from pulseox.calibration._study import simulated as _simulated_study
 
 
 @pytest.mark.parametrize("fs", [25, 62.5, 300, 4000])

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from pulseox import calibration
-from pulseox.calibration._statistics import repeated_sd, signed_rank
+from pulseox.calibration._accuracy.statistics import repeated_sd, signed_rank
 
 
 def clustered(seed, subjects=12):

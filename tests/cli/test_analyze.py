@@ -10,8 +10,9 @@ import pytest
 
 import pulseox
 from pulseox.cli import console, main
-from pulseox.io import _stream, _text
-from pulseox.live._recording import Recorder
+from pulseox.io import _stream
+from pulseox.io._text import delimited as _text
+from pulseox.live._recorder import Recorder
 
 
 @pytest.fixture(scope="module")

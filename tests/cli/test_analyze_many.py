@@ -111,7 +111,7 @@ asyncio.run(serve())
 """
 WORKER = """
 import asyncio, os, sys, distributed
-from pulseox import _batch
+from pulseox._analysis import many_files as _batch
 
 if sys.argv[2] == "doomed":
     _batch.analyze_file = lambda *_: os._exit(9)

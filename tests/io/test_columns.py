@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import pulseox
+from pulseox._model.names import role_of, time_unit_in
 from pulseox.devices import teaching
-from pulseox.io._names import role_of, time_unit_in
 
 
 def rows(*columns, header=None, separator=","):

@@ -17,7 +17,7 @@ import scipy.io
 
 import pulseox
 from pulseox.io import _limits
-from pulseox.live._recording import Recorder
+from pulseox.live._recorder import Recorder
 
 START = dt.datetime(2025, 1, 1, 23, 59, 50)
 

@@ -12,8 +12,8 @@ import pytest
 
 import pulseox
 from pulseox._core import text as native
-from pulseox.io._dates import DateReader
-from pulseox.io._table import read_table
+from pulseox.io._time.dates import DateReader
+from pulseox.io._whole_table import read_table
 
 pytestmark = pytest.mark.fuzz
 

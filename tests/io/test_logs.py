@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pulseox
-from pulseox.io._table import read_table
+from pulseox.io._whole_table import read_table
 
 NIGHT = [
     "Time,SpO2 (%),Pulse Rate",

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 import pulseox
-from pulseox.io import _limits, _stream, _text
-from pulseox.io._table import read_table
+from pulseox.io import _limits, _stream
+from pulseox.io._text import delimited as _text
+from pulseox.io._whole_table import read_table
 
 
 def joined(lines, end="\n"):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pulseox
-from pulseox.io import _timeline
+from pulseox.io._time import sample_rate as _timeline
 
 START = dt.datetime(2025, 3, 31, 23, 59, 50)
 EPOCH = START.replace(tzinfo=dt.timezone.utc).timestamp()
@@ -229,7 +229,7 @@ def test_timestamps_overrule_a_stated_rate_with_a_warning(read):
 def test_sections_join_without_a_seam(jitter, read, monkeypatch):
     monkeypatch.setattr(_timeline, "_SECTION", 2000)
     monkeypatch.setattr(_timeline, "_OVERLAP", 500)
-    monkeypatch.setattr("pulseox.io._text._CHUNK", 4096)
+    monkeypatch.setattr("pulseox.io._text.delimited._CHUNK", 4096)
     rng = np.random.default_rng(0)
     numbers = np.cumsum(np.where(rng.random(30000) < 0.004, 50, 1))
     numbers -= numbers[0]

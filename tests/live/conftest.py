@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import pulseox
-from pulseox._vitals import COLUMNS
-from pulseox.live._recording import engine_options
+from pulseox._model.vitals import COLUMNS
+from pulseox.live._recorder import engine_options
 
 
 class Monitor:

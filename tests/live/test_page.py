@@ -14,10 +14,10 @@ from playwright.sync_api import expect, sync_playwright
 
 import pulseox
 from pulseox.live._acquisition import Acquisition
-from pulseox.live._playback import Playback, Simulator
-from pulseox.live._screen import Screen
-from pulseox.live._server import PageServer, own_names
-from pulseox.live._source import Batch, Link
+from pulseox.live._display.screen import Screen
+from pulseox.live._display.server import PageServer, own_names
+from pulseox.live._sources.playback import Playback, Simulator
+from pulseox.live._sources.source import Batch, Link
 
 LIGHT = pulseox.simulate(30, 100, spo2=94, pulse_rate=66, variability=0)
 INK = """id => {

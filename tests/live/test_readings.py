@@ -14,8 +14,9 @@ from numpy.testing import assert_array_equal
 import pulseox
 from pulseox import devices
 from pulseox.cli import main
-from pulseox.live import _playback, readings
-from pulseox.live._protocols import PROTOCOLS
+from pulseox.live import readings
+from pulseox.live._sources import playback as _playback
+from pulseox.live._sources.protocols import PROTOCOLS
 
 LIGHT = pulseox.simulate(20, 100, spo2=93)
 LINES = devices.arduino.encode(LIGHT.red, LIGHT.ir)

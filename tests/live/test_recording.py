@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import pulseox
 from pulseox.cli import main
-from pulseox.live._recording import Recorder, engine_options
+from pulseox.live._recorder import Recorder, engine_options
 
 SAMPLE = Path(__file__).with_name("recording-v1.csv")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")

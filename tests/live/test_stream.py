@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from pulseox.devices import max32664, nfc
-from pulseox.live._protocols import open_protocol
-from pulseox.live._source import Link
-from pulseox.live._stream import Stream
+from pulseox.live._sources.protocols import open_protocol
+from pulseox.live._sources.source import Link
+from pulseox.live._sources.stream import Stream
 
 LINE = b"1000,2000\n"
 

@@ -115,7 +115,7 @@ def test_a_damaged_or_foreign_state_is_refused(monkeypatch):
     for damaged in *flipped, state[:-1], state + b"\0", b"", "text":
         with pytest.raises(ValueError, match="damaged"):
             Oximeter.__new__(Oximeter).__setstate__(damaged)
-    monkeypatch.setattr("pulseox._saved_state._build", lambda: bytes(32))
+    monkeypatch.setattr("pulseox._engine.saved_state._build", lambda: bytes(32))
     with pytest.raises(ValueError, match="another build"):
         Oximeter.__new__(Oximeter).__setstate__(state)
 

@@ -11,8 +11,8 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import NDArray
 
-from pulseox._arguments import Floats
-from pulseox._extras import needs
+from pulseox._util.arguments import Floats
+from pulseox._util.extras import needs
 
 with needs("report", "Drawing a plot or a report"):
     import matplotlib.style

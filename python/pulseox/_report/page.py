@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pulseox
-from pulseox._extras import needs
-from pulseox._files import StrPath
 from pulseox._report.tables import Table
+from pulseox._util.extras import needs
+from pulseox._util.files import StrPath
 
 with needs("report", "An HTML report"):
     import jinja2

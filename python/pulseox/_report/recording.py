@@ -9,7 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from pulseox._files import StrPath
+from pulseox._model.status import Status, label
+from pulseox._model.summary import Summary
+from pulseox._model.vitals import Vitals
 from pulseox._report import look
 from pulseox._report.page import Block, Facts, Picture, Tile, write_page
 from pulseox._report.recording_plots import OVER_TIME, causes, lay_out, panels_with_data
@@ -21,9 +23,7 @@ from pulseox._report.summary_text import (
     summary_rows,
 )
 from pulseox._report.tables import Table, counted, figure
-from pulseox._status import Status, label
-from pulseox._summary import Summary
-from pulseox._vitals import Vitals
+from pulseox._util.files import StrPath
 
 _FORMATS = (".png", ".svg", ".pdf")
 _MOST_FALLS = 10

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import Floats, choice
+from pulseox._model.status import Status, flags_in, label
+from pulseox._model.vitals import Vitals
 from pulseox._report import look
 from pulseox._report.summary_text import summary_rows
-from pulseox._status import Status, flags_in, label
-from pulseox._vitals import Vitals
+from pulseox._util.arguments import Floats, choice
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

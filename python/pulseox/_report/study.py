@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from pulseox._files import StrPath
 from pulseox._report import look, study_tables
 from pulseox._report.page import Facts, Tile, write_page
 from pulseox._report.study_plots import agreement_picture, course_pictures, curve_picture
 from pulseox._report.tables import counted, figure
-from pulseox.calibration._accuracy import agreement
-from pulseox.calibration._assessment import Assessment
-from pulseox.calibration._limits import CAVEAT, Check
-from pulseox.calibration._procedure import Calibration
+from pulseox._util.files import StrPath
+from pulseox.calibration._accuracy.assessment import Assessment
+from pulseox.calibration._accuracy.figures import agreement
+from pulseox.calibration._accuracy.limits import CAVEAT, Check
+from pulseox.calibration._fitting.procedure import Calibration
 from pulseox.calibration._sessions import LOGGED
 
 

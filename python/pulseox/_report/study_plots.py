@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import Floats
 from pulseox._report import look
 from pulseox._report.page import Block, Gallery, Picture
 from pulseox._report.tables import figure
-from pulseox.calibration._accuracy import Accuracy
-from pulseox.calibration._procedure import Calibration
+from pulseox._util.arguments import Floats
+from pulseox.calibration._accuracy.figures import Accuracy
+from pulseox.calibration._fitting.procedure import Calibration
 from pulseox.calibration._sessions import Pairs, Session
 from pulseox.calibration._values import Mask
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 
 from pulseox._report.summary_text import curve_text
 from pulseox._report.tables import Table, figure
-from pulseox.calibration._accuracy import Accuracy
-from pulseox.calibration._assessment import JUDGED, Assessment, widest_gap
-from pulseox.calibration._fit import PERCENTILES, rms
-from pulseox.calibration._limits import PROFILES, Check
-from pulseox.calibration._procedure import Calibration, Score
+from pulseox.calibration._accuracy.assessment import JUDGED, Assessment, widest_gap
+from pulseox.calibration._accuracy.figures import Accuracy
+from pulseox.calibration._accuracy.limits import PROFILES, Check
+from pulseox.calibration._fitting.fit import PERCENTILES, rms
+from pulseox.calibration._fitting.procedure import Calibration, Score
 from pulseox.calibration._sessions import LOGGED, SKIN
 
 _VERDICTS = {True: "met", False: "NOT MET", None: "not known"}

@@ -2,7 +2,7 @@
 
 import math
 
-from pulseox._vitals import Vitals
+from pulseox._model.vitals import Vitals
 from pulseox.curves import Curve
 
 GENERIC_CURVE = (

@@ -9,10 +9,10 @@ SpO2 is in per cent. NaN, values of 0 or less, and values of 120 or more (codes 
 for a missing one. An array of fractions is scaled to per cent, with a warning.
 """
 
-from pulseox.calibration._accuracy import Accuracy, accuracy
-from pulseox.calibration._align import Alignment, align
-from pulseox.calibration._file import load, save
-from pulseox.calibration._fit import CrossValidation, cross_validate, fit
+from pulseox._model.curve_file import load, save
+from pulseox.calibration._accuracy.figures import Accuracy, accuracy
+from pulseox.calibration._fitting.fit import CrossValidation, cross_validate, fit
+from pulseox.calibration._study.align import Alignment, align
 
 __all__ = [
     "Accuracy",

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pulseox._arguments import Floats
+from pulseox._util.arguments import Floats
 from pulseox.calibration._values import Indices, Mask, subject_codes
 
 LOGGED = "logged"  # in place of a method, for values that a device worked out itself

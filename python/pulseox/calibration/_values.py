@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from pulseox._arguments import Floats, bounded
+from pulseox._util.arguments import Floats, bounded
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray

@@ -4,7 +4,7 @@ import argparse
 import os
 
 from pulseox import curves
-from pulseox._options import METHODS
+from pulseox._engine.options import METHODS
 
 _NAMED = {
     name.lower().replace("_", "-"): value

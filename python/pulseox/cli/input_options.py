@@ -3,10 +3,11 @@
 import argparse
 from dataclasses import fields
 
-from pulseox._files import StrPath
-from pulseox.io._clock import UNITS
-from pulseox.io._recording import Recording, load
+from pulseox._model.recording import Recording
+from pulseox._util.files import StrPath
+from pulseox.io._read import load
 from pulseox.io._request import DECIMALS, Request
+from pulseox.io._time.stamps import UNITS
 
 
 def add_input_options(parser: argparse.ArgumentParser, *, trend: bool = False) -> None:

@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from pulseox._batch import FileResult, find_files, run_batch
-from pulseox._extras import needs
-from pulseox._files import check_target
+from pulseox._analysis.many_files import FileResult, find_files, run_batch
 from pulseox._report.summary_text import GENERIC_CURVE, duration_text
+from pulseox._util.extras import needs
+from pulseox._util.files import check_target
 from pulseox.cli.console import note, print_json, printable, progress, warn
 from pulseox.io._request import Request
-from pulseox.io._source import listed
+from pulseox.io._table import listed
 from pulseox.io._write import write_table
 
 _FIGURES = (

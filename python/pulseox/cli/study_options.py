@@ -9,13 +9,13 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pulseox._arguments import whole, within
+from pulseox._util.arguments import whole, within
 from pulseox.cli.console import printable, warn
-from pulseox.io._clock import UNITS
 from pulseox.io._request import DECIMALS
+from pulseox.io._time.stamps import UNITS
 
 if TYPE_CHECKING:
-    from pulseox.calibration._columns import Choices
+    from pulseox.calibration._study.columns import Choices
 
 
 def add_study(parser: argparse.ArgumentParser, pairs: str) -> argparse._ArgumentGroup:
@@ -76,8 +76,8 @@ def add_study(parser: argparse.ArgumentParser, pairs: str) -> argparse._Argument
 
 def choices_from(args: argparse.Namespace, values: Sequence[str]) -> Choices:
     """The flags, checked. `values` are the columns named for R, or for the readings."""
-    from pulseox.calibration._align import LONGEST_PLATEAU
-    from pulseox.calibration._columns import Choices
+    from pulseox.calibration._study.align import LONGEST_PLATEAU
+    from pulseox.calibration._study.columns import Choices
 
     whole("--plateau", args.plateau, 0, LONGEST_PLATEAU)
     if args.max_lag is not None:

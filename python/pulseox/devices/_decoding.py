@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from pulseox._arguments import Floats, bounded
 from pulseox._core import devices as _native
+from pulseox._util.arguments import Floats, bounded
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray

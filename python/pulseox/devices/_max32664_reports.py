@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pulseox._arguments import Floats, bounded, choice, whole, within
+from pulseox._util.arguments import Floats, bounded, choice, whole, within
 from pulseox.devices._decoding import as_bytes
 from pulseox.devices._max32664_layouts import VARIANTS, Field
 

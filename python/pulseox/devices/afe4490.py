@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import bounded, choice, whole
+from pulseox._util.arguments import bounded, choice, whole
 from pulseox.devices._decoding import Samples, Unframed, counts, light_counts, split_words
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from pulseox._arguments import choice, whole
 from pulseox._core import devices as _native
+from pulseox._util.arguments import choice, whole
 from pulseox.devices._decoding import Counting, Samples, as_bytes, channels
 
 if TYPE_CHECKING:

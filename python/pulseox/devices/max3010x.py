@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import whole
+from pulseox._util.arguments import whole
 from pulseox.devices._decoding import Samples, Unframed, light_counts, places, split_words
 
 if TYPE_CHECKING:

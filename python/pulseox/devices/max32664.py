@@ -13,7 +13,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from pulseox._arguments import choice, number, whole
+from pulseox._util.arguments import choice, number, whole
 from pulseox.devices._max32664_reports import Decoder, Reports, encode_reports
 
 __all__ = [

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from pulseox._arguments import whole
+from pulseox._util.arguments import whole
 from pulseox.devices._decoding import (
     ANY_BYTE,
     Framed,

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import bounded, choice, within
 from pulseox._core import devices as _native
+from pulseox._util.arguments import bounded, choice, within
 from pulseox.devices._decoding import ANY_BYTE, Framed, Samples, channels, counts
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import Floats, whole
+from pulseox._util.arguments import Floats, whole
 from pulseox.devices._decoding import ANY_BYTE, Framed, Samples, light_counts
 
 if TYPE_CHECKING:

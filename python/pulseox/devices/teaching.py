@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import Floats, choice, whole, within
 from pulseox._core import devices as _native
-from pulseox._files import StrPath, replacing
+from pulseox._util.arguments import Floats, choice, whole, within
+from pulseox._util.files import StrPath, replacing
 from pulseox.devices._decoding import Counting, Samples, as_bytes, channels, counts, places
 
 if TYPE_CHECKING:
@@ -166,7 +166,7 @@ def read_log(
     drifted or lost their DC. A gap in the times is NaN.
     """
     from pulseox import io
-    from pulseox.io._table import read_table
+    from pulseox.io._whole_table import read_table
 
     width = len(read_table(path).names)
     if width != 7:

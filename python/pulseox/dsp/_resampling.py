@@ -6,8 +6,8 @@ import math
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from pulseox._arguments import Floats, number, within
 from pulseox._core import dsp as _native
+from pulseox._util.arguments import Floats, number, within
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from pulseox._arguments import Floats, choice, whole
 from pulseox._core import dsp as _native
+from pulseox._util.arguments import Floats, choice, whole
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

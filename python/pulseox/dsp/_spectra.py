@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pulseox._arguments import Floats, choice, number, pair, whole
 from pulseox._core import dsp as _native
+from pulseox._util.arguments import Floats, choice, number, pair, whole
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray

@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from pulseox import dsp
-from pulseox._arguments import Floats
 from pulseox._core import fixed as _native
-from pulseox._status import Status
+from pulseox._model.status import Status
+from pulseox._util.arguments import Floats
 from pulseox.fixed._integers import Integers
 from pulseox.fixed._target import Columns, Stage, Target, Tracks
 

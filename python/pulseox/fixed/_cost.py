@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pulseox._arguments import Floats
-from pulseox._extras import needs
+from pulseox._util.arguments import Floats
+from pulseox._util.extras import needs
 from pulseox.fixed._integers import Integers
 from pulseox.fixed._oximeter import analyze
 from pulseox.fixed._target import Stage, Target

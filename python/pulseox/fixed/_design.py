@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from pulseox import dsp
-from pulseox._arguments import Floats, choice
+from pulseox._util.arguments import Floats, choice
 from pulseox.dsp._filters import _rows
 from pulseox.fixed._integers import Integers
 

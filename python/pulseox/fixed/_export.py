@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import pulseox
-from pulseox._files import replacing
+from pulseox._util.files import replacing
 from pulseox.fixed import _traces
 from pulseox.fixed._integers import Integers
 from pulseox.fixed._max32664 import curve_bytes

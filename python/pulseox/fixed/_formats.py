@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import Floats, bounded, choice, whole
 from pulseox._core import fixed as _native
+from pulseox._util.arguments import Floats, bounded, choice, whole
 from pulseox.fixed._integers import Integers, integers
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from pulseox import dsp
-from pulseox._arguments import Floats
 from pulseox._core import fixed as _native
-from pulseox._status import Status
+from pulseox._model.status import Status
+from pulseox._util.arguments import Floats
 from pulseox.curves import Curve
 from pulseox.devices.max32664 import encode_coefficients
 from pulseox.fixed._design import quantize_sos

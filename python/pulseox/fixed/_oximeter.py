@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from pulseox._arguments import choice
-from pulseox._options import as_curve
-from pulseox._status import Status
-from pulseox._vitals import Vitals
+from pulseox._engine.options import as_curve
+from pulseox._model.status import Status
+from pulseox._model.vitals import Vitals
+from pulseox._util.arguments import choice
 from pulseox.curves import GENERIC, Curve
 from pulseox.fixed._attiny10 import Attiny10
 from pulseox.fixed._integers import Integers

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._arguments import number, whole, within
 from pulseox._core import fixed as _native
+from pulseox._util.arguments import number, whole, within
 from pulseox.fixed._design import MOST_SECTIONS, Design, kind_of, unstable_section
 from pulseox.fixed._integers import Integers, integers, signal
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
-from pulseox._arguments import Floats, within
-from pulseox._status import Status
-from pulseox._vitals import COLUMNS, Vitals
+from pulseox._model.status import Status
+from pulseox._model.vitals import COLUMNS, Vitals
+from pulseox._util.arguments import Floats, within
 from pulseox.curves import Curve
 from pulseox.fixed._integers import Integers, signal
 

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pulseox._files import StrPath
+from pulseox._util.files import StrPath
 from pulseox.curves import Curve
 from pulseox.fixed._integers import Integers, signal
 from pulseox.fixed._oximeter import TARGETS, make_target

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Literal
 
-from pulseox._arguments import choice, whole, within
-from pulseox._files import StrPath
-from pulseox.io._clock import UNITS
-from pulseox.io._source import Column
+from pulseox._util.arguments import choice, whole, within
+from pulseox._util.files import StrPath
+from pulseox.io._table import Column
+from pulseox.io._time.stamps import UNITS
 
 DECIMALS = {"point": ".", "comma": ","}
 

@@ -12,17 +12,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pulseox._files import StrPath
-from pulseox._vitals import Vitals
-from pulseox.io._clock import Clock
-from pulseox.io._columns import AXES, choose_channels, choose_one
-from pulseox.io._formats import named, open_source, title_of
-from pulseox.io._grid import Chunk, on_grid, size_of
+from pulseox._model.vitals import Vitals
+from pulseox._util.files import StrPath
+from pulseox.io._columns.channels import AXES, choose_channels, choose_one
+from pulseox.io._columns.sign import Words
+from pulseox.io._columns.time_column import choose_clock
+from pulseox.io._formats.opening import named, open_table, title_of
 from pulseox.io._request import Request
-from pulseox.io._sign import Words
-from pulseox.io._source import Array, Source, Tally, counted
-from pulseox.io._time_column import choose_clock
-from pulseox.io._timeline import FASTEST, SLOWEST, Timeline, Timing
+from pulseox.io._table import Array, Table, Tally, counted
+from pulseox.io._time.even_samples import Chunk, on_grid, size_of
+from pulseox.io._time.sample_rate import FASTEST, SLOWEST, Timeline, Timing
+from pulseox.io._time.stamps import Clock
 from pulseox.io._trend import read_trend
 
 _KEPT_BYTES = 128 << 20
@@ -53,23 +53,23 @@ class Stream:
     trend: Vitals | None = None
 
 
-def _stated_rate(source: Source, request: Request, channels: dict[str, int]) -> float | None:
+def _stated_rate(table: Table, request: Request, channels: dict[str, int]) -> float | None:
     signals = [column for role, column in channels.items() if role != "pulse_rate"]
-    rates = {source.rates.get(column) for column in signals}
+    rates = {table.rates.get(column) for column in signals}
     if len(rates) > 1:
-        each = ", ".join(f"{source.label(i)} {source.rates.get(i, 0):g} Hz" for i in signals)
+        each = ", ".join(f"{table.label(i)} {table.rates.get(i, 0):g} Hz" for i in signals)
         raise ValueError(f"the channels have different rates ({each}); choose ones that agree")
     return rates.pop()
 
 
 def _compare_rates(
-    source: Source, fs: float, rate_from: str, stated: dict[str, float | None]
+    table: Table, fs: float, rate_from: str, stated: dict[str, float | None]
 ) -> None:
     for who, rate in stated.items():
         if rate and abs(rate / fs - 1) > 0.01:
             used = "The timestamps give" if rate_from == "timestamps" else "--fs gives"
             undo = " To use the stated rate, give --time none." * (rate_from == "timestamps")
-            source.warn(
+            table.warn(
                 f"{used} a sample rate of {fs:.5g} Hz, which was used, but {who} says {rate:g} Hz. "
                 f"A wrong rate gives a wrong pulse.{undo}"
             )
@@ -79,18 +79,18 @@ class _Signals:
     """The passes over a file of samples."""
 
     def __init__(
-        self, source: Source, channels: dict[str, int], clock: Clock | None, request: Request
+        self, table: Table, channels: dict[str, int], clock: Clock | None, request: Request
     ) -> None:
-        self._source, self._channels, self._clock = source, channels, clock
+        self._table, self._channels, self._clock = table, channels, clock
         self._levels = [role for role in channels if role not in AXES]
-        self._words = Words(source, [channels[role] for role in self._levels], request.signed_bits)
+        self._words = Words(table, [channels[role] for role in self._levels], request.signed_bits)
         self._kept: list[Chunk] | None = []
         self.rows = 0
 
     def _blocks(self) -> Iterator[tuple[Chunk, dict[int, Array], Array, float]]:
         clock = self._clock
         wanted = [*self._channels.values(), *(clock.columns if clock else [])]
-        for lines, columns, share in self._source.blocks(wanted):
+        for lines, columns, share in self._table.blocks(wanted):
             if clock:
                 # A row with neither a time nor a value is left to show as a gap, if it is one.
                 time = columns[clock.column]
@@ -111,7 +111,7 @@ class _Signals:
         self, timeline: Timeline | None, keep_all: bool, progress: Callable[[float], None]
     ) -> None:
         """The first pass."""
-        source, missing = self._source, Tally()
+        table, missing = self._table, Tally()
         unseen = set(self._channels)
         for chunk, columns, lines, share in self._blocks():
             if timeline and self._clock:
@@ -132,12 +132,12 @@ class _Signals:
             progress(share)
         if not self.rows:
             raise ValueError("there are no rows of numbers in it")
-        if unseen and source.format != "pulseox recording":
-            label = source.label(self._channels[min(unseen)])
-            raise ValueError(f"{label} has no numbers in it. {source.describe()}")
+        if unseen and table.format != "pulseox recording":
+            label = table.label(self._channels[min(unseen)])
+            raise ValueError(f"{label} has no numbers in it. {table.describe()}")
         if missing.count:
-            rows, where = counted(missing.count, "row"), missing.where(source.place)
-            source.warn(f"A sample is missing in {rows} ({where}).")
+            rows, where = counted(missing.count, "row"), missing.where(table.place)
+            table.warn(f"A sample is missing in {rows} ({where}).")
         self._words.decide()
 
     def chunks(self) -> Iterator[Chunk]:
@@ -155,25 +155,25 @@ class _Signals:
 
 
 def _open(
-    source: Source,
+    table: Table,
     request: Request,
     only: str | None,
     keep_all: bool,
     progress: Callable[[float], None],
 ) -> Stream:
-    channels = choose_one(source, request, only) if only else choose_channels(source, request)
+    channels = choose_one(table, request, only) if only else choose_channels(table, request)
     for column in channels.values():
-        if source.kinds[column] != "number":
-            raise ValueError(f"{source.label(column)} does not hold numbers. {source.describe()}")
-    clock = choose_clock(source, request, set(channels.values()))
+        if table.kinds[column] != "number":
+            raise ValueError(f"{table.label(column)} does not hold numbers. {table.describe()}")
+    clock = choose_clock(table, request, set(channels.values()))
     if clock and clock.column in channels.values():
         raise ValueError(f"{clock.label} cannot be both the time and a signal")
-    in_header = _stated_rate(source, request, channels)
+    in_header = _stated_rate(table, request, channels)
     stated, trend = request.fs or in_header, None
-    signals = _Signals(source, channels, clock, request)
+    signals = _Signals(table, channels, clock, request)
     if "spo2" in channels:
         clock = None if clock and clock.unit == "samples" else clock
-        trend, fs, start = read_trend(source, channels, clock, stated)
+        trend, fs, start = read_trend(table, channels, clock, stated)
         timing = Timing(fs, start)
     elif clock:
         timeline = Timeline(clock)
@@ -185,37 +185,37 @@ def _open(
     else:
         raise ValueError(
             "there are no timestamps and no stated sample rate. Give the rate in Hz with --fs, "
-            f"or a time column with --time. {source.describe()}"
+            f"or a time column with --time. {table.describe()}"
         )
     rate_from = "timestamps" if timing.start is not None else "option" if request.fs else "header"
-    _compare_rates(source, timing.fs, rate_from, {"--fs": request.fs, "the header": in_header})
+    _compare_rates(table, timing.fs, rate_from, {"--fs": request.fs, "the header": in_header})
     if trend is None and not SLOWEST <= timing.fs <= FASTEST:
-        source.warn(
+        table.warn(
             f"The sample rate, {timing.fs:.5g} Hz, is outside the {SLOWEST} to {FASTEST} Hz that "
             "can be analysed. Check --fs and --time-unit."
         )
 
     used = channels | ({"time": clock.column} if clock else {})
-    unit = f" ({clock.unit})" if clock and source.kinds[clock.column] == "number" else ""
+    unit = f" ({clock.unit})" if clock and table.kinds[clock.column] == "number" else ""
     how = {
         "timestamps": "from the timestamps",
         "header": "as the file states",
         "option": "as given",
     }
-    columns = ", ".join(f"{role.replace('_', ' ')} {source.label(i)}" for role, i in used.items())
+    columns = ", ".join(f"{role.replace('_', ' ')} {table.label(i)}" for role, i in used.items())
     samples = signals.rows + int(timing.gap_sizes.sum())
     return Stream(
         fs=timing.fs,
         start=timing.start,
         samples=int(timing.warp[1][-1]) + 1 if timing.warp else samples,
         chunks=lambda: on_grid(signals.chunks(), timing),
-        format=source.format,
-        columns={role: source.names[i] or i for role, i in used.items()},
+        format=table.format,
+        columns={role: table.names[i] or i for role, i in used.items()},
         rate_from=rate_from,
-        skipped=source.skipped,
-        notes=[f"Read {columns}{unit}; {timing.fs:.6g} Hz, {how[rate_from]}.", *source.notes],
-        warnings=source.warnings,
-        preamble=source.preamble,
+        skipped=table.skipped,
+        notes=[f"Read {columns}{unit}; {timing.fs:.6g} Hz, {how[rate_from]}.", *table.notes],
+        warnings=table.warnings,
+        preamble=table.preamble,
         trend=trend,
     )
 
@@ -284,8 +284,8 @@ def open_stream(
 ) -> Iterator[Stream]:
     """Surveys a file. A ValueError raised while it is open gets the file's name in front."""
     only = None if request.ir_file is None else "red"
-    with named(path), open_source(path, request.mark, request.sheet) as source:
-        stream = _open(source, request, only, keep_all, progress)
+    with named(path), open_table(path, request.mark, request.sheet) as table:
+        stream = _open(table, request, only, keep_all, progress)
         if request.ir_file is None:
             yield stream
             return
@@ -294,7 +294,7 @@ def open_stream(
         with contextlib.ExitStack() as stack:
             with named(request.ir_file):
                 other = stack.enter_context(
-                    open_source(request.ir_file, request.mark, request.sheet)
+                    open_table(request.ir_file, request.mark, request.sheet)
                 )
                 ir = _open(other, request, "ir", keep_all, lambda share: None)
             yield _pair(stream, ir, title_of(request.ir_file))

@@ -1,80 +1,151 @@
-"""Any table, read whole: the logs that calibration and accuracy studies keep."""
+"""What every file format is turned into: named columns that can be read in blocks, repeatedly."""
 
 from __future__ import annotations
 
-import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from pulseox._arguments import Floats
-from pulseox._files import StrPath
-from pulseox.io._cells import decode, is_missing, to_number
-from pulseox.io._clock import Clock
-from pulseox.io._formats import named, open_source
-from pulseox.io._source import Column, Source
+from pulseox._model.names import plain
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Array: TypeAlias = "NDArray[Any]"
+Column: TypeAlias = str | int
+
+
+class Block(NamedTuple):
+    """Some rows. A column is float64, or bytes if it holds dates or was asked for as text."""
+
+    lines: Array
+    columns: dict[int, Array]
+    share: float  # of the file, read so far
+
+
+class Tally:
+    """Counts the places with one kind of fault, and remembers the first few."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.first: list[int] = []
+
+    def add(self, lines: Sequence[int] | Array) -> None:
+        """Counts these lines."""
+        self.count += len(lines)
+        self.first += map(int, lines[: 5 - len(self.first)])
+
+    def where(self, place: str) -> str:
+        """Such as "lines 4, 9 and 30"."""
+        shown = [str(line) for line in self.first]
+        if self.count > len(shown):
+            shown.append(f"{self.count - len(shown)} more")
+        return f"{place}{'s' * (self.count > 1)} {listed(shown)}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 row" or "2 rows"."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def bounded(values: Array) -> Array:
+    """A damaged number stays absurd, but sums and products of them cannot overflow."""
+    return np.asarray(np.clip(values, -1e30, 1e30))
 
 
 class Table:
-    """Columns of equal length. A column is given by its name, or by its index from 0."""
+    """A table in a file.
 
-    def __init__(self, path: StrPath, source: Source) -> None:
-        self._path, self._source = path, source
+    Attributes:
+        names: Each column's name; "" if it has none.
+        kinds: For each column, "number", "date" or "text".
+        units: The units that are given apart from the names, by column.
+        hex_bits: The width of each hexadecimal column.
+        rates: The sample rates that the file states, by column.
+        origins: Seconds that were taken off a column of times, to keep its precision.
+        preamble: The text above the table.
+        skipped: How many lines that are not blank the last reading left out.
+    """
 
-    @property
-    def names(self) -> list[str]:
-        """The header's names; "" for a column that has none."""
-        return self._source.names
+    place = "row"
 
-    @property
-    def warnings(self) -> list[str]:
-        """Sentences on what was skipped or guessed in the columns read so far."""
-        return self._source.warnings
+    def __init__(self, file_format: str, names: list[str], kinds: list[str]) -> None:
+        self.format = file_format
+        self.names = names
+        self.kinds = kinds
+        self.units: dict[int, str] = {}
+        self.hex_bits: dict[int, int] = {}
+        self.rates: dict[int, float] = {}
+        self.origins: dict[int, float] = {}
+        self.preamble = ""
+        self.skipped = 0
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
 
-    @contextmanager
-    def _column(self, column: Column) -> Iterator[int]:
-        with named(self._path):
-            yield self._source.find(column)
+    def blocks(self, columns: Sequence[int], *, as_text: bool = False) -> Iterator[Block]:
+        """All the rows, in order."""
+        raise NotImplementedError
+
+    def _first_values(self, column: int) -> Array:
+        raise NotImplementedError
+
+    def head(self, column: int) -> Array:
+        """A column's first values, to tell what it holds."""
+        values = self._first_values(column)
+        return values if values.dtype.kind == "S" else bounded(values)
+
+    def warn(self, sentence: str) -> None:
+        """Adds a warning once, however often the file is read."""
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
+
+    def whole(self, column: int, *, as_text: bool = False) -> Array:
+        """All of one column."""
+        parts = [block.columns[column] for block in self.blocks([column], as_text=as_text)]
+        return np.concatenate(parts) if parts else np.empty(0)
+
+    def label(self, column: int) -> str:
+        """What messages call a column."""
+        name = self.names[column]
+        return f'"{name[:60]}"' if name else f"column {column}"
+
+    def describe(self) -> str:
+        """The columns, for a message that asks the user to choose."""
+        count = len(self.names)
+        if any(self.names):
+            shown = [f"{i} {self.label(i)}" for i in range(min(count, 24)) if self.names[i]]
+            return f"The columns are {', '.join(shown)}{', ...' * (count > 24)}"
+        first = ", ".join(
+            f"{v.decode(errors='replace')[:30]}" if isinstance(v, bytes) else f"{v:.10g}"
+            for i in range(min(count, 12))
+            for v in self.head(i)[:1]
+        )
+        return (
+            f"There is no header that fits its {counted(count, 'column')}, which count from 0; "
+            f"the first row is {first}"
+        )
 
     def find(self, column: Column) -> int:
-        """The column's index. Letter case, spaces and a unit in brackets need not match."""
-        with self._column(column) as index:
-            return index
-
-    def numbers(self, column: Column) -> Floats:
-        """NaN where a cell is missing or is not a number."""
-        with self._column(column) as index:
-            values = self._source.whole(index)
-            if values.dtype.kind != "S":
-                return values
-            cells = [decode(cell) for cell in values]
-            numbers = np.array([to_number(cell, ".") for cell in cells])
-            words = [c for c, n in zip(cells, numbers, strict=True) if n != n and not is_missing(c)]
-            if words:
-                problem = f"{self._source.label(index)} holds text such as {words[0][:40]!r}"
-                if np.isnan(numbers).all():
-                    raise ValueError(f"{problem}, not numbers")
-                self._source.warn(f"{problem}, which was taken as missing data.")
-            return numbers
-
-    def text(self, column: Column) -> list[str]:
-        """The cells as they are written, trimmed; "" where one is empty."""
-        with self._column(column) as index:
-            cells = self._source.whole(index, as_text=True)
-            return [unicodedata.normalize("NFC", decode(cell)) for cell in cells]
-
-    def seconds(self, column: Column, *, unit: str | None = None) -> Floats:
-        """A time column in seconds on the file's own clock; NaN where a cell is no time.
-
-        Dates count from 1970, and times of day from the first midnight and on past the next.
-        """
-        with self._column(column) as index:
-            clock = Clock(self._source, index, unit)
-            return clock.slow_seconds({index: self._source.whole(index)})
-
-
-def read_table(path: StrPath, *, decimal: str | None = None, sheet: str | None = None) -> Table:
-    """Opens a table in any format that `read` takes. "-" is standard input."""
-    with named(path), open_source(path, decimal, sheet, in_memory=True) as source:
-        return Table(path, source)
+        """The index of a column, given as its name in any letter case or as an index from 0."""
+        if isinstance(column, bool) or not isinstance(column, (str, int, np.integer)):
+            raise TypeError(f"a column is a name or an index from 0, not {column!r}")
+        if isinstance(column, str):
+            for spell in str, str.casefold, plain, lambda name: plain(name, keep_unit=False):
+                wanted = spell(column.strip())
+                found = [i for i, name in enumerate(self.names) if wanted and spell(name) == wanted]
+                if len(found) == 1:
+                    return found[0]
+                if found:
+                    raise ValueError(
+                        f"columns {listed([str(i) for i in found])} are all named {column!r}; "
+                        "give the index of one"
+                    )
+        if str(column).strip().isdecimal() and int(column) < len(self.names):
+            return int(column)
+        raise ValueError(f"there is no column {column!r}. {self.describe()}")

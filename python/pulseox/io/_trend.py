@@ -4,24 +4,24 @@ from __future__ import annotations
 
 import numpy as np
 
-from pulseox._vitals import Vitals
-from pulseox.io._clock import Clock, median
-from pulseox.io._source import Source, Tally, counted
+from pulseox._model.vitals import Vitals
+from pulseox.io._table import Table, Tally, counted
+from pulseox.io._time.stamps import Clock, median
 
 # Oximeters write 0, 127, 255 or 511 where they have no reading.
 _REAL = {"spo2": (0, 100), "pulse_rate": (0, 254)}
 
 
 def read_trend(
-    source: Source, channels: dict[str, int], clock: Clock | None, stated: float | None
+    table: Table, channels: dict[str, int], clock: Clock | None, stated: float | None
 ) -> tuple[Vitals, float, float | None]:
     """The readings, how many there are in a second, and the first one's time."""
     wanted = [channels["spo2"], *(clock.columns if clock else [])]
     rate = channels.get("pulse_rate")
-    if rate is not None and source.rates.get(rate) != source.rates.get(wanted[0]):
-        source.warn(f"{source.label(rate)} has another rate than the SpO2, and was not read.")
+    if rate is not None and table.rates.get(rate) != table.rates.get(wanted[0]):
+        table.warn(f"{table.label(rate)} has another rate than the SpO2, and was not read.")
         channels.pop("pulse_rate")
-    blocks = list(source.blocks([*channels.values(), *wanted]))
+    blocks = list(table.blocks([*channels.values(), *wanted]))
     if not blocks:
         raise ValueError("there are no rows of numbers in it")
     lines = np.concatenate([block.lines for block in blocks])
@@ -31,14 +31,14 @@ def read_trend(
         if rows.size:
             tally = Tally()
             tally.add(lines[rows])
-            source.warn(sentence.format(counted(len(rows), "row"), tally.where(source.place)))
+            table.warn(sentence.format(counted(len(rows), "row"), tally.where(table.place)))
 
     values = {}
     for role, column in channels.items():
         low, high = _REAL[role]
         codes = (columns[column] <= low) | (columns[column] > high + 0.01)
         values[role] = np.where(codes, np.nan, np.minimum(columns[column], high))
-        label = source.label(column).replace("{", "{{").replace("}", "}}")
+        label = table.label(column).replace("{", "{{").replace("}", "}}")
         tell(
             f"Took impossible values of {label} as missing, in {{}} ({{}}).", np.flatnonzero(codes)
         )
@@ -49,7 +49,7 @@ def read_trend(
     else:
         raise ValueError(
             "the readings have no times. Give their column with --time, or the readings in a "
-            f"second with --fs. {source.describe()}"
+            f"second with --fs. {table.describe()}"
         )
     tell("Skipped {} with no time ({}).", np.flatnonzero(~np.isfinite(time)))
     rows = np.flatnonzero(np.isfinite(time))
@@ -63,7 +63,7 @@ def read_trend(
         )
     tell("Skipped {} with the time of an earlier one ({}).", rows[repeated])
     rows = rows[~repeated]
-    source.skipped += len(time) - len(rows)
+    table.skipped += len(time) - len(rows)
     since = time[rows] - time[rows[0]]
     pulse = values["pulse_rate"][rows] if "pulse_rate" in values else None
     trend = Vitals.from_trend(since, values["spo2"][rows], pulse_rate=pulse)

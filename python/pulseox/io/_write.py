@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from pulseox._extras import needs
-from pulseox._files import StrPath, replacing
-from pulseox._status import flags_in, label
-from pulseox._vitals import COLUMNS, Vitals
-from pulseox.io._source import Array
+from pulseox._model.status import flags_in, label
+from pulseox._model.vitals import COLUMNS, Vitals
+from pulseox._util.extras import needs
+from pulseox._util.files import StrPath, replacing
+from pulseox.io._table import Array
 
 SUFFIXES = (".csv", ".json", ".parquet")
 VERSION = 1

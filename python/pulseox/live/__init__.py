@@ -6,11 +6,11 @@ import warnings
 from collections.abc import Generator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from pulseox._files import StrPath
-from pulseox._vitals import Reading
+from pulseox._model.vitals import Reading
+from pulseox._util.files import StrPath
 from pulseox.curves import Curve
 from pulseox.live._acquisition import Acquisition
-from pulseox.live._opening import open_source
+from pulseox.live._sources.opening import open_source
 
 if TYPE_CHECKING:
     from pulseox.io import Recording

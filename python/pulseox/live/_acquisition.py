@@ -9,15 +9,15 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from pulseox._arguments import within
-from pulseox._files import StrPath
-from pulseox._options import as_curve
-from pulseox._oximeter import Oximeter
-from pulseox._status import Status
-from pulseox._vitals import Reading, Vitals
+from pulseox._engine.options import as_curve
+from pulseox._engine.oximeter import Oximeter
+from pulseox._model.status import Status
+from pulseox._model.vitals import Reading, Vitals
+from pulseox._util.arguments import within
+from pulseox._util.files import StrPath
 from pulseox.curves import GENERIC, Curve
-from pulseox.live._recording import Recorder
-from pulseox.live._source import Batch, Link, Source
+from pulseox.live._recorder import Recorder
+from pulseox.live._sources.source import Batch, Link, Source
 
 _BACKLOG = 4096  # readings that a caller may fall behind by, before acquisition waits for it
 _IDLE_SECONDS = 0.1

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._files import check_target, replacing
-from pulseox.calibration._limits import CAVEAT, PROFILES, SENSORS, Check, check_limits
+from pulseox._util.files import check_target, replacing
+from pulseox.calibration._accuracy.limits import CAVEAT, PROFILES, SENSORS, Check, check_limits
 from pulseox.cli.console import note, print_json, progress
 from pulseox.cli.engine_options import add_curve, add_method, curve_from
 from pulseox.cli.study_options import Warnings, add_study, choices_from, print_blocks, title_of
 
 if TYPE_CHECKING:
-    from pulseox.calibration._assessment import Assessment
+    from pulseox.calibration._accuracy.assessment import Assessment
     from pulseox.calibration._sessions import Session
 
 
@@ -94,11 +94,11 @@ def _print_json(result: Assessment, limits: dict[str, list[Check]], warnings: Wa
 def run(args: argparse.Namespace) -> int:
     """Prints the figures, and writes the report if one was asked for."""
     from pulseox._report.summary_text import GENERIC_CURVE
-    from pulseox.calibration._assessment import assess
-    from pulseox.calibration._columns import Ledger
-    from pulseox.calibration._logs import Purpose
+    from pulseox.calibration._accuracy.assessment import assess
     from pulseox.calibration._sessions import LOGGED
-    from pulseox.calibration._study import read_study
+    from pulseox.calibration._study.columns import Ledger
+    from pulseox.calibration._study.logs import Purpose
+    from pulseox.calibration._study.reading import read_study
 
     if args.report:
         check_target(args.report, [*args.study, args.curve or ""])

@@ -9,15 +9,15 @@ import os
 from pathlib import Path
 from typing import Any
 
-from pulseox._extras import needs
-from pulseox._files import check_target, replacing
-from pulseox._options import METHODS, SMOOTHINGS, TRANSFORMS, Tuning
+from pulseox._analysis.one_file import Analysis, analyze_file
+from pulseox._engine.options import METHODS, SMOOTHINGS, TRANSFORMS, Tuning
 from pulseox._report.summary_text import GENERIC_CURVE, duration_text, summary_rows, table
+from pulseox._util.extras import needs
+from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, print_json, printable, progress, warn
 from pulseox.cli.engine_options import add_curve, curve_from
 from pulseox.cli.input_options import add_input_options, request_from
-from pulseox.io._analysis import Analysis, analyze_file
-from pulseox.io._formats import title_of
+from pulseox.io._formats.opening import title_of
 
 _ENGINE = ("method", "zero_phase", "interval", *Tuning.__annotations__)
 _FIGURE_SUFFIXES = (".png", ".svg", ".pdf")

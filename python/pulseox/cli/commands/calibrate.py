@@ -12,15 +12,15 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pulseox._arguments import within
-from pulseox._files import check_target, replacing
-from pulseox._options import METHODS
-from pulseox.calibration._models import MODELS
+from pulseox._engine.options import METHODS
+from pulseox._util.arguments import within
+from pulseox._util.files import check_target, replacing
+from pulseox.calibration._fitting.models import MODELS
 from pulseox.cli.console import note, print_json, progress
 from pulseox.cli.study_options import Warnings, add_study, choices_from, print_blocks, title_of
 
 if TYPE_CHECKING:
-    from pulseox.calibration._procedure import Calibration
+    from pulseox.calibration._fitting.procedure import Calibration
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -83,12 +83,12 @@ def _print(
 
 def run(args: argparse.Namespace) -> int:
     """Prints the curve and the comparisons, and writes the files that were asked for."""
-    from pulseox.calibration._columns import Ledger
-    from pulseox.calibration._file import encode
-    from pulseox.calibration._logs import Purpose
-    from pulseox.calibration._procedure import calibrate
+    from pulseox._model.curve_file import encode
+    from pulseox.calibration._fitting.procedure import calibrate
     from pulseox.calibration._sessions import LOGGED
-    from pulseox.calibration._study import read_study
+    from pulseox.calibration._study.columns import Ledger
+    from pulseox.calibration._study.logs import Purpose
+    from pulseox.calibration._study.reading import read_study
 
     targets = [path for path in (args.out, args.report) if path]
     if len({Path(path).resolve() for path in targets}) < len(targets):

@@ -11,21 +11,21 @@ import time
 from typing import TYPE_CHECKING, Any
 
 from pulseox import Reading, Recording
-from pulseox._arguments import whole
-from pulseox._files import StrPath
 from pulseox._report.summary_text import GENERIC_CURVE
+from pulseox._util.arguments import whole
+from pulseox._util.files import StrPath
 from pulseox.cli.console import note, warn
 from pulseox.cli.engine_options import add_curve, add_method, curve_from
 from pulseox.cli.input_options import add_input_options, recording_from
 from pulseox.live._acquisition import Acquisition
-from pulseox.live._opening import kind_of, open_source
-from pulseox.live._protocols import PROTOCOLS
-from pulseox.live._recording import check_new
-from pulseox.live._screen import Screen
-from pulseox.live._terminal import Terminal
+from pulseox.live._display.screen import Screen
+from pulseox.live._display.terminal import Terminal
+from pulseox.live._recorder import check_new
+from pulseox.live._sources.opening import kind_of, open_source
+from pulseox.live._sources.protocols import PROTOCOLS
 
 if TYPE_CHECKING:
-    from pulseox.live._server import PageServer
+    from pulseox.live._display.server import PageServer
 
 _PORT = 8097
 
@@ -101,7 +101,7 @@ def _read(path: StrPath, args: argparse.Namespace) -> Recording:
 
 
 def _listen(args: argparse.Namespace) -> "PageServer":
-    from pulseox.live._server import PageServer
+    from pulseox.live._display.server import PageServer
 
     port = _PORT if args.port is None else whole("--port", args.port, 0, 65535)
     return PageServer(args.host or "127.0.0.1", port)

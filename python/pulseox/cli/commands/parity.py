@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pulseox._arguments import whole
-from pulseox._files import check_target, replacing
+from pulseox._util.arguments import whole
+from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, print_json, printable, warn
 from pulseox.cli.engine_options import add_curve, curve_from
 from pulseox.cli.input_options import add_input_options, recording_from, request_from

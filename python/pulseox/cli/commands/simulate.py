@@ -9,8 +9,8 @@ from contextlib import ExitStack
 from typing import Any
 
 import pulseox
-from pulseox._files import check_target, replacing
-from pulseox._simulator import BREATH_HOLD
+from pulseox._engine.simulator import BREATH_HOLD
+from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, progress
 from pulseox.cli.engine_options import add_curve, curve_from
 
@@ -64,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _write_recording(args: argparse.Namespace, options: dict[str, Any]) -> None:
-    from pulseox.calibration._simulated_study import time_format, write_columns
+    from pulseox.calibration._study.simulated import time_format, write_columns
 
     if args.out:
         check_target(args.out, [args.curve or ""])
@@ -91,7 +91,7 @@ def _write_recording(args: argparse.Namespace, options: dict[str, Any]) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Writes the recording, or the study."""
-    from pulseox.calibration._simulated_study import write_study
+    from pulseox.calibration._study.simulated import write_study
 
     given = {name: v for name, v in vars(args).items() if v is not None and v is not False}
     for name in (*_RECORDING, "out", "truth") if args.study else _STUDY:

@@ -1,0 +1,1 @@
+"""A file or many in, results out: the reader joined to the engine."""

@@ -1,0 +1,162 @@
+"""Many files, on any executor."""
+
+from __future__ import annotations
+
+import dataclasses
+import inspect
+import os
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pulseox._analysis.one_file import analyze_file
+from pulseox._engine.options import as_curve
+from pulseox._engine.oximeter import Oximeter
+from pulseox._util.files import StrPath
+from pulseox.io._caught import caught_warnings
+from pulseox.io._formats.opening import wfdb_header
+from pulseox.io._request import Request, in_python
+
+if TYPE_CHECKING:
+    from pulseox._model.summary import Summary
+
+_SUFFIXES = {"", ".csv", ".tsv", ".txt", ".dat", ".log", ".gz", ".xlsx", ".xls", ".ods"}
+_SUFFIXES |= {".edf", ".bdf", ".hea", ".parquet", ".npy", ".npz", ".mat"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileResult:
+    """What `analyze_files` found in one file.
+
+    Attributes:
+        path: The file, as it was given.
+        error: Why it could not be analysed; None if it was.
+        summary: Its figures; None if there is an error.
+        fs: The sample rate that was used, Hz; None if there is an error.
+        warnings: Sentences on what was skipped or guessed, and on why there is no reading.
+    """
+
+    path: str
+    error: str | None = None
+    summary: Summary | None = None
+    fs: float | None = None
+    warnings: list[str] = field(default_factory=list)
+    _record: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+
+
+def find_files(paths: Iterable[StrPath]) -> tuple[list[str], list[str]]:
+    """The paths with each folder replaced by its recordings; and what was passed over in those."""
+    files: list[str] = []
+    others: list[str] = []
+    for path in [os.fspath(given) for given in paths]:
+        if not os.path.isdir(path):
+            files.append(path)
+            continue
+        for entry in sorted(Path(path).iterdir()):
+            # A WFDB record's signal file is read through its header.
+            if not entry.name.startswith((".", "~$")) and wfdb_header(entry) in (None, entry):
+                known = entry.suffix.lower() in _SUFFIXES and (
+                    entry.is_file() or not entry.exists()
+                )
+                (files if known else others).append(str(entry))
+    return files, others
+
+
+def _cause(error: BaseException, where: str) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        other = f"{error.filename}: " if error.filename not in (None, where) else ""
+        return other + error.strerror
+    if isinstance(error, (ValueError, ModuleNotFoundError)):
+        return str(error).removeprefix(f"{where}: ")
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
+def _analyze_one(path: str, where: str, request: Request, options: Mapping[str, Any]) -> FileResult:
+    """Runs on a worker, whose working folder may differ; so `where` is absolute."""
+    try:
+        found = analyze_file(where, request, options)
+        record = found.record() | {"file": path}
+    except Exception as error:
+        return FileResult(path=path, error=_cause(error, where))
+    summary, fs = found.summary, found.stream.fs
+    return FileResult(path=path, summary=summary, fs=fs, warnings=found.warnings, _record=record)
+
+
+def run_batch(
+    files: list[str],
+    request: Request,
+    options: Mapping[str, Any],
+    executor: Executor | None,
+    progress: Callable[[float], None] = lambda share: None,
+) -> list[FileResult]:
+    """`analyze_files` for the command: its messages name flags."""
+    if "-" in files or request.ir_file is not None:
+        raise ValueError("standard input and --ir-file are for one recording, not for many")
+    # A wrong option is one error, and not one for each file.
+    engine = {name: value for name, value in options.items() if name != "zero_phase"}
+    with caught_warnings([]):
+        Oximeter(100, **engine)
+        if "curve" in options:
+            options = {**options, "curve": as_curve(options["curve"], "robust", 1)}
+    tasks = [(path, os.path.abspath(path), request, options) for path in files]
+    results: dict[int, FileResult] = {}
+    futures: dict[Future[FileResult], int] = {}
+
+    def finish(index: int, result: FileResult | BaseException) -> None:
+        if isinstance(result, BaseException):
+            result = FileResult(path=files[index], error=f"not analysed: {_cause(result, '')}")
+        results[index] = result
+        progress(len(results) / len(files))
+
+    try:
+        for index, task in enumerate(tasks):
+            try:
+                if executor is None:
+                    finish(index, _analyze_one(*task))
+                else:
+                    futures[executor.submit(_analyze_one, *task)] = index
+            except BrokenExecutor as error:
+                finish(index, error)
+        for future in as_completed(futures):
+            failure = CancelledError() if future.cancelled() else future.exception()
+            finish(futures[future], failure or future.result())
+    finally:
+        for future in futures:
+            future.cancel()
+    return [results[index] for index in range(len(files))]
+
+
+def analyze_files(
+    paths: StrPath | Iterable[StrPath], *, executor: Executor | None = None, **options: Any
+) -> list[FileResult]:
+    """Analyses each file as `pulseox analyze` does, and returns the results in the same order.
+
+    A bad file, or a lost worker, gives a result with an `error` and does not stop the rest.
+
+    Args:
+        paths: Files, or folders, which stand for the recordings directly in them.
+        executor: Any `concurrent.futures.Executor`, such as a pool of threads or processes, or a
+            Dask client's `get_executor()`. Without one, the files are analysed in turn.
+        **options: Those of `pulseox.read` and of `pulseox.Oximeter`, and `zero_phase`.
+    """
+    reading = {field.name for field in dataclasses.fields(Request)}
+    known = {*reading, *inspect.signature(Oximeter).parameters, "zero_phase"}
+    if unknown := sorted(set(options) - known):
+        raise TypeError(f"{unknown[0]!r} is an option of neither pulseox.read nor pulseox.Oximeter")
+    request = Request(**{name: value for name, value in options.items() if name in reading})
+    engine = {k: value for k, value in options.items() if k not in reading and value is not None}
+    files, _ = find_files([paths] if isinstance(paths, (str, os.PathLike)) else paths)
+    try:
+        results = run_batch(files, request, engine, executor)
+    except ValueError as error:
+        raise ValueError(in_python(str(error))) from None
+    return [
+        dataclasses.replace(
+            result,
+            error=result.error and in_python(result.error),
+            warnings=[in_python(sentence) for sentence in result.warnings],
+        )
+        for result in results
+    ]

@@ -1,0 +1,176 @@
+"""From a file to its readings, through the engine a chunk at a time."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pulseox._engine.oximeter import Oximeter, analyze, spot_check
+from pulseox._model.status import Status, flags_in, label
+from pulseox._model.vitals import COLUMNS, Vitals
+from pulseox._util.files import StrPath
+from pulseox.io._caught import caught_warnings
+from pulseox.io._request import Request
+from pulseox.io._stream import Stream, open_stream
+from pulseox.io._time.even_samples import accel_of, joined, size_of
+from pulseox.io._time.sample_rate import FASTEST, SLOWEST
+
+if TYPE_CHECKING:
+    from pulseox._model.summary import Summary
+
+_SHORTEST_CLIP = 2.5  # seconds, as spot_check takes
+_LONGEST_CLIP = 15  # seconds; by then the stream has had its chance
+_SURVEY_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A file's readings, and how they came about. `stream` is closed."""
+
+    path: str
+    stream: Stream
+    vitals: Vitals
+    summary: Summary
+    is_spot_check: bool
+    reasons: list[str]  # why there is no reading, if there is none
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the reader and of the engine, and the reasons."""
+        return self.stream.warnings + self.reasons
+
+    def record(self) -> dict[str, Any]:
+        """What `pulseox analyze --json` prints."""
+        stream, vitals = self.stream, self.vitals
+        curve = vitals.curve if "red" in stream.columns else None
+        return {
+            "file": self.path,
+            "fs": stream.fs,
+            **dataclasses.asdict(self.summary),
+            "hrv": dataclasses.asdict(vitals.hrv()),
+            "method": vitals.method,
+            "curve": curve and curve.name,
+            "generic_curve": curve and curve.generic,
+            "spot_check": self.is_spot_check,
+            "format": stream.format,
+            "columns": stream.columns,
+            "rate_from": stream.rate_from,
+            "skipped_rows": stream.skipped,
+            "notes": stream.notes,
+            "warnings": self.warnings,
+        }
+
+
+def _with_recorded(stream: Stream, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, with those that a pulseox recording was made with as defaults."""
+    if stream.format != "pulseox recording":
+        return dict(options)
+    from pulseox.live._recorder import engine_options
+
+    overruled = tuple(f"# {name}:" for name in options)
+    lines = [line for line in stream.preamble.splitlines() if not line.startswith(overruled)]
+    return {**engine_options(lines), **options}
+
+
+def _readings(stream: Stream, options: dict[str, Any], progress: Callable[[float], None]) -> Vitals:
+    if not SLOWEST <= stream.fs <= FASTEST:
+        raise ValueError(
+            f"{stream.notes[0]} But only {SLOWEST} to {FASTEST} Hz can be analysed; check --fs and "
+            "--time-unit, or give --spo2 if these are an oximeter's readings"
+        )
+    zero_phase = options.pop("zero_phase", False)
+    with caught_warnings(stream.warnings):
+        oximeter = Oximeter(stream.fs, **options)
+    # The status says the same, and a Python warning cannot be tied to one file among many.
+    oximeter._warned = True
+    if zero_phase:
+        whole = joined(stream.chunks(), stream.samples)
+        if "red" not in whole:
+            raise ValueError("--zero-phase needs red and IR")
+        with caught_warnings([]):
+            red, ir, accel = whole["red"], whole["ir"], accel_of(whole)
+            return analyze(red, ir, stream.fs, accel=accel, zero_phase=True, **options)
+    parts, done = [], 0
+    for chunk in stream.chunks():
+        if "red" in chunk:
+            parts.append(oximeter.push(chunk["red"], chunk["ir"], accel=accel_of(chunk)))
+        else:
+            parts.append(oximeter.push_pleth(chunk["pleth"], accel=accel_of(chunk)))
+        done += size_of(chunk)
+        progress(_SURVEY_SHARE + (1 - _SURVEY_SHARE) * done / stream.samples)
+    return Vitals.concatenate(parts)
+
+
+def _spot_check(stream: Stream, streamed: Vitals) -> Vitals | None:
+    """One reading for the whole of a clip, if the stream ended before it had any."""
+    short = _SHORTEST_CLIP <= stream.samples / stream.fs <= _LONGEST_CLIP
+    if not (short and "red" in stream.columns and streamed.method == "robust" and streamed.curve):
+        return None
+    if not np.isnan(streamed.ratio).all():
+        return None
+    clip = joined(stream.chunks(), stream.samples)
+    with caught_warnings([]):
+        reading = spot_check(clip["red"], clip["ir"], stream.fs, curve=streamed.curve)
+    columns: dict[str, Any] = {name: np.array([getattr(reading, name)]) for name in COLUMNS}
+    columns["status"] = columns["status"].astype(np.uint32)
+    return Vitals(**columns, method=streamed.method, curve=streamed.curve)
+
+
+def _reasons(stream: Stream, vitals: Vitals, summary: Summary) -> list[str]:
+    if summary.coverage or (summary.pulse_coverage and "pleth" in stream.columns):
+        return []
+    what = "No SpO2" if summary.pulse_coverage else "No reading"
+    if stream.trend is not None:
+        return [f"{what}. Every SpO2 in the file is missing."]
+    seen = flags_in(int(np.bitwise_or.reduce(vitals.status)))
+    causes = [f for f in seen if f not in (Status.WARMING_UP, Status.MAYBE_SWAPPED)]
+    causes.sort(key=lambda flag: -summary.flagged[label(flag)])
+    if causes:
+        return [f"{what}. {flag.explain()[0]}" for flag in causes[:2]]
+    if summary.duration > _LONGEST_CLIP:
+        return [f"{what}. The signal never stays steady for long enough."]
+    advice = "Record for longer."
+    if "red" in stream.columns:
+        advice = f"The robust method needs {_SHORTEST_CLIP} s or more, and the others longer."
+    return [f"{what}. The recording is too short, at {summary.duration:.2g} s. {advice}"]
+
+
+def analyze_file(
+    path: StrPath,
+    request: Request,
+    options: Mapping[str, Any],
+    progress: Callable[[float], None] = lambda share: None,
+) -> Analysis:
+    """`options` are those of `pulseox.analyze` that the user gave."""
+    with open_stream(path, request, progress=lambda s: progress(_SURVEY_SHARE * s)) as stream:
+        spot = None
+        if stream.trend is not None:
+            vitals = stream.trend
+            if options:
+                unused = ", ".join(options).replace("_", " ")
+                stream.warnings.append(f"These are an oximeter's own readings; not used: {unused}.")
+        else:
+            vitals = _readings(stream, _with_recorded(stream, options), progress)
+            spot = _spot_check(stream, vitals)
+            vitals = spot or vitals
+    summary = vitals.summary()
+    if stream.trend is None:
+        duration = stream.samples / stream.fs
+        flagged = dict.fromkeys(summary.flagged, duration) if spot else summary.flagged
+        under = summary.time_under_90 * (duration if spot else 1)
+        summary = dataclasses.replace(
+            summary, duration=duration, flagged=flagged, time_under_90=under
+        )
+    if spot:
+        stream.notes.append("The clip is too short for a stream of readings, so it was read whole.")
+    reasons = _reasons(stream, vitals, summary)
+    if label(Status.MAYBE_SWAPPED) in summary.flagged:
+        stream.warnings += Status.MAYBE_SWAPPED.explain()
+    if (seconds := summary.flagged.get(label(Status.CLIPPING))) and not reasons:
+        stream.warnings.append(f"For {seconds:.0f} s: {Status.CLIPPING.explain()[0]}")
+    return Analysis(os.fspath(path), stream, vitals, summary, spot is not None, reasons)

@@ -1,0 +1,185 @@
+"""The ways into the engine: a stream, a whole recording, and a short clip."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pulseox._core import oximetry as _native
+from pulseox._engine.options import Tuning, as_curve, compile_options
+from pulseox._model.status import Status
+from pulseox._model.vitals import Reading, Vitals
+from pulseox._util.arguments import number
+from pulseox.curves import GENERIC, Curve
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_SWAPPED = int(Status.MAYBE_SWAPPED)
+
+
+def _warn_if_swapped(vitals: Vitals, stacklevel: int) -> bool:
+    swapped = bool(np.bitwise_or.reduce(vitals.status) & _SWAPPED)
+    if swapped:
+        warnings.warn(Status.MAYBE_SWAPPED.explain()[0], stacklevel=stacklevel + 1)
+    return swapped
+
+
+class Oximeter:
+    """A stream: push samples as they arrive, and get the readings that they complete.
+
+    How the samples are cut into pushes changes no bit of the results, and memory does not grow.
+    Threads that share one take turns. It can be copied or pickled in mid-stream; a pickle is for
+    the same build of pulseox, not for storage.
+
+    Args:
+        fs: The sample rate, from 12 to 4000 Hz.
+        method: "robust", or a published one: "log_rms", "peak_to_peak", "peak_valley", "spectral".
+        curve: Turns R into SpO2: a `Curve`, or the path of a calibration file.
+        interval: Seconds between readings.
+        hold: For robust, the longest that a last good value is shown: 4 s by default.
+        window: For published methods, the seconds behind each reading: 5 by default.
+        band: Their pass band, in Hz: (0.5, 3) by default, which is 30 to 180 bpm.
+        order: The number of poles in each of their filters: 10 by default.
+        transform: How they find the pulse rate: "goertzel" (the default) or "fft".
+        smoothing: For peak_valley, "mean" (the default) or "median".
+    """
+
+    def __init__(
+        self,
+        fs: float,
+        *,
+        method: str = "robust",
+        curve: Curve | str | os.PathLike[str] = GENERIC,
+        interval: float = 1.0,
+        hold: float | None = None,
+        window: float | None = None,
+        band: tuple[float, float] | None = None,
+        order: int | None = None,
+        transform: str | None = None,
+        smoothing: str | None = None,
+    ) -> None:
+        tuning = Tuning(
+            hold=hold,
+            window=window,
+            band=band,
+            order=order,
+            transform=transform,
+            smoothing=smoothing,
+        )
+        self._start(number("fs", fs), method, as_curve(curve, method, 2), interval, tuning)
+
+    def _start(self, fs: float, method: str, curve: Curve, interval: float, tuning: Tuning) -> None:
+        self._engine = _native.Oximeter(fs, compile_options(method, curve, interval, tuning))
+        self._arguments = fs, method, curve, interval, tuning
+        self._nothing = Vitals(method=method, curve=curve)
+        self._warned = False
+
+    @property
+    def fs(self) -> float:
+        """The sample rate, Hz."""
+        return self._arguments[0]
+
+    def push(self, red: ArrayLike, ir: ArrayLike, *, accel: ArrayLike | None = None) -> Vitals:
+        """Takes any number of samples, and returns the new readings and beats.
+
+        `red` and `ir` are raw light levels, DC included, in any unit; NaN marks a missing sample.
+        `accel` is an (n, 3) array in g. A call that raises leaves the stream as it was.
+        """
+        columns = self._engine.push(red, ir, accel)
+        return self._nothing if columns is None else self._wrap(columns, 2)
+
+    def push_pleth(self, pleth: ArrayLike, *, accel: ArrayLike | None = None) -> Vitals:
+        """As `push`, for one channel with its pulses upward. There is no SpO2."""
+        columns = self._engine.push_pleth(pleth, accel)
+        return self._nothing if columns is None else self._wrap(columns, 2)
+
+    def _wrap(self, columns: _native.Columns | None, stacklevel: int) -> Vitals:
+        if columns is None:
+            return self._nothing
+        vitals = Vitals(*columns, method=self._nothing.method, curve=self._nothing.curve)
+        self._warned = self._warned or _warn_if_swapped(vitals, stacklevel + 1)
+        return vitals
+
+    def __repr__(self) -> str:
+        fs, method, curve, *_ = self._arguments
+        return f"<Oximeter: {fs:g} Hz, method {method}, curve {curve.name}>"
+
+    def __getstate__(self) -> bytes:
+        from pulseox._engine.saved_state import seal
+
+        return seal((self._arguments, self._warned, self._engine.save()))
+
+    def __setstate__(self, state: bytes) -> None:
+        from pulseox._engine.saved_state import unseal
+
+        arguments, warned, saved = unseal(state)
+        self._start(*arguments)
+        self._engine.load(saved)
+        self._warned = warned
+
+
+def analyze(
+    red: ArrayLike,
+    ir: ArrayLike,
+    fs: float,
+    *,
+    method: str = "robust",
+    curve: Curve | str | os.PathLike[str] = GENERIC,
+    accel: ArrayLike | None = None,
+    zero_phase: bool = False,
+    interval: float = 1.0,
+    hold: float | None = None,
+    window: float | None = None,
+    band: tuple[float, float] | None = None,
+    order: int | None = None,
+    transform: str | None = None,
+    smoothing: str | None = None,
+) -> Vitals:
+    """Analyses a whole recording at `fs` Hz: a new `Oximeter`, whose options these are, and a push.
+
+    With `zero_phase=True`, for "log_rms" only, the filters run both ways. A reading then uses
+    later samples too, and its time is the centre of its window.
+    """
+    tuning = Tuning(
+        hold=hold, window=window, band=band, order=order, transform=transform, smoothing=smoothing
+    )
+    fs, curve = number("fs", fs), as_curve(curve, method, 2)
+    options = compile_options(method, curve, interval, tuning)
+    if not zero_phase:
+        columns = _native.Oximeter(fs, options).push(red, ir, accel)
+    elif accel is None:
+        columns = _native.analyze_zero_phase(red, ir, fs, options)
+    else:
+        raise ValueError("only the robust method uses accel, and it has no zero-phase form")
+    arrays: Any = columns or ()
+    vitals = Vitals(*arrays, method=method, curve=curve)
+    _warn_if_swapped(vitals, 2)
+    return vitals
+
+
+def analyze_pleth(
+    pleth: ArrayLike,
+    fs: float,
+    *,
+    accel: ArrayLike | None = None,
+    interval: float = 1.0,
+    hold: float | None = None,
+) -> Vitals:
+    """Pulse rate, beats and breathing from one channel at `fs` Hz, by the robust method.
+
+    The pulses point upward, as on a monitor, and DC is not needed. SpO2, R and the perfusion index
+    are NaN. The options are those of `Oximeter`.
+    """
+    return Oximeter(fs, interval=interval, hold=hold).push_pleth(pleth, accel=accel)
+
+
+def spot_check(
+    red: ArrayLike, ir: ArrayLike, fs: float, *, curve: Curve | str | os.PathLike[str] = GENERIC
+) -> Reading:
+    """One reading, by the robust method, for a clip of 2.5 s or more at `fs` Hz."""
+    compiled = as_curve(curve, "robust", 2)._compiled()
+    return Vitals(*_native.spot_check(red, ir, number("fs", fs), compiled))[0]

@@ -1,0 +1,1 @@
+"""The values that pass between the layers, and the names of their columns."""

@@ -1,0 +1,43 @@
+"""Samples on an even clock: what a file is read into."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from pulseox._model.vitals import Vitals
+from pulseox._util.arguments import Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Recording:
+    """Samples on an even clock, with NaN for those that are missing. What is absent is None.
+
+    Attributes:
+        fs: The sample rate, Hz. For a trend, the usual number of readings in a second.
+        red: The red light level, in the file's unit.
+        ir: The infrared light level.
+        pleth: One pulse waveform, if it was asked for or the file has no red and IR.
+        accel: An (n, 3) array, if it was asked for.
+        trend: Another oximeter's readings, if they were asked for or the file has no signal.
+        start: The first timestamp, in seconds on the file's own clock. Dates count from 1970.
+        notes: Sentences that say which columns and rate were used.
+        warnings: Sentences on whatever was skipped, missing, guessed or in disagreement.
+    """
+
+    fs: float
+    red: Floats | None = None
+    ir: Floats | None = None
+    pleth: Floats | None = None
+    accel: Floats | None = None
+    trend: Vitals | None = None
+    start: float | None = None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        parts = {name: getattr(self, name) for name in ("red", "ir", "pleth", "accel", "trend")}
+        held = {name: len(part) for name, part in parts.items() if part is not None}
+        return (
+            f"<Recording: {', '.join(held)}; {max(held.values(), default=0)} samples at "
+            f"{self.fs:g} Hz; {len(self.warnings)} warnings>"
+        )

@@ -1,0 +1,197 @@
+"""The results: a table of readings, and the beats."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pulseox._model.status import Status
+from pulseox._util.arguments import Floats, bounded
+from pulseox.curves import Curve
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike, NDArray
+
+    from pulseox._model.hrv import Hrv
+    from pulseox._model.summary import Summary
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One row of `Vitals`, which documents the fields."""
+
+    time: float
+    spo2: float
+    ratio: float
+    pulse_rate: float
+    respiration_rate: float
+    perfusion_index: float
+    quality: float
+    age: float
+    status: Status
+
+
+COLUMNS = tuple(column.name for column in fields(Reading))
+_BEAT_COLUMNS = ("beats", "beat_intervals", "beat_match")
+
+
+def _none() -> Floats:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Vitals:
+    """Readings as columns. A value that cannot be measured is NaN, and `status` says why.
+
+    `len`, indexing and iteration work on the readings.
+
+    Attributes:
+        time: Seconds from the first sample.
+        spo2: Oxygen saturation, %.
+        ratio: The ratio of ratios, R.
+        pulse_rate: Beats a minute.
+        respiration_rate: Breaths a minute.
+        perfusion_index: The infrared pulse's height over its level, %.
+        quality: From 0 to 1.
+        age: Seconds for which a value has been held; 0 if it is new.
+        status: `Status` flags.
+        beats: The time of each pulse's upstroke, in seconds.
+        beat_intervals: Seconds since the beat before; NaN where that touches a bad stretch.
+        beat_match: Each beat's correlation with the average beat, from -1 to 1.
+        beat_shape: The stream's average beat so far, over one period and from 0 to 1. Empty if
+            there are no beats.
+        method: How R was measured, if known.
+        curve: How R became SpO2, if known.
+    """
+
+    time: Floats = field(default_factory=_none)
+    spo2: Floats = field(default_factory=_none)
+    ratio: Floats = field(default_factory=_none)
+    pulse_rate: Floats = field(default_factory=_none)
+    respiration_rate: Floats = field(default_factory=_none)
+    perfusion_index: Floats = field(default_factory=_none)
+    quality: Floats = field(default_factory=_none)
+    age: Floats = field(default_factory=_none)
+    status: NDArray[np.uint32] = field(default_factory=lambda: np.empty(0, np.uint32))
+    beats: Floats = field(default_factory=_none)
+    beat_intervals: Floats = field(default_factory=_none)
+    beat_match: Floats = field(default_factory=_none)
+    beat_shape: Floats = field(default_factory=_none)
+    _: KW_ONLY
+    method: str | None = None
+    curve: Curve | None = None
+
+    @staticmethod
+    def concatenate(parts: Iterable[Vitals]) -> Vitals:
+        """Joins the results of one stream's pushes, in order."""
+        parts = list(parts)
+        if not parts:
+            return Vitals()
+        joined: dict[str, Any] = {
+            name: np.concatenate([getattr(part, name) for part in parts])
+            for name in COLUMNS + _BEAT_COLUMNS
+        }
+        shape = next((part.beat_shape for part in reversed(parts) if part.beats.size), _none())
+        return Vitals(**joined, beat_shape=shape, method=parts[0].method, curve=parts[0].curve)
+
+    @staticmethod
+    def from_trend(
+        time: ArrayLike, spo2: ArrayLike, *, pulse_rate: ArrayLike | None = None
+    ) -> Vitals:
+        """Wraps another oximeter's readings, so that they can be summarised and plotted.
+
+        `time` is in seconds and rises; `spo2` is in per cent, and NaN where it is missing.
+        """
+        bounded("time", time), bounded("spo2", spo2), bounded("pulse_rate", pulse_rate)
+        time, spo2 = np.array(time, dtype=np.float64), np.array(spo2, dtype=np.float64)
+        blank = np.full(time.shape, np.nan)
+        rate = blank if pulse_rate is None else np.array(pulse_rate, dtype=np.float64)
+        if time.ndim != 1 or not time.shape == spo2.shape == rate.shape:
+            raise ValueError(
+                "a trend needs one value for each time, but the shapes are "
+                f"{time.shape} (time), {spo2.shape} (spo2) and {rate.shape} (pulse_rate)"
+            )
+        if not (np.isfinite(time).all() and (np.diff(time) > 0).all()):
+            raise ValueError("time must rise from each reading to the next; sort the rows")
+        known = spo2[~np.isnan(spo2)]
+        if known.size and not (known.min() > 0 and 1 < known.max() <= 100):
+            raise ValueError(
+                f"spo2 runs from {known.min():g} to {known.max():g}; give it in per cent, "
+                "with NaN in place of codes for a missing value"
+            )
+        status = np.where(np.isnan(spo2), int(Status.MISSING_SAMPLES), 0).astype(np.uint32)
+        unknown = {name: blank.copy() for name in COLUMNS}
+        given = {"time": time, "spo2": spo2, "pulse_rate": rate.copy(), "age": np.zeros(time.size)}
+        columns: dict[str, Any] = {**unknown, **given, "status": status}
+        return Vitals(**columns)
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, index: int) -> Reading:
+        row: dict[str, Any] = {name: getattr(self, name)[index] for name in COLUMNS}
+        if np.ndim(row["time"]):
+            raise TypeError(f"Vitals takes one index, not {index!r}; slice its columns instead")
+        status = Status(int(row.pop("status")))
+        return Reading(**{name: float(value) for name, value in row.items()}, status=status)
+
+    def __iter__(self) -> Iterator[Reading]:
+        return (self[index] for index in range(len(self)))
+
+    def __repr__(self) -> str:
+        if not len(self):
+            return f"<Vitals: no readings, {self.beats.size} beats>"
+        shown = []
+        for name, values, unit in ("SpO2", self.spo2, "%"), ("pulse", self.pulse_rate, "bpm"):
+            known = values[~np.isnan(values)]
+            shown.append(
+                f"{name} {np.median(known):.1f} {unit} in {known.size}"
+                if known.size
+                else f"no {name}"
+            )
+        span = f"{self.time[0]:g} to {self.time[-1]:g} s"
+        return (
+            f"<Vitals: {len(self)} readings, {span}; {', '.join(shown)}; {self.beats.size} beats>"
+        )
+
+    def summary(self) -> Summary:
+        """Medians, time under 90 %, desaturations and their indices. `Summary` defines each."""
+        from pulseox._model.summary import summarize
+
+        return summarize(self)
+
+    def hrv(self) -> Hrv:
+        """Pulse-rate variability, from the intervals that touch no bad stretch."""
+        from pulseox._model.hrv import variability
+
+        return variability(self.beats, self.beat_intervals)
+
+    def plot(
+        self, ax: Axes | Sequence[Axes] | None = None, *, panels: Sequence[str] | None = None
+    ) -> Figure:
+        """Draws the recording with matplotlib, and returns the figure.
+
+        Flagged stretches are shaded by cause, and desaturations are marked. Time is in seconds.
+
+        Args:
+            ax: Axes to draw on, one for each panel. By default, a new pyplot figure.
+            panels: Any of "spo2", "pulse_rate", "respiration_rate", "flags", "beat", "hrv" and
+                "summary". By default those that have data, in that order, as far as `ax` goes.
+        """
+        from pulseox._report.recording_plots import plot
+
+        return plot(self, ax, panels)
+
+    def to_pandas(self) -> pd.DataFrame:
+        """The readings as a table, one column for each field of `Reading`."""
+        from pulseox._util.extras import needs
+
+        with needs("files", "to_pandas"):
+            import pandas as pd
+        return pd.DataFrame({name: getattr(self, name) for name in COLUMNS})

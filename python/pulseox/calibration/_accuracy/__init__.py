@@ -1,0 +1,1 @@
+"""From pairs of reading and reference to accuracy figures, and the published limits."""

@@ -1,0 +1,1 @@
+"""From pairs of R and reference to a curve, and its cross-validation."""

@@ -1,0 +1,190 @@
+"""Which column of a study's file is which, and what was made of each."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from pulseox._util.arguments import Floats
+from pulseox.calibration._sessions import SKIN, SKIN_BANDS
+from pulseox.calibration._study.plateaus import SHORTEST
+from pulseox.calibration._values import percentages, ratios
+from pulseox.io._request import DECIMALS
+from pulseox.io._whole_table import read_table
+
+# Each pattern is tried in turn, on names in lower case without their units and punctuation.
+_SPO2 = "spo2(pct|percent)?|(oxygen|o2)?sat(uration)?|oxygenlevel"
+_REFERENCE = f"({_SPO2})?(ref|reference|true)({_SPO2})?|sao2"
+_TIME = "(time|timestamp|datetime|elapsed(time)?|t)(s|sec|ms|us|min)?|seconds?|secs?|ms|millis"
+_PATTERNS = {
+    "R": ("r|ratio|rvalue|rratio|ratioofratios|ror|spo2r",),
+    "reading": (f"({_SPO2})?(measured|reading|estimated?|predicted|dut|test)({_SPO2})?", _SPO2),
+    "reference": (_REFERENCE, _SPO2),
+    "subject": ("(subject|participant|patient|person|volunteer)(id|name|no|number)?", "id|name"),
+    "time": (_TIME, ".*time.*|date"),
+    "recording": ("recording(file)?",),
+    "reference log": ("(reference|ref)(file|log)?",),
+    "fs": ("fs",),
+    "lag": ("lags?",),
+    "note": ("notes?",),
+    "finger": ("finger(type)?",),
+    "hand": ("hand",),
+    "site": ("site",),
+    "device": ("device",),
+    SKIN: ("skin(tone)?|monk(skin)?(tone)?|mst",),
+}
+_GROUPS = ("finger", "hand", "site", "device", SKIN)
+_SKIN_WORDS = dict(
+    zip(("light", "medium", "dark", "1-4", "5-7", "8-10"), SKIN_BANDS * 2, strict=True)
+)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user said about a study's files. A column is a name, or an index from 0."""
+
+    values: Sequence[str] = ()  # the columns of R, or of readings
+    reference: str | None = None
+    subject: str | None = None
+    time: str | None = None
+    reference_time: str | None = None
+    red: str | None = None
+    ir: str | None = None
+    skin: str | None = None
+    by: Sequence[str] = ()
+    fs: float | None = None
+    reference_fs: float | None = None
+    time_unit: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    signed_bits: int | None = None
+    ratio_scale: float = 1.0
+    max_lag: float | None = None
+    plateau: int = SHORTEST
+
+
+@dataclass
+class Ledger:
+    """What was read and how, for the report, so that nothing is guessed in silence."""
+
+    files: list[Path] = field(default_factory=list)
+    columns: dict[str, dict[str, None]] = field(default_factory=dict)
+    missing: dict[str, list[int]] = field(default_factory=dict)
+    doubts: dict[str, dict[str, None]] = field(default_factory=dict)
+    scope: dict[str, None] = field(default_factory=dict)  # which rows count
+
+    def warn(self, where: str, *sentences: str) -> None:
+        """Records doubts about one file or subject."""
+        for sentence in sentences:
+            self.doubts.setdefault(sentence, {})[where] = None
+
+    def warnings(self) -> list[str]:
+        """Each doubt once, however many files share it."""
+        sentences = []
+        for text, places in self.doubts.items():
+            more = f" and {len(places) - 3} more" * (len(places) > 3)
+            sentences.append(f"{'; '.join([*places][:3])}{more}: {text}")
+        return sentences
+
+    def use(self, role: str, name: str) -> None:
+        """Records the column that played a role."""
+        self.columns.setdefault(role, {})[name] = None
+
+    def clean(self, role: str, values: Floats, where: str, scale: float = 1.0) -> Floats:
+        """The values of R or of SpO2, with NaN for the missing ones, which are counted."""
+        if role == "R":
+            values = ratios(role, values / scale)
+        else:
+            values = percentages(f"the {role}", values, lambda text: self.warn(where, text))
+        counts = self.missing.setdefault(role, [0, 0])
+        counts[0] += int(np.isnan(values).sum())
+        counts[1] += values.size
+        return values
+
+    def rows(self) -> list[tuple[str, str]]:
+        """A name and a value for each line."""
+        used = [f"{role} from {', '.join(names)}" for role, names in self.columns.items()]
+        gaps = [f"{role} {lost:,} of {n:,}" for role, (lost, n) in self.missing.items() if lost]
+        return [
+            ("Columns", "; ".join(used)),
+            ("Rows used", "; ".join(self.scope)),
+            ("Missing values", "; ".join(gaps) or "none"),
+        ]
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def skin_band(label: str) -> str:
+    """The band of a tone on the Monk scale, or of its name. Another label stays as it is."""
+    try:
+        tone = float(label.replace(",", "."))
+    except ValueError:
+        return _SKIN_WORDS.get(label.casefold(), label)
+    if not 1 <= tone <= 10:
+        raise ValueError(f"the skin tone {label} is not on the Monk scale, which is 1 to 10")
+    return SKIN_BANDS[(tone >= 4.5) + (tone >= 7.5)]
+
+
+class Sheet:
+    """A table whose columns are found by their role."""
+
+    def __init__(
+        self, path: Path, choices: Choices, ledger: Ledger, tab: str | None = None
+    ) -> None:
+        self.table = read_table(path, decimal=DECIMALS.get(choices.decimal or ""), sheet=tab)
+        self.path, self._choices, self._ledger = path, choices, ledger
+        ledger.files.append(path)
+
+    def matches(self, role: str, taken: Sequence[int] = ()) -> list[int]:
+        """The columns whose names suit the role best."""
+        names = [_plain(name) for name in self.table.names]
+        for pattern in _PATTERNS[role]:
+            found = [at for at, name in enumerate(names) if re.fullmatch(pattern, name)]
+            if found := [at for at in found if at not in taken]:
+                return found
+        return []
+
+    def find(
+        self, role: str, given: str | None = None, flag: str = "", taken: Sequence[int] = ()
+    ) -> int | None:
+        """The column that the user named, or else the one whose name suits, if there is one."""
+        found = self.matches(role, taken) if given is None else [self.table.find(given)]
+        if len(found) > 1:
+            names = " or ".join(repr(self.table.names[at]) for at in found)
+            remedy = f"choose with {flag}" if flag else "rename one"
+            raise ValueError(f"the {role} may be in {names}; {remedy}")
+        if found and flag:
+            self._ledger.use(role, repr(self.table.names[found[0]]))
+        return found[0] if found else None
+
+    def need(self, role: str, given: str | None, flag: str, taken: Sequence[int] = ()) -> int:
+        """As `find`, for a column that must be there."""
+        found = self.find(role, given, flag, taken)
+        if found is None:
+            names = ", ".join(self.table.names[:12]) + ", ..." * (len(self.table.names) > 12)
+            there = f"there are {names}" if any(self.table.names) else "there is no header"
+            raise ValueError(f"no column is named as the {role} ({there}); name it with {flag}")
+        return found
+
+    def groups(self) -> dict[str, list[str]]:
+        """The cells of each column that puts rows into groups."""
+        choices = self._choices
+        found = {name: self.find(name) for name in _GROUPS if name != SKIN}
+        found[SKIN] = self.find(SKIN, choices.skin, "--skin")
+        for given in choices.by:
+            if (at := self.table.find(given)) not in found.values():
+                found[self.table.names[at]] = at
+        groups = {name: self.table.text(at) for name, at in found.items() if at is not None}
+        for name, cells in groups.items():
+            # "Index" and "index" are one finger.
+            spelling = {cell.casefold(): cell for cell in reversed(cells)}
+            label = {key: skin_band(v) if name == SKIN else v for key, v in spelling.items()}
+            groups[name] = [label[cell.casefold()] for cell in cells]
+        return groups

@@ -1,0 +1,188 @@
+"""Reading one session's two logs, the device's and the reference's, and pairing them."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from pulseox._engine.oximeter import analyze
+from pulseox._model.names import time_unit_in
+from pulseox._model.recording import Recording
+from pulseox._model.status import flags_in, label
+from pulseox._util.arguments import Floats, within
+from pulseox.calibration._sessions import LOGGED, Session
+from pulseox.calibration._study.align import DAY, MAX_LAG, Log, each_second, pair_logs
+from pulseox.calibration._study.columns import Choices, Ledger, Sheet
+from pulseox.calibration._study.pair_tables import VALUE_FLAGS
+from pulseox.curves import GENERIC, Curve
+from pulseox.io._read import load
+from pulseox.io._request import Request
+
+_LEAST_DC = {"finger": 150_000, "wrist": 300_000}  # counts, from AN6845
+_ELAPSED = 60  # a clock that starts under this many seconds counts from its own start
+_WEAK = 0.8
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of a study's list of sessions."""
+
+    subject: str
+    recording: Path
+    reference: Path
+    groups: dict[str, str]
+    fs: float | None
+    lag: float | None
+
+
+@dataclass(frozen=True)
+class Purpose:
+    """What to take from a device's log: R, or with a curve, SpO2 readings."""
+
+    methods: Sequence[str]  # for raw light; all but the first may fail
+    curve: Curve | None = None
+    least_dc: float | None = None
+
+    @property
+    def role(self) -> str:
+        """What the values are called."""
+        return "reading" if self.curve else "R"
+
+
+def _times(sheet: Sheet, count: int, choices: Choices, fs: float | None, prefix: str) -> Floats:
+    """`prefix` is that of the flags for this log: none, or "reference-"."""
+    at = sheet.find("time", choices.reference_time if prefix else choices.time, f"--{prefix}time")
+    if at is not None:
+        # The two logs may differ in unit, so a header outranks the one flag.
+        stated = time_unit_in(sheet.table.names[at])
+        return sheet.table.seconds(at, unit=stated or choices.time_unit)
+    if fs is None:
+        raise ValueError(
+            f"{sheet.path.name} has no time column; name one with --{prefix}time, or give its rate "
+            f"with --{prefix}fs"
+        )
+    return np.arange(count) / within(f"--{prefix}fs", fs, 1e-3, 1e4, "Hz")
+
+
+def _reference_log(entry: Entry, choices: Choices, ledger: Ledger, taken: Sequence[int]) -> Log:
+    sheet = Sheet(entry.reference, choices, ledger)
+    at = sheet.need("reference", choices.reference, "--reference", taken)
+    if at in taken:
+        raise ValueError("one column is named twice; the reference needs one of its own")
+    where = f"subject {entry.subject}, {entry.reference}"
+    spo2 = ledger.clean("reference", sheet.table.numbers(at), where)
+    if entry.reference == entry.recording:
+        time = _times(sheet, spo2.size, choices, entry.fs, "")
+    else:
+        time = _times(sheet, spo2.size, choices, choices.reference_fs, "reference-")
+    ledger.warn(where, *sheet.table.warnings)
+    return each_second("the reference", time, spo2)
+
+
+def _dc_advice(light: Recording, entry: Entry, least: float | None) -> list[str]:
+    assert light.red is not None and light.ir is not None
+    if least is None:
+        least = _LEAST_DC["wrist" if entry.groups.get("site", "").lower() == "wrist" else "finger"]
+    red, ir = (abs(float(np.nanmedian(channel))) for channel in (light.red, light.ir))
+    advice = (
+        f"low DC, {red:,.6g} (red) and {ir:,.6g} (IR) against {least:,.0f} counts. Seat the "
+        "sensor better, or set --min-dc to suit it."
+    )
+    return [advice] if min(red, ir) < least else []
+
+
+def _measure(light: Recording, method: str, curve: Curve | None) -> Log:
+    assert light.red is not None and light.ir is not None
+    with warnings.catch_warnings():
+        # A truly low SpO2 draws this one, and the correlation is the better test.
+        warnings.filterwarnings("ignore", "R stays above")
+        vitals = analyze(light.red, light.ir, light.fs, method=method, curve=curve or GENERIC)
+    # A held value is what a display shows, but it is no new measurement of R.
+    values = vitals.spo2 if curve else np.where(vitals.age > 0, np.nan, vitals.ratio)
+    name = "the reading" if curve else "R"
+    if np.isnan(values).all():
+        flags = flags_in(int(np.bitwise_or.reduce(vitals.status)))
+        raise ValueError(f"{name} has no values: {', '.join(map(label, flags)) or 'too short'}")
+    return each_second(name, vitals.time + (light.start or 0), values)
+
+
+def _pair(entry: Entry, device: Log, reference: Log, falls: bool, choices: Choices) -> Session:
+    starts = abs(device.start), abs(reference.start)
+    elapsed = min(starts) < _ELAPSED
+    same_day = reference.start - DAY * round((reference.start - device.start) / DAY)
+    overlap = -reference.values.size < same_day - device.start < device.values.size
+    if elapsed and max(starts) > 3600:
+        # One counts from its start and the other is a wall clock, so go by their starts.
+        reference = reference._replace(start=device.start)
+    elif min(starts) < DAY and (overlap or choices.max_lag):
+        # A time of day has no date.
+        reference = reference._replace(start=same_day)
+    reach = choices.max_lag or (math.inf if elapsed else MAX_LAG)
+    found = pair_logs(
+        device, reference, falls=falls, lag=entry.lag, max_lag=reach, plateau=choices.plateau
+    )
+    if falls and np.isnan(found.ratio[found.plateau]).all():
+        raise ValueError("R is missing throughout the plateaus")
+    columns = found.time, found.ratio, found.spo2, found.plateau, found.plateau
+    source = str(entry.recording)
+    return Session(entry.subject, source, entry.groups, *columns, found.lag, found.correlation)
+
+
+def _raw_light(entry: Entry, choices: Choices) -> Recording | str:
+    """The red and infrared in a recording, or why there are none."""
+    names = "red", "ir", "time", "time_unit", "decimal", "signed_bits"
+    request = Request(fs=entry.fs, **{name: getattr(choices, name) for name in names})
+    try:
+        light = load(entry.recording, request)
+    except ValueError as error:
+        if choices.red is None and choices.ir is None:
+            return str(error)
+        raise
+    return "it has no red and infrared" if light.red is None or light.ir is None else light
+
+
+def read_session(
+    entry: Entry, purpose: Purpose, choices: Choices, ledger: Ledger
+) -> dict[str, Session]:
+    """The session as each method measures it, the first method first; or as it was logged."""
+    role, where = purpose.role, f"subject {entry.subject}, {entry.recording}"
+    steady = f"on plateaus of {choices.plateau} s or more" if choices.plateau > 1 else "throughout"
+    ledger.scope[f"one a second {steady}, once aligned"] = None
+    light = "" if choices.values else _raw_light(entry, choices)
+    if isinstance(light, str):
+        sheet = Sheet(entry.recording, choices, ledger)
+        if light and not sheet.matches(role):
+            raise ValueError(
+                f"{light.rstrip('.')}. Or, for a logged {role}, use {VALUE_FLAGS[role]}"
+            )
+        at = sheet.need(role, next(iter(choices.values), None), VALUE_FLAGS[role])
+        values = ledger.clean(role, sheet.table.numbers(at), where, choices.ratio_scale)
+        time = _times(sheet, values.size, choices, entry.fs, "")
+        ledger.warn(where, *sheet.table.warnings)
+        device = each_second("R" if role == "R" else "the reading", time, values)
+        reference = _reference_log(entry, choices, ledger, [at] * (entry.reference == sheet.path))
+        sessions = {LOGGED: _pair(entry, device, reference, role == "R", choices)}
+    else:
+        ledger.files.append(entry.recording)
+        ledger.use(role, f"red and infrared at {light.fs:.3g} Hz")
+        ledger.warn(where, *light.warnings)
+        reference, sessions = _reference_log(entry, choices, ledger, []), {}
+        for method in purpose.methods:
+            try:
+                device = _measure(light, method, purpose.curve)
+                sessions[method] = _pair(entry, device, reference, role == "R", choices)
+            except ValueError as error:
+                if not sessions:
+                    raise
+                ledger.warn(where, f"left out of the {method} method's score, as {error}.")
+        if role == "R":
+            ledger.warn(where, *_dc_advice(light, entry, purpose.least_dc))
+    correlation = next(iter(sessions.values())).correlation
+    if abs(correlation) < _WEAK:
+        ledger.warn(where, f"the correlation with the reference is weak, {correlation:+.2f}.")
+    return sessions

@@ -1,0 +1,148 @@
+"""Decides which columns to read. What is guessed is said, and what is ambiguous is refused."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from pulseox._model.names import plain, role_of
+from pulseox.io._columns.time_column import rises
+from pulseox.io._request import Request
+from pulseox.io._table import Table, bounded, listed
+
+AXES = ("x", "y", "z")
+
+
+def _named(table: Table, role: str, taken: set[int], *, required: bool = True) -> int | None:
+    """The one column whose name gives it this role."""
+    found = [i for i, name in enumerate(table.names) if i not in taken and role_of(name) == role]
+    if len(found) > 1:
+        problem = f"{listed([table.label(i) for i in found[:8]])} could each be {role}"
+        advice = f"choose one with --{role.replace('_', '-')}"
+        if required:
+            raise ValueError(f"{problem}; {advice}. {table.describe()}")
+        table.warn(f"{problem}, so none was read; {advice}.")
+    return found[0] if len(found) == 1 else None
+
+
+def _is_teaching_log(table: Table) -> bool:
+    """Seven columns: ms; each colour's difference and level; each colour restored."""
+    if len(table.names) != 7 or set(table.kinds) != {"number"} or not rises(table, 0):
+        return False
+    rows = np.array([table.head(i) for i in range(7)])
+    rows = rows[:, np.isfinite(rows).all(axis=0)]
+    for difference, restored in (rows[1, 1:], np.diff(rows[5])), (rows[3, 1:], np.diff(rows[6])):
+        if len(restored) < 50 or not (np.ptp(difference) and np.ptp(restored)):
+            return False
+        if not np.corrcoef(difference, restored)[0, 1] > 0.8:
+            return False
+    return True
+
+
+def _unnamed(table: Table, request: Request) -> dict[str, int]:
+    """The channels of a table with no header, where its shape leaves little choice."""
+    if re.search(r"(?i)(?<![a-z])(red|ir|infrared|pleth|ppg|spo2)(?![a-z])", table.preamble):
+        return {}
+    if _is_teaching_log(table):
+        # A restored signal that has drifted, or has lost its DC, would give a wrong R.
+        level, restored = (
+            bounded(np.r_[table.whole(i), table.whole(j)]) for i, j in ((4, 2), (6, 5))
+        )
+        sound = not (np.abs(restored - level) > 0.05 * np.abs(level)).mean() > 0.01
+        red, ir = (6, 5) if sound else (4, 2)
+        which = "restored signals" if sound else "levels, which the restored signals stray from"
+        table.warn(
+            f"Took this for the teaching oximeter's seven-column log, and read red and IR from "
+            f"its {which} (columns {red} and {ir}); --red and --ir settle it."
+        )
+        return {"red": red, "ir": ir}
+    signals = _signals(table, request)
+    if len(signals) == 2:
+        table.warn(
+            f"There is no header, so column {signals[0]} was taken for red and column "
+            f"{signals[1]} for IR. The other way round gives another SpO2; "
+            "--red and --ir settle it."
+        )
+        return dict(zip(("red", "ir"), signals, strict=True))
+    if len(signals) == 1:
+        table.warn(
+            f"There is no header, so column {signals[0]} was taken for a pleth; "
+            "--pleth or --spo2 settles it."
+        )
+        return {"pleth": signals[0]}
+    return {}
+
+
+def _signals(table: Table, request: Request) -> list[int]:
+    """The columns of numbers that are not a clock, in a narrow table."""
+    time = None if request.time is None or request.time is False else table.find(request.time)
+    return [
+        i
+        for i, kind in enumerate(table.kinds if len(table.kinds) <= 8 else [])
+        if kind == "number" and i != time and role_of(table.names[i]) != "time"
+        if np.isfinite(table.head(i)).any() and not rises(table, i)
+    ]
+
+
+def choose_one(table: Table, request: Request, role: str) -> dict[str, int]:
+    """The column of a file that holds only red, or only IR."""
+    given = getattr(request, role)
+    column = _named(table, role, set()) if given is None else table.find(given)
+    if column is None:
+        signals = _signals(table, request)
+        other = "ir" if role == "red" else "red"
+        if len(signals) != 1 or role_of(table.names[signals[0]]) == other:
+            raise ValueError(f"which column is {role}? Say with --{role}. {table.describe()}")
+        column = signals[0]
+    return {role: column}
+
+
+def _by_name(table: Table, chosen: dict[str, int]) -> dict[str, int]:
+    for role in "red", "ir":
+        if role not in chosen and (found := _named(table, role, set(chosen.values()))) is not None:
+            chosen[role] = found
+    letter = [i for i, name in enumerate(table.names) if plain(name) == "r"]
+    if "red" not in chosen and "ir" in chosen and len(letter) == 1:
+        table.warn(f"Took {table.label(letter[0])} for red; --red settles it.")
+        chosen["red"] = letter[0]
+    if len(chosen) == 1:
+        ((role, column),) = chosen.items()
+        raise ValueError(
+            f"{table.label(column)} is {role}, but which is the other colour? Give "
+            f"--{'ir' if role == 'red' else 'red'}; or --ir-file if IR is in another file; or "
+            f"--pleth for the pulse of one channel. {table.describe()}"
+        )
+    for role in () if chosen else ("pleth", "spo2"):
+        if (found := _named(table, role, set())) is not None:
+            return {role: found}
+    return chosen
+
+
+def choose_channels(table: Table, request: Request) -> dict[str, int]:
+    """The column of each of: red and ir; or pleth; or spo2 and perhaps pulse_rate; and x, y, z."""
+    given = {role: getattr(request, role) for role in ("red", "ir", "pleth", "spo2")}
+    chosen = {role: table.find(column) for role, column in given.items() if column is not None}
+    if not chosen and not any(table.names):
+        chosen = _unnamed(table, request)
+    elif not chosen or len({"red", "ir"} & set(chosen)) == 1:
+        extra = {"pleth": chosen.pop("pleth")} if "pleth" in chosen else {}
+        chosen = _by_name(table, chosen) | extra
+    if not chosen:
+        raise ValueError(
+            "which columns hold the signal? Give --red and --ir, or --pleth, or --spo2 for "
+            f"another oximeter's readings. {table.describe()}"
+        )
+    if "spo2" in chosen:
+        rate = request.pulse_rate
+        column = (
+            _named(table, "pulse_rate", set(), required=False) if rate is None else table.find(rate)
+        )
+        chosen |= {} if column is None else {"pulse_rate": column}
+    chosen |= {axis: table.find(c) for axis, c in zip(AXES, request.accel or (), strict=False)}
+    if chosen.get("red", -1) == chosen.get("ir"):
+        raise ValueError(f"red and IR are both {table.label(chosen['ir'])}; they must differ")
+    for role in "red", "ir":
+        if role in chosen and {role, role_of(table.names[chosen[role]])} == {"red", "ir"}:
+            table.warn(f"As asked, {table.label(chosen[role])} was read as {role}.")
+    return chosen

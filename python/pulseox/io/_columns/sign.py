@@ -1,0 +1,55 @@
+"""Whether a column of ADC words is two's complement. The wrong choice gives a wrong R."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pulseox._util.arguments import Floats
+from pulseox.io._table import Table
+
+
+class Words:
+    """Watches the red, IR or pleth columns go by, and then says how to read them."""
+
+    def __init__(self, table: Table, columns: list[int], asked: int | None) -> None:
+        self._table, self._columns, self._asked = table, columns, asked
+        self._width = max((table.hex_bits.get(column, 0) for column in columns), default=0)
+        self._eighths = np.zeros(8, np.int64)  # how many words lie in each eighth of the range
+        self._bits = asked or 0
+
+    def watch(self, values: Floats) -> None:
+        """Takes some of the words."""
+        if self._asked and (values >= 2.0**self._asked).any():
+            raise ValueError(
+                f"{np.nanmax(values):.0f} does not fit in {self._asked} bits; check --signed-bits"
+            )
+        if self._asked is None and self._width in (16, 24, 32):
+            eighth = values[np.isfinite(values)] // 2.0 ** (self._width - 3)
+            self._eighths += np.bincount(np.clip(eighth, 0, 7).astype(np.int64), minlength=8)
+
+    def decide(self) -> None:
+        """Call it once all have been watched."""
+        eighths, width = self._eighths, self._width
+        if not eighths[4:].any():
+            return
+        options = f"--signed-bits {width} or --signed-bits 0 (unsigned)"
+        # Light rarely stays just under full scale, and a signal does not leap across its range.
+        if not eighths[1:7].any() and (width > 16 or eighths[0]):
+            self._bits, reading = width, "signed, and so as negative levels"
+        elif eighths[3] and eighths[4] and not (eighths[0] and eighths[7]):
+            reading = "unsigned, since they pass smoothly through mid-scale"
+        else:
+            raise ValueError(
+                f"the {width}-bit hexadecimal words have their top bit set, so they may be "
+                f"negative, and R depends on it. Give {options}"
+            )
+        self._table.warn(
+            f"The {width}-bit hexadecimal words were read as {reading}. R depends on this; "
+            f"{options} settles it."
+        )
+
+    def convert(self, values: Floats) -> Floats:
+        """The levels that the words stand for."""
+        if not self._bits:
+            return values
+        return np.where(values >= 2.0 ** (self._bits - 1), values - 2.0**self._bits, values)

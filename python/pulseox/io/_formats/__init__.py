@@ -1,0 +1,1 @@
+"""The first step of reading: a file becomes a `Table`."""

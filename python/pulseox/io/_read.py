@@ -1,0 +1,95 @@
+"""The last step of reading: a stream of even samples becomes a `Recording`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+from pulseox._model.recording import Recording
+from pulseox._util.files import StrPath
+from pulseox.io._request import Request, in_python
+from pulseox.io._stream import open_stream
+from pulseox.io._time.even_samples import accel_of, joined
+
+
+def load(path: StrPath, request: Request) -> Recording:
+    """`read` for the commands: its messages name flags."""
+    with open_stream(path, request, keep_all=True) as stream:
+        arrays = joined(stream.chunks(), stream.samples) if stream.trend is None else {}
+    return Recording(
+        fs=stream.fs,
+        red=arrays.get("red"),
+        ir=arrays.get("ir"),
+        pleth=arrays.get("pleth"),
+        accel=accel_of(arrays),
+        trend=stream.trend,
+        start=stream.start,
+        notes=stream.notes,
+        warnings=stream.warnings,
+    )
+
+
+def read(
+    path: StrPath,
+    *,
+    red: str | int | None = None,
+    ir: str | int | None = None,
+    pleth: str | int | None = None,
+    time: str | int | Literal[False] | None = None,
+    fs: float | None = None,
+    spo2: str | int | None = None,
+    pulse_rate: str | int | None = None,
+    accel: Sequence[str | int] | None = None,
+    time_unit: str | None = None,
+    ir_file: StrPath | None = None,
+    signed_bits: int | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> Recording:
+    """Reads delimited text, xlsx, EDF, WFDB, Parquet, NumPy or MATLAB. "-" is standard input.
+
+    A column is given by its name or its index from 0; one left out is looked for by name.
+    Check the result's `warnings`. A file that is ambiguous raises ValueError, which says what was
+    found and which argument settles it.
+
+    Args:
+        path: The file.
+        red: The column of red light.
+        ir: The column of infrared light.
+        pleth: The column of a lone pulse waveform.
+        time: The column of timestamps, or False to use none.
+        fs: The sample rate in Hz. Timestamps overrule it, with a warning if they disagree.
+        spo2: The column of another oximeter's SpO2, in per cent, to read as a trend.
+        pulse_rate: The column of that oximeter's pulse rate.
+        accel: The three columns of an accelerometer, in g.
+        time_unit: "s", "ms", "us", "ns", "min", "h" or "d", if the header does not say.
+        ir_file: The file that holds IR, if `path` holds only red.
+        signed_bits: The width of samples that are two's complement words, or 0 for unsigned.
+        decimal: The decimal mark: "point" or "comma".
+        sheet: The name of a workbook's sheet.
+    """
+    request = Request(
+        red=red,
+        ir=ir,
+        pleth=pleth,
+        time=time,
+        fs=fs,
+        spo2=spo2,
+        pulse_rate=pulse_rate,
+        accel=accel,
+        time_unit=time_unit,
+        ir_file=ir_file,
+        signed_bits=signed_bits,
+        decimal=decimal,
+        sheet=sheet,
+    )
+    try:
+        recording = load(path, request)
+    except ValueError as error:
+        raise ValueError(in_python(str(error))) from None
+    return replace(
+        recording,
+        notes=[in_python(sentence) for sentence in recording.notes],
+        warnings=[in_python(sentence) for sentence in recording.warnings],
+    )

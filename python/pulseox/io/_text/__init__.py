@@ -1,0 +1,5 @@
+"""Delimited text as a `Table`.
+
+`labelled` makes a serial log's lines plain, `layout` finds the delimiter and the header, `preamble`
+reads the lines above them, and `delimited` scans the rows. `cells` says what one cell spells.
+"""

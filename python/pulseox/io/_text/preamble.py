@@ -1,0 +1,56 @@
+"""What the lines above a table say about it."""
+
+import contextlib
+import json
+import re
+
+from pulseox.io._table import Table
+
+RECORDING_VERSION = 1
+_RECORDING = re.compile(r"# pulseox recording, version ([^\s,;]+)")
+_RATE = re.compile(
+    r"(?i)(?<![a-z])(?:fs|srate|sampl(?:e|ing)[ _-]?(?:rate|freq(?:uency)?))(?:[ _]hz)?"
+    r"\s*(?:[(\[](?P<before>\w+)[)\]])?[\s\"':=,;]*(?P<value>\d+(?:\.\d+|,\d{1,2}(?= ?k?hz))?"
+    r"(?:e[+-]?\d+)?)[ ,;\t]*(?P<after>k?hz|m?s\b)?"
+)
+
+
+def is_recording(head: bytes) -> bool:
+    """Whether `pulseox monitor` wrote the file. Refuses a version that is too new."""
+    found = _RECORDING.match(head[:100].decode("latin-1"))
+    if found and found[1] != str(RECORDING_VERSION):
+        raise ValueError(
+            f"this is a pulseox recording of version {found[1]}, and this release reads version "
+            f"{RECORDING_VERSION}. Upgrade pulseox to open it"
+        )
+    return bool(found)
+
+
+def _name_opensignals_columns(table: Table) -> None:
+    with contextlib.suppress(ValueError, KeyError, TypeError, IndexError, AttributeError):
+        devices = json.loads(table.preamble.splitlines()[1].lstrip("# ")).values()
+        names = [str(name) for device in devices for name in device["column"]]
+        if table.kinds[len(names) - 1]:
+            table.names = names + [""] * (len(table.kinds) - len(names))
+
+
+def apply_preamble(table: Table, recording: bool) -> None:
+    """Fills in the stated rate, and what else the table's preamble gives."""
+    text = table.preamble
+    if recording:
+        table.format = "pulseox recording"
+        text = "".join(re.findall(r"(?m)^# fs:.*", text))
+    elif text.startswith("# OpenSignals"):
+        _name_opensignals_columns(table)
+    rates = set()
+    for found in _RATE.finditer(text):
+        scale = {"hz": 1, "sps": 1, "khz": 1000}.get(
+            (found["before"] or found["after"] or "hz").lower(), 0
+        )
+        rates.add(float(found["value"].replace(",", ".")) * scale)
+    rates = {rate for rate in rates if 0 < rate < 1e7}
+    if len(rates) == 1:
+        table.rates = dict.fromkeys(range(len(table.names)), rates.pop())
+    elif rates:
+        stated = ", ".join(f"{rate:g}" for rate in sorted(rates)[:8])
+        table.warn(f"The header states several rates ({stated} Hz), so none of them was used.")

@@ -1,0 +1,82 @@
+"""Any table, read whole: the logs that calibration and accuracy studies keep."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from pulseox._util.arguments import Floats
+from pulseox._util.files import StrPath
+from pulseox.io._formats.opening import named, open_table
+from pulseox.io._table import Column, Table
+from pulseox.io._text.cells import decode, is_missing, to_number
+from pulseox.io._time.stamps import Clock
+
+
+class WholeTable:
+    """Columns of equal length. A column is given by its name, or by its index from 0."""
+
+    def __init__(self, path: StrPath, table: Table) -> None:
+        self._path, self._table = path, table
+
+    @property
+    def names(self) -> list[str]:
+        """The header's names; "" for a column that has none."""
+        return self._table.names
+
+    @property
+    def warnings(self) -> list[str]:
+        """Sentences on what was skipped or guessed in the columns read so far."""
+        return self._table.warnings
+
+    @contextmanager
+    def _column(self, column: Column) -> Iterator[int]:
+        with named(self._path):
+            yield self._table.find(column)
+
+    def find(self, column: Column) -> int:
+        """The column's index. Letter case, spaces and a unit in brackets need not match."""
+        with self._column(column) as index:
+            return index
+
+    def numbers(self, column: Column) -> Floats:
+        """NaN where a cell is missing or is not a number."""
+        with self._column(column) as index:
+            values = self._table.whole(index)
+            if values.dtype.kind != "S":
+                return values
+            cells = [decode(cell) for cell in values]
+            numbers = np.array([to_number(cell, ".") for cell in cells])
+            words = [c for c, n in zip(cells, numbers, strict=True) if n != n and not is_missing(c)]
+            if words:
+                problem = f"{self._table.label(index)} holds text such as {words[0][:40]!r}"
+                if np.isnan(numbers).all():
+                    raise ValueError(f"{problem}, not numbers")
+                self._table.warn(f"{problem}, which was taken as missing data.")
+            return numbers
+
+    def text(self, column: Column) -> list[str]:
+        """The cells as they are written, trimmed; "" where one is empty."""
+        with self._column(column) as index:
+            cells = self._table.whole(index, as_text=True)
+            return [unicodedata.normalize("NFC", decode(cell)) for cell in cells]
+
+    def seconds(self, column: Column, *, unit: str | None = None) -> Floats:
+        """A time column in seconds on the file's own clock; NaN where a cell is no time.
+
+        Dates count from 1970, and times of day from the first midnight and on past the next.
+        """
+        with self._column(column) as index:
+            clock = Clock(self._table, index, unit)
+            return clock.slow_seconds({index: self._table.whole(index)})
+
+
+def read_table(
+    path: StrPath, *, decimal: str | None = None, sheet: str | None = None
+) -> WholeTable:
+    """Opens a table in any format that `read` takes. "-" is standard input."""
+    with named(path), open_table(path, decimal, sheet, in_memory=True) as table:
+        return WholeTable(path, table)

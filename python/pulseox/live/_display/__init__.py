@@ -1,0 +1,1 @@
+"""What the monitor shows: `screen` keeps it, and `terminal` and `server` show it."""

@@ -1,0 +1,1 @@
+"""Where live samples come from. `opening` makes a `Source` of what the user names."""
