@@ -1,6 +1,7 @@
 // Carries a stream's state to or from bytes. A class lists its changing members once, in
 // `void state(Archive&)`, and that list serves both ways. Sizes are fixed by the constructor's
-// arguments, so the bytes hold none. They suit one build only: this is not a storage format.
+// arguments, unless a member is listed as resizable. The bytes suit one build only: this is not a
+// storage format.
 #pragma once
 
 #include <cstring>
@@ -21,6 +22,16 @@ class Archive {
   template <class... Members>
   void operator()(Members&... members) {
     (carry(members), ...);
+  }
+
+  // A string, vector or deque whose length is part of the state.
+  template <class Sequence>
+  void resizable(Sequence& member) {
+    std::size_t size = member.size();
+    carry(size);
+    require(!loading_ || size <= bytes_.size() - read_, "the saved state is cut short");
+    member.resize(size);
+    for (auto& item : member) carry(item);
   }
 
   const std::string& bytes() const { return bytes_; }
