@@ -63,6 +63,9 @@ class Decoder:
 
     Attributes:
         lost_reports: How many reports the counter has skipped. A gap of 256 cannot be seen.
+
+    Raises:
+        ValueError: The variant has no such report, block or slot.
     """
 
     def __init__(
@@ -126,7 +129,17 @@ class Decoder:
         return len(self._pending)
 
     def feed(self, data: bytes) -> Reports:
-        """Takes any number of bytes, and returns the reports that they complete."""
+        """Takes the next part of the stream.
+
+        Args:
+            data: Any number of bytes, cut anywhere.
+
+        Returns:
+            The reports that these bytes complete.
+
+        Raises:
+            TypeError: `data` is not bytes or another buffer.
+        """
         stream = self._pending + as_bytes(data)
         rows = np.frombuffer(stream, self._type, len(stream) // self.report_bytes)
         self._pending = stream[rows.nbytes :]
@@ -178,11 +191,23 @@ def encode_reports(
     accel: ArrayLike | None = None,
     **options: Any,
 ) -> bytes:
-    """The stream that a `Decoder` with the same options reads, without status bytes.
+    """Makes a stream of reports.
 
-    `red`, `ir`, `fields` and `accel` are as in `Reports`; one value serves for every report.
-    There is a sensor block if `red` and `ir` are given, and an accelerometer block if `accel` is.
-    Fields and slots that are not given are 0, and a counter starts from 0.
+    One value serves for every report. Fields and slots that are not given are 0, and a counter
+    starts from 0.
+
+    Args:
+        red: Red light, in ADC counts. With `ir`, it makes a sensor block.
+        ir: Infrared light, in ADC counts.
+        fields: The algorithm block's values by name, in the units of `Reports.fields`.
+        accel: Acceleration, (n, 3), in g. It makes an accelerometer block.
+        **options: Those of `Decoder`.
+
+    Returns:
+        The bytes that a `Decoder` with the same options reads, without status bytes.
+
+    Raises:
+        ValueError: A field is unknown, a value does not fit its field, or the lengths differ.
     """
     if (red is None) != (ir is None):
         raise ValueError("give both red and ir, or neither")

@@ -31,6 +31,9 @@ class Decoder(Unframed):
             the six.
         red_led: 2, as on TI's and Protocentral's boards, or 1.
         subtract_ambient: False keeps the ambient light in, where the raw registers are read.
+
+    Raises:
+        ValueError: An option is unknown, or asks for ambient light that the registers do not hold.
     """
 
     def __init__(
@@ -44,7 +47,17 @@ class Decoder(Unframed):
         self._red = 2 - whole("red_led", red_led, 1, 2)
 
     def feed(self, data: bytes) -> Samples:
-        """Takes any number of bytes, and returns the samples that they complete."""
+        """Takes the next part of the stream.
+
+        Args:
+            data: Any number of bytes, cut anywhere.
+
+        Returns:
+            The samples that these bytes complete, in ADC counts.
+
+        Raises:
+            TypeError: `data` is not bytes or another buffer.
+        """
         light = (((self._words(data) & 2 * _SIGN - 1) ^ _SIGN) - _SIGN).astype(np.float64)
         if self._raw:
             light = light[:, 0:4:2] - light[:, 1:4:2] if self._subtract else light[:, 0:4:2]
@@ -59,7 +72,21 @@ def encode(
     registers: str = "raw",
     red_led: int = 2,
 ) -> bytes:
-    """The registers of a chip that sees this light, in counts, on top of `ambient`."""
+    """Makes the registers of a chip that sees this light on top of `ambient`.
+
+    Args:
+        red: Red light, in ADC counts, which are rounded.
+        ir: Infrared light, of the same length.
+        ambient: The ambient light, in counts: one value, or one for each sample.
+        registers: "raw", "subtracted" or "all", as for `Decoder`.
+        red_led: Which LED is red: 2 or 1.
+
+    Returns:
+        The bytes that a `Decoder` with the same options reads.
+
+    Raises:
+        ValueError: A value does not fit 22 signed bits, or the lengths differ.
+    """
     layout = Decoder(registers=registers, red_led=red_led)
     limits = -_SIGN, _SIGN - 1
     lit = light_counts(red, ir, *limits)[:: -1 if layout._red else 1]

@@ -24,6 +24,15 @@ class Decoder(Unframed):
     Args:
         slots: The colour of each word of a sample. The default is SpO2 mode. Some MAX30102 boards
             need ("ir", "red"), and multi-LED mode may be ("red", "ir", "green").
+
+    Raises:
+        ValueError: `slots` does not hold red and ir once each, or has more than four.
+
+    Example:
+        >>> from pulseox.devices import max3010x
+        >>> samples = max3010x.Decoder().feed(bytes.fromhex("00c800 00ebf0"))
+        >>> samples.red.tolist(), samples.ir.tolist()
+        ([51200.0], [60400.0])
     """
 
     def __init__(self, *, slots: Sequence[str] = ("red", "ir")) -> None:
@@ -31,13 +40,35 @@ class Decoder(Unframed):
         super().__init__(whole("the number of slots", len(slots), 2, 4))
 
     def feed(self, data: bytes) -> Samples:
-        """Takes any number of bytes, and returns the samples that they complete."""
+        """Takes the next part of the stream.
+
+        Args:
+            data: Any number of bytes, cut anywhere.
+
+        Returns:
+            The samples that these bytes complete, in ADC counts.
+
+        Raises:
+            TypeError: `data` is not bytes or another buffer.
+        """
         light = (self._words(data) & _TOP).astype(np.float64)
         return Samples(light[:, self._red], light[:, self._ir])
 
 
 def encode(red: ArrayLike, ir: ArrayLike, *, slots: Sequence[str] = ("red", "ir")) -> bytes:
-    """The FIFO's bytes for this light, in counts. Other slots are dark."""
+    """Makes the FIFO's bytes for this light.
+
+    Args:
+        red: Red light, in ADC counts, which are rounded.
+        ir: Infrared light, of the same length.
+        slots: The colour of each word, as for `Decoder`. Other slots are dark.
+
+    Returns:
+        The bytes that a `Decoder` with the same slots reads.
+
+    Raises:
+        ValueError: A value does not fit 18 bits, or the lengths differ.
+    """
     Decoder(slots=slots)
     red, ir = light_counts(red, ir, 0, _TOP)
     return split_words([{"red": red, "ir": ir}.get(slot, 0 * ir) for slot in slots])

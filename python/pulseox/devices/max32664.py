@@ -75,12 +75,38 @@ def encode_coefficients(a: float, b: float, c: float) -> bytes:
     """The 12 bytes of SpO2 = a·R² + b·R + c: each ×100000, as a signed big-endian integer.
 
     Further digits are cut off, not rounded, as that reproduces every value that Maxim publishes.
+
+    Args:
+        a: The coefficient of R², in per cent.
+        b: That of R.
+        c: The constant.
+
+    Returns:
+        The bytes of a, b and c in turn.
+
+    Raises:
+        ValueError: A coefficient does not fit 32 bits once scaled.
+
+    Example:
+        >>> from pulseox.devices import max32664
+        >>> max32664.encode_coefficients(0, -25, 110).hex(" ", 4)
+        '00000000 ffd9da60 00a7d8c0'
     """
     return struct.pack(">3i", _scaled("a", a), _scaled("b", b), _scaled("c", c))
 
 
 def decode_coefficients(data: bytes) -> tuple[float, float, float]:
-    """(a, b, c) from their 12 bytes."""
+    """The inverse of `encode_coefficients`.
+
+    Args:
+        data: The 12 bytes, without a status byte.
+
+    Returns:
+        (a, b, c) of SpO2 = a·R² + b·R + c, in per cent.
+
+    Raises:
+        ValueError: There are not 12 bytes.
+    """
     raw = bytes(memoryview(data))
     if len(raw) != 12:
         raise ValueError(
@@ -99,24 +125,54 @@ def _place(variant: str, index: int | None) -> bytes:
 def write_coefficients_command(
     a: float, b: float, c: float, *, variant: str, index: int | None = None
 ) -> bytes:
-    """The command that sets the curve. Variant C forgets it at each reset.
+    """The command that sets the curve, SpO2 = a·R² + b·R + c. Variant C forgets it at each reset.
 
-    `index` replaces the third byte. Maxim's guides disagree on it for variant D: the default is
-    UG6921's 0x06, where UG6806 has 0x0B.
+    Args:
+        a: The coefficient of R², in per cent.
+        b: That of R.
+        c: The constant.
+        variant: "A", "C", "C-early" or "D".
+        index: Replaces the third byte. Maxim's guides disagree on it for variant D: the default is
+            UG6921's 0x06, where UG6806 has 0x0B.
+
+    Returns:
+        The bytes to write after the I2C address.
+
+    Raises:
+        ValueError: The variant is unknown, or a coefficient does not fit 32 bits once scaled.
     """
     return b"\x50" + _place(variant, index) + encode_coefficients(a, b, c)
 
 
 def read_coefficients_command(*, variant: str, index: int | None = None) -> bytes:
-    """The command that asks for the curve. For variant D it is inferred from the write command."""
+    """The command that asks for the curve. For variant D it is inferred from the write command.
+
+    Args:
+        variant: "A", "C", "C-early" or "D".
+        index: Replaces the third byte, as in `write_coefficients_command`.
+
+    Returns:
+        The bytes to write after the I2C address.
+
+    Raises:
+        ValueError: The variant is unknown, or `index` is not 0 to 255.
+    """
     return b"\x51" + _place(variant, index)
 
 
 def enable_command(*, variant: str, mode: int | None = None) -> bytes:
-    """The command that starts the algorithm of variant A, C or D.
+    """The command that starts the algorithm.
 
-    `mode` is 1 (the default) or 2 for A's two reports; 1 for C's normal report; and for D, 2 to
-    estimate (the default) or 1 to calibrate.
+    Args:
+        variant: "A", "C" or "D".
+        mode: 1 (the default) or 2 for A's two reports; 1 for C's normal report; and for D, 2 to
+            estimate (the default) or 1 to calibrate.
+
+    Returns:
+        The bytes to write after the I2C address.
+
+    Raises:
+        ValueError: The variant is unknown, or has no such mode.
     """
     choice("variant", variant, tuple(_ENABLE_MODES))
     modes = _ENABLE_MODES[variant]
@@ -127,14 +183,36 @@ def enable_command(*, variant: str, mode: int | None = None) -> bytes:
 def output_mode_command(
     *, sensor: bool = True, algorithm: bool = True, counter: bool = False
 ) -> bytes:
-    """The command that chooses what a report holds. Give `Decoder` the same options."""
+    """The command that chooses what a report holds. Give `Decoder` the same options.
+
+    Args:
+        sensor: Whether reports hold the sensor block, which is the raw light.
+        algorithm: Whether they hold the algorithm block, which is the hub's readings.
+        counter: Whether they start with a counter byte.
+
+    Returns:
+        The bytes to write after the I2C address.
+
+    Raises:
+        ValueError: Neither block is asked for.
+    """
     if not (sensor or algorithm):
         raise ValueError("a report needs the sensor block, the algorithm block or both")
     return bytes([0x10, 0x00, bool(sensor) | bool(algorithm) << 1 | bool(counter) << 2])
 
 
 def reply_payload(reply: bytes) -> bytes:
-    """What follows a reply's status byte. Raises ValueError, with the cause, if that is not 0."""
+    """Checks a reply's status byte, and strips it.
+
+    Args:
+        reply: The bytes read from the hub.
+
+    Returns:
+        What follows the status byte.
+
+    Raises:
+        ValueError: The reply is empty, or its status is not 0. The message gives the cause.
+    """
     raw = bytes(memoryview(reply))
     if not raw:
         raise ValueError("the reply is empty; it must start with the hub's status byte")

@@ -41,6 +41,9 @@ class Decoder(Framed):
         red_tag: The tag of the slot that lights the red LED.
         ir_tag: That of the infrared.
         tags: Every tag of one sample, in order, if there are more than those two.
+
+    Raises:
+        ValueError: A tag is not 1 to 12 or comes twice, or `tags` lacks a colour's.
     """
 
     def __init__(
@@ -62,7 +65,17 @@ class Decoder(Framed):
         super().__init__(pattern, _first_bytes(_NO_SAMPLE), 3)
 
     def feed(self, data: bytes) -> Samples:
-        """Takes any number of bytes, and returns the samples that they complete."""
+        """Takes the next part of the stream.
+
+        Args:
+            data: Any number of bytes, cut anywhere.
+
+        Returns:
+            The samples that these bytes complete, in ADC counts.
+
+        Raises:
+            TypeError: `data` is not bytes or another buffer.
+        """
         rows, lost = self._frames(data)
         light = join_words(rows) & 2**_BITS - 1
         return Samples(light[:, self._red] + lost, light[:, self._ir] + lost)
@@ -76,7 +89,21 @@ def encode(
     ir_tag: int = 1,
     tags: Sequence[int] | None = None,
 ) -> bytes:
-    """The FIFO's bytes for this light, in counts. Other slots are dark."""
+    """Makes the FIFO's bytes for this light.
+
+    Args:
+        red: Red light, in ADC counts, which are rounded.
+        ir: Infrared light, of the same length.
+        red_tag: The tag of the slot that lights the red LED.
+        ir_tag: That of the infrared.
+        tags: Every tag of one sample, in order. Other slots are dark.
+
+    Returns:
+        The bytes that a `Decoder` with the same tags reads.
+
+    Raises:
+        ValueError: A value does not fit 19 bits, the lengths differ, or the tags are wrong.
+    """
     layout = Decoder(red_tag=red_tag, ir_tag=ir_tag, tags=tags)
     red, ir = light_counts(red, ir, 0, 2**_BITS - 1)
     light = {red_tag: red, ir_tag: ir}

@@ -35,6 +35,9 @@ class Decoder(Framed):
 
     Args:
         red: Which level is red, "low" or "high".
+
+    Raises:
+        ValueError: `red` is neither of those.
     """
 
     def __init__(self, *, red: str = "low") -> None:
@@ -43,17 +46,43 @@ class Decoder(Framed):
         self._splitter = _native.Demultiplexer()
 
     def feed(self, data: bytes) -> Samples:
-        """Takes the tag's replies, cut anywhere: flags (0), the low byte, and the top two bits."""
+        """Takes the tag's replies: flags (0), the low byte, and the top two bits.
+
+        Args:
+            data: Any number of bytes, cut anywhere.
+
+        Returns:
+            The samples that these bytes complete, at 25 Hz.
+
+        Raises:
+            TypeError: `data` is not bytes or another buffer.
+        """
         replies, lost = self._frames(data)
         return self.push(replies[:, 1] + 256.0 * replies[:, 2] + lost)
 
     def push(self, codes: ArrayLike, *, last: bool = False) -> Samples:
-        """Takes the raw stream as numbers, NaN where one is missing. `last=True` ends it."""
+        """Takes the raw stream as numbers.
+
+        Args:
+            codes: One row of ADC counts at 25 Hz, with NaN where one is missing.
+            last: Ends the stream, so that the next call starts a new one.
+
+        Returns:
+            The samples that these codes complete, or with `last`, all that remain.
+
+        Raises:
+            TypeError: `codes` is not real numbers.
+            ValueError: `codes` is not one-dimensional.
+        """
         levels = self._splitter.process(codes, bool(last))
         return Samples(levels[self._red :: 2], levels[1 - self._red :: 2])
 
     def flush(self) -> Samples:
-        """Ends the stream, and returns the samples that were waiting for later ones."""
+        """Ends the stream.
+
+        Returns:
+            The samples that were waiting for later ones.
+        """
         return self.push(np.empty(0), last=True)
 
 
@@ -73,6 +102,13 @@ def multiplex(
         clock_error: How fast the LEDs' clock runs, as a share: 0.02 is 2 % fast.
         edge: The seconds that a switch takes. A sample within them mixes the two colours.
         phase: Where in its cycle the stream starts, from 0 to 1. Red is the first half.
+
+    Returns:
+        One code for each sample, in counts.
+
+    Raises:
+        ValueError: The light does not fit 10 bits, the lengths differ, or an option is out of
+            range.
     """
     red, ir = channels(red, ir)
     rate = _SWITCHES * (1 + within("clock_error", clock_error, -0.2, 0.2))
@@ -84,6 +120,16 @@ def multiplex(
 
 
 def encode(codes: ArrayLike) -> bytes:
-    """The tag's replies for a raw stream, such as one from `multiplex`."""
+    """Makes the tag's replies for a raw stream.
+
+    Args:
+        codes: ADC counts, such as those from `multiplex`.
+
+    Returns:
+        The bytes that `Decoder.feed` reads, three for each code.
+
+    Raises:
+        ValueError: A code does not fit 10 bits.
+    """
     whole = counts("a code", np.asarray(bounded("codes", codes), np.float64).ravel(), 0, _TOP)
     return np.stack([0 * whole, whole & 0xFF, whole >> 8], axis=1).astype(np.uint8).tobytes()

@@ -51,7 +51,17 @@ class Decoder(Framed):
         super().__init__([*head, *_LIGHT, *_LIGHT, ANY_BYTE, ANY_BYTE, *tail])
 
     def feed(self, data: bytes) -> Frames:
-        """Takes any number of bytes, and returns the frames that they complete."""
+        """Takes the next part of the stream.
+
+        Args:
+            data: Any number of bytes, cut anywhere.
+
+        Returns:
+            The frames that these bytes complete.
+
+        Raises:
+            TypeError: `data` is not bytes or another buffer.
+        """
         rows, lost = self._frames(data)
         frames = rows.reshape(-1).view(_FRAME)
         spo2, rate = (np.where(frames[key], frames[key], np.nan) for key in ("spo2", "pulse_rate"))
@@ -59,7 +69,21 @@ class Decoder(Framed):
 
 
 def encode(red: ArrayLike, ir: ArrayLike, *, spo2: int = 0, pulse_rate: int = 0) -> bytes:
-    """The frames for this light, in counts. A reading of 0 stands for none."""
+    """Makes the frames for this light.
+
+    Args:
+        red: Red light, in ADC counts, which are rounded.
+        ir: Infrared light, of the same length.
+        spo2: The sketch's own SpO2, %, for every frame; 0 stands for none.
+        pulse_rate: Its pulse rate, bpm; 0 stands for none.
+
+    Returns:
+        The bytes that `Decoder` reads, 17 for each sample.
+
+    Raises:
+        ValueError: The light does not fit 22 signed bits, the lengths differ, or a reading is out
+            of range.
+    """
     red, ir = light_counts(red, ir, -(2**21), 2**21 - 1)
     frames = np.zeros(ir.size, _FRAME)
     frames["head"], frames["tail"] = np.void(_HEAD), np.void(_TAIL)

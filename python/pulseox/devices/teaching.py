@@ -63,6 +63,9 @@ class Decoder(Counting):
         gain: Counts of difference for a change of one count in the level.
         offset: The difference when nothing changes; by default half of full scale.
         acknowledgement: The byte that asks for the next packet.
+
+    Raises:
+        ValueError: An option is out of range, or `fields` does not name each word once.
     """
 
     _reader: _native.PacketReader
@@ -95,21 +98,37 @@ class Decoder(Counting):
         self._unanswered = 0
 
     def feed(self, data: bytes) -> Packets:
-        """Takes any number of bytes, and returns the packets that they complete."""
+        """Takes the next part of the stream.
+
+        Args:
+            data: Any number of bytes, cut anywhere.
+
+        Returns:
+            The packets that these bytes complete.
+
+        Raises:
+            TypeError: `data` is not bytes or another buffer.
+        """
         data = as_bytes(data)
         self._unanswered += len(data)
         return self._restore(self._reader.feed(data))
 
     def reply(self) -> bytes:
-        """What to send to the device: an acknowledgement for each packet since the last call."""
+        """What to send to the device.
+
+        Returns:
+            An acknowledgement for each packet since the last call.
+        """
         packets, self._unanswered = divmod(self._unanswered, _PACKET_BYTES)
         return self._acknowledgement * packets
 
     def timeout(self) -> Packets:
         """Gives up on an unfinished packet, and makes `reply` ask for a new one.
 
-        A lost byte or a lost acknowledgement leaves each side waiting for the other. This returns
-        any packets that were held back for a look at later ones, so call it at the end too.
+        A lost byte or a lost acknowledgement leaves each side waiting for the other.
+
+        Returns:
+            Any packets that were held back for a look at later ones, so call it at the end too.
         """
         self._unanswered = _PACKET_BYTES
         return self._restore(self._reader.restart())
@@ -130,9 +149,24 @@ def encode(
     gain: float = 100.0,
     offset: float | None = None,
 ) -> bytes:
-    """The packets of a device that sees this light, in counts that need not be whole.
+    """Makes the packets of a device that sees this light.
 
     As in the circuit, the difference is taken before rounding, and stops at the ADC's limits.
+
+    Args:
+        red: Red light, in ADC counts that need not be whole.
+        ir: Infrared light, of the same length.
+        fields: The order of the four 16-bit words.
+        byte_order: "big" or "little".
+        bits: The ADC's width.
+        gain: Counts of difference for a change of one count in the level.
+        offset: The difference when nothing changes, in counts; by default half of full scale.
+
+    Returns:
+        The bytes that a `Decoder` with the same options reads.
+
+    Raises:
+        ValueError: The light does not fit `bits`, the lengths differ, or an option is out of range.
     """
     layout = Decoder(fields=fields, byte_order=byte_order, bits=bits, gain=gain, offset=offset)
     red, ir = channels(red, ir)
@@ -149,6 +183,13 @@ def write_log(path: StrPath, packets: Packets) -> None:
 
     The columns are milliseconds; the infrared difference and level; the red difference and level;
     restored infrared; and restored red.
+
+    Args:
+        path: The file to write or replace.
+        packets: From a `Decoder`.
+
+    Raises:
+        OSError: The file cannot be written.
     """
     time = 1000 * np.arange(len(packets)) / packets.fs
     words = (getattr(packets, name) for name in _FIELDS)
@@ -160,10 +201,23 @@ def write_log(path: StrPath, packets: Packets) -> None:
 def read_log(
     path: StrPath, *, bits: int = 12, gain: float = 100.0, offset: float | None = None
 ) -> Packets:
-    """Reads a seven-column log, at the rate of its times. The options are those of `Decoder`.
+    """Reads a seven-column log, at the rate of its times.
 
     The light is restored afresh from the second to fifth columns, since the last two may have
-    drifted or lost their DC. A gap in the times is NaN.
+    drifted or lost their DC.
+
+    Args:
+        path: The log.
+        bits: The ADC's width.
+        gain: Counts of difference for a change of one count in the level.
+        offset: The difference when nothing changes, in counts; by default half of full scale.
+
+    Returns:
+        Its packets, with NaN for a gap in the times.
+
+    Raises:
+        ValueError: The file does not have seven columns, or its values do not fit `bits`.
+        OSError: It cannot be opened.
     """
     from pulseox import io
     from pulseox.io._whole_table import read_table

@@ -31,6 +31,17 @@ def butter(order: int, cutoff: ArrayLike, btype: str = "lowpass", *, fs: float =
         cutoff: Where the gain is -3 dB, in Hz; a pair for a band filter.
         btype: "lowpass", "highpass", "bandpass" or "bandstop", or SciPy's short forms.
         fs: The sample rate, Hz. By default, `cutoff` is a share of the Nyquist frequency.
+
+    Returns:
+        The second-order sections, with SciPy's order and gain.
+
+    Raises:
+        ValueError: The order or `btype` is unknown, or a cutoff is not between 0 and `fs` / 2.
+
+    Example:
+        >>> from pulseox import dsp
+        >>> dsp.butter(2, (0.5, 4), "bandpass", fs=100).shape
+        (2, 6)
     """
     order, fs = whole("order", order, 1, 20), number("fs", fs)
     if btype in _EDGE:
@@ -61,6 +72,16 @@ class Cascade:
     Args:
         sos: Rows of (b0, b1, b2, a0, a1, a2), as from `butter`.
         channels: How many signals pass through, each with its own state.
+
+    Raises:
+        ValueError: `sos` is not 1 to 1024 finite rows of 6, or an a0 is zero.
+
+    Example:
+        >>> from pulseox import dsp
+        >>> smooth = dsp.Cascade(dsp.butter(2, 5, fs=100))
+        >>> smooth.reset(1000)
+        >>> smooth.process([1000, 1000, 1000]).round(6).tolist()
+        [1000.0, 1000.0, 1000.0]
     """
 
     def __init__(self, sos: ArrayLike, *, channels: int = 1) -> None:
@@ -68,17 +89,47 @@ class Cascade:
         self._native = _native.Cascade(_rows(sos), self._channels)
 
     def process(self, x: ArrayLike) -> Floats:
-        """Filters the next samples, along the last axis."""
+        """Filters the next samples, along the last axis.
+
+        Args:
+            x: Samples in any unit, with time along the last axis and a row for each channel.
+
+        Returns:
+            The filtered samples, in the shape and unit of `x`.
+
+        Raises:
+            TypeError: `x` is not real numbers.
+            ValueError: `x` has another number of channels.
+        """
         return self._native.process(x)
 
     def reset(self, level: ArrayLike = 0.0) -> None:
-        """Sets the state that a constant input would leave: one level, or one for each channel."""
+        """Sets the state that a constant input would leave.
+
+        Args:
+            level: That input, in the samples' unit: one value, or one for each channel.
+
+        Raises:
+            ValueError: There is more than one level, but not one for each channel.
+        """
         levels = np.asarray(bounded("level", level), dtype=np.float64)
         self._native.reset(levels.ravel().tolist() * (1 if levels.ndim else self._channels))
 
 
 def sosfilt(sos: ArrayLike, x: ArrayLike) -> Floats:
-    """Filters along the last axis, from rest: a new `Cascade` and one call."""
+    """Filters along the last axis, from rest: a new `Cascade` and one call.
+
+    Args:
+        sos: Rows of (b0, b1, b2, a0, a1, a2), as from `butter`.
+        x: Samples in any unit, with time along the last axis.
+
+    Returns:
+        The filtered samples, in the shape and unit of `x`.
+
+    Raises:
+        TypeError: `x` is not real numbers.
+        ValueError: `sos` is not 1 to 1024 finite rows of 6, or an a0 is zero.
+    """
     return Cascade(sos, channels=math.prod(np.shape(x)[:-1])).process(x)
 
 
@@ -86,12 +137,40 @@ def sosfiltfilt(sos: ArrayLike, x: ArrayLike) -> Floats:
     """Filters along the last axis, forward and then backward, so that nothing is delayed.
 
     The ends are padded as in SciPy. Each stretch between NaNs is filtered by itself.
+
+    Args:
+        sos: Rows of (b0, b1, b2, a0, a1, a2), as from `butter`.
+        x: Samples in any unit, with time along the last axis.
+
+    Returns:
+        The filtered samples, in the shape and unit of `x`. The filter's gain counts twice.
+
+    Raises:
+        TypeError: `x` is not real numbers.
+        ValueError: `sos` is not 1 to 1024 finite rows of 6, or an a0 is zero.
     """
     return _native.filter_zero_phase(_rows(sos), x)
 
 
 def response(sos: ArrayLike, frequencies: ArrayLike, *, fs: float = 2.0) -> NDArray[np.complex128]:
-    """The filter's complex gain at each frequency, in the unit of `fs`."""
+    """The filter's complex gain at each frequency.
+
+    Args:
+        sos: Rows of (b0, b1, b2, a0, a1, a2), as from `butter`.
+        frequencies: In Hz.
+        fs: The sample rate, Hz. By default, `frequencies` are shares of the Nyquist frequency.
+
+    Returns:
+        The gains, in the shape of `frequencies`.
+
+    Raises:
+        ValueError: `fs` is not above 0, or `sos` is not finite rows of 6.
+
+    Example:
+        >>> from pulseox import dsp
+        >>> abs(dsp.response(dsp.butter(4, 5, fs=100), [0, 5], fs=100)).round(3).tolist()
+        [1.0, 0.707]
+    """
     if not number("fs", fs) > 0:
         raise ValueError(f"fs must be above 0, not {fs}")
     delay = np.exp(

@@ -21,6 +21,13 @@ class Resampler:
     The signal counts as zero beyond its ends, so take a large DC level off first. An output waits
     for ten periods of the slower rate. The ratio of the rates is rounded to a fraction whose terms
     are at most 100,000.
+
+    Args:
+        fs: The input's sample rate, Hz.
+        new_fs: The output's sample rate, Hz.
+
+    Raises:
+        ValueError: A rate is not above 0, or one is over 100,000 times the other.
     """
 
     def __init__(self, fs: float, new_fs: float) -> None:
@@ -33,15 +40,57 @@ class Resampler:
         self._native = _native.Resampler(up, down)
 
     def process(self, x: ArrayLike, *, last: bool = False) -> Floats:
-        """The outputs that these samples complete, or with `last=True`, all that remain."""
+        """Takes the next samples.
+
+        Args:
+            x: One row of samples, in any unit.
+            last: Ends the signal, so that the next call starts a new one.
+
+        Returns:
+            The outputs that these samples complete, or with `last`, all that remain.
+
+        Raises:
+            TypeError: `x` is not real numbers.
+            ValueError: `x` is not one-dimensional, or would make over 2^30 outputs at once.
+        """
         return self._native.process(x, bool(last))
 
 
 def resample(x: ArrayLike, fs: float, new_fs: float) -> Floats:
-    """A whole signal at `fs` Hz, brought to `new_fs` Hz without delay. See `Resampler`."""
+    """A whole signal at `fs` Hz, brought to `new_fs` Hz without delay. See `Resampler`.
+
+    Args:
+        x: One row of samples, in any unit.
+        fs: Their sample rate, Hz.
+        new_fs: The rate to bring them to, Hz.
+
+    Returns:
+        The samples at `new_fs`, the first of them at the time of the first input.
+
+    Raises:
+        TypeError: `x` is not real numbers.
+        ValueError: A rate is not above 0, or one is over 100,000 times the other.
+
+    Example:
+        >>> from pulseox import dsp
+        >>> len(dsp.resample(range(250), 125, 100))
+        200
+    """
     return Resampler(fs, new_fs).process(x, last=True)
 
 
 def decimate(x: ArrayLike, factor: float) -> Floats:
-    """Lowers the rate by `factor`, whole or not, behind an anti-alias filter. See `Resampler`."""
+    """Lowers the rate by `factor`, whole or not, behind an anti-alias filter. See `Resampler`.
+
+    Args:
+        x: One row of samples, in any unit.
+        factor: Inputs for each output, 1 to 100,000.
+
+    Returns:
+        The samples at the lower rate, without delay.
+
+    Raises:
+        TypeError: `x` is not real numbers.
+        ValueError: `factor` is out of range, or `x` is not one-dimensional.
+    """
     return resample(x, within("factor", factor, 1, _MAX_FACTOR), 1)

@@ -27,12 +27,34 @@ def _signal(name: str, x: ArrayLike, kinds: str = "fiu") -> NDArray[Any]:
 
 
 def rfft(x: ArrayLike) -> NDArray[np.complex128]:
-    """The n // 2 + 1 bins of a real signal's spectrum, scaled as in NumPy."""
+    """A real signal's spectrum, scaled as in NumPy.
+
+    Args:
+        x: One row of n samples, where n is 1 to 2^28.
+
+    Returns:
+        The n // 2 + 1 bins. Bin k is at k / n times the sample rate.
+
+    Raises:
+        TypeError: `x` is not real numbers.
+        ValueError: `x` is empty, too long or not one-dimensional.
+    """
     return _native.rfft(_signal("x", x))
 
 
 def irfft(spectrum: ArrayLike, n: int) -> Floats:
-    """The `n` samples whose `rfft` this is."""
+    """The inverse of `rfft`.
+
+    Args:
+        spectrum: The n // 2 + 1 bins.
+        n: The number of samples.
+
+    Returns:
+        The `n` samples whose `rfft` this is.
+
+    Raises:
+        ValueError: The number of bins does not suit `n`.
+    """
     return _native.irfft(_signal("spectrum", spectrum, "fiuc"), whole("n", n, 1, _MAX_FFT))
 
 
@@ -42,6 +64,9 @@ class Goertzel:
     Args:
         frequencies: In Hz.
         fs: The sample rate, Hz.
+
+    Raises:
+        ValueError: There is no frequency, one is not finite, or `fs` is not above 0.
     """
 
     def __init__(self, frequencies: ArrayLike, *, fs: float) -> None:
@@ -50,12 +75,36 @@ class Goertzel:
         self._native = _native.Goertzel(listed.tolist(), number("fs", fs))
 
     def process(self, x: ArrayLike) -> NDArray[np.complex128]:
-        """Takes the next samples, and returns the transform of all the samples so far."""
+        """Takes the next samples.
+
+        Args:
+            x: One row of samples, in any unit.
+
+        Returns:
+            For each frequency, the transform of all the samples so far, scaled as `rfft` is.
+
+        Raises:
+            TypeError: `x` is not real numbers.
+            ValueError: `x` is not one-dimensional.
+        """
         return self._native.process(x)
 
 
 def goertzel(x: ArrayLike, frequencies: ArrayLike, *, fs: float) -> NDArray[np.complex128]:
-    """The Fourier transform of `x` at each frequency (Hz): a new `Goertzel` and one call."""
+    """The Fourier transform at a few frequencies: a new `Goertzel` and one call.
+
+    Args:
+        x: One row of samples, in any unit.
+        frequencies: In Hz.
+        fs: The sample rate, Hz.
+
+    Returns:
+        One value for each frequency, scaled as `rfft` is.
+
+    Raises:
+        TypeError: `x` is not real numbers.
+        ValueError: A frequency is not finite, or `fs` is not above 0.
+    """
     return Goertzel(frequencies, fs=fs).process(x)
 
 
@@ -69,6 +118,18 @@ def peak_frequency(
         fs: The sample rate, Hz.
         band: Where to look, Hz. By default, everywhere.
         transform: "fft", or "goertzel", which is quicker for a narrow band.
+
+    Returns:
+        The frequency, Hz.
+
+    Raises:
+        ValueError: There are too few samples, or `band` is not within 0 to `fs` / 2.
+
+    Example:
+        >>> import pulseox
+        >>> light = pulseox.simulate(30, 100, pulse_rate=72)
+        >>> round(pulseox.dsp.peak_frequency(light.ir, fs=100, band=(0.5, 4)), 1)
+        1.2
     """
     fs = number("fs", fs)
     low, high = (0, fs / 2) if band is None else pair("band", band)

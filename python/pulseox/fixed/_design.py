@@ -130,10 +130,27 @@ def _dc_offset(sos: Floats, kind: Kind) -> float:
 
 
 def quantize_sos(sos: ArrayLike, *, kind: str = "q31") -> Design:
-    """Quantises sections in SciPy's layout for a `Cascade` of the kind "q15", "q31" or "32x64".
+    """Quantises a float filter for a `Cascade`.
 
     The gain is spread over the sections, the feedback signs are turned, and the smallest post-shift
-    that fits is chosen. Raises ValueError if the result is unstable or passes nothing.
+    that fits is chosen.
+
+    Args:
+        sos: Up to 32 rows of (b0, b1, b2, a0, a1, a2), as from `dsp.butter` or SciPy.
+        kind: CMSIS-DSP's cascade: "q15", "q31" or "32x64".
+
+    Returns:
+        The integers, and what rounding to them costs.
+
+    Raises:
+        ValueError: The filter is unstable or passes nothing, as given or once quantised, or its
+            gain is too large.
+
+    Example:
+        >>> from pulseox import dsp, fixed
+        >>> design = fixed.quantize_sos(dsp.butter(2, (0.5, 4), "bandpass", fs=100))
+        >>> design.coefficients.shape, design.post_shift
+        ((2, 5), 1)
     """
     chosen = kind_of(kind)
     rows = np.array(_rows(sos)) * [1, 1, 1, -1, -1]

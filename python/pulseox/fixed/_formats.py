@@ -20,7 +20,12 @@ _OVERFLOWS = ("saturate", "wrap")
 
 @dataclass(frozen=True, eq=False)
 class Quantized:
-    """Words in a `QFormat`, and how many of them saturated or wrapped."""
+    """Words in a `QFormat`, and how many of them saturated or wrapped.
+
+    Attributes:
+        values: The words, in the shape of the input.
+        overflows: How many did not fit.
+    """
 
     values: NDArray[np.int32]
     overflows: int
@@ -36,6 +41,15 @@ class QFormat:
         rounding: "floor" (a plain right shift), "toward_zero", or to the nearest with ties going
             "half_up", "half_away" from zero, or "half_even".
         overflow: "saturate" or "wrap".
+
+    Raises:
+        ValueError: A width is out of range, or a rule is unknown.
+
+    Example:
+        >>> from pulseox import fixed
+        >>> words = fixed.QFormat(16, 15).quantize([0.5, 1.0])
+        >>> words.values.tolist(), words.overflows
+        ([16384, 32767], 1)
     """
 
     bits: int
@@ -51,7 +65,18 @@ class QFormat:
         choice("overflow", self.overflow, _OVERFLOWS)
 
     def quantize(self, x: ArrayLike) -> Quantized:
-        """The words for real numbers."""
+        """Rounds real numbers to this format.
+
+        Args:
+            x: Real numbers, in any shape.
+
+        Returns:
+            Their words.
+
+        Raises:
+            TypeError: `x` is not real numbers.
+            ValueError: A value is not finite, or is over 2^53 in size.
+        """
         real = np.asarray(bounded("x", x))
         if real.dtype.kind not in "iuf":
             raise TypeError(f"x must be real numbers, not {real.dtype}")
@@ -66,26 +91,81 @@ class QFormat:
         return self._narrow((2 * halves + (halves != 2 * scaled)).astype(np.int64), 2)
 
     def to_float(self, words: ArrayLike) -> Floats:
-        """The real numbers that words stand for."""
+        """The real numbers that words stand for.
+
+        Args:
+            words: Integers in this format.
+
+        Returns:
+            Each word over 2^fraction_bits, which is exact.
+
+        Raises:
+            ValueError: A word is not whole, or does not fit its format.
+        """
         return np.asarray(self._words("words", words) / 2**self.fraction_bits)
 
     def convert(self, words: ArrayLike, source: QFormat) -> Quantized:
-        """Words of the format `source`, in this one."""
+        """Brings words of another format into this one.
+
+        Args:
+            words: Integers in the format `source`.
+            source: The format that they are in.
+
+        Returns:
+            The words, rounded and narrowed by this format's rules.
+
+        Raises:
+            TypeError: `source` is not a `QFormat`.
+            ValueError: A word is not whole, or does not fit its format.
+        """
         if not isinstance(source, QFormat):
             raise TypeError(f"source must be a QFormat, not {source!r}")
         shift = source.fraction_bits - self.fraction_bits
         return self._narrow(source._words("words", words) << max(-shift, 0), max(shift, 0))
 
     def add(self, a: ArrayLike, b: ArrayLike) -> Quantized:
-        """The sums of words."""
+        """Adds words.
+
+        Args:
+            a: Integers in this format.
+            b: Those to add, in a shape that broadcasts with `a`.
+
+        Returns:
+            The sums.
+
+        Raises:
+            ValueError: A word is not whole, or does not fit its format.
+        """
         return self._narrow(self._words("a", a) + self._words("b", b), 0)
 
     def subtract(self, a: ArrayLike, b: ArrayLike) -> Quantized:
-        """The differences of words."""
+        """Subtracts words.
+
+        Args:
+            a: Integers in this format.
+            b: Those to take away, in a shape that broadcasts with `a`.
+
+        Returns:
+            The differences.
+
+        Raises:
+            ValueError: A word is not whole, or does not fit its format.
+        """
         return self._narrow(self._words("a", a) - self._words("b", b), 0)
 
     def multiply(self, a: ArrayLike, b: ArrayLike) -> Quantized:
-        """The products of words, rounded once."""
+        """Multiplies words.
+
+        Args:
+            a: Integers in this format.
+            b: Their factors, in a shape that broadcasts with `a`.
+
+        Returns:
+            The products, rounded once.
+
+        Raises:
+            ValueError: A word is not whole, or does not fit its format.
+        """
         return self._narrow(self._words("a", a) * self._words("b", b), self.fraction_bits)
 
     def _words(self, name: str, words: ArrayLike) -> Integers:

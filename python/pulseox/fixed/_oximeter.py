@@ -49,6 +49,9 @@ class Oximeter:
         target: "max32664", for samples of up to 19 bits, or "attiny10", for up to 16.
         curve: Turns R into SpO2. For max32664 it must be a line or a quadratic. The attiny10
             kernel stops at R, and the curve is applied here in float.
+
+    Raises:
+        ValueError: The target is unknown, or does not take this rate or curve.
     """
 
     def __init__(
@@ -67,9 +70,17 @@ class Oximeter:
         return self._target.fs
 
     def push(self, red: ArrayLike, ir: ArrayLike) -> Vitals:
-        """Takes any number of raw counts, and returns the new readings.
+        """Takes any number of samples. A call that raises leaves the stream as it was.
 
-        Floats are taken if they are whole. A call that raises leaves the stream as it was.
+        Args:
+            red: Red light, in raw ADC counts. Floats are taken if they are whole.
+            ir: Infrared light, of the same length.
+
+        Returns:
+            The readings that the samples complete.
+
+        Raises:
+            ValueError: A sample is not whole or does not fit the target, or the lengths differ.
         """
         target = self._target
         reds, irs = target.samples(red, ir)
@@ -100,7 +111,27 @@ def analyze(
     target: str = "max32664",
     curve: CurveOrPath = GENERIC,
 ) -> Vitals:
-    """Analyses raw counts at `fs` Hz in integers: a new `Oximeter`, and one push."""
+    """Analyses raw counts at `fs` Hz in integers: a new `Oximeter`, and one push.
+
+    Args:
+        red: Red light, in raw ADC counts. Floats are taken if they are whole.
+        ir: Infrared light, of the same length.
+        fs: The sample rate, Hz.
+        target: "max32664" or "attiny10". `Oximeter` gives their limits.
+        curve: Turns R into SpO2: a `Curve`, or the path of a calibration file.
+
+    Returns:
+        A reading for each second.
+
+    Raises:
+        ValueError: The target does not take this rate, this curve or one of the samples.
+
+    Example:
+        >>> import pulseox
+        >>> light = pulseox.simulate(20, 100, spo2=95)
+        >>> round(pulseox.fixed.analyze(light.red, light.ir, 100)[-1].spo2)
+        95
+    """
     return Oximeter(fs, target=target, curve=curve).push(red, ir)
 
 
@@ -112,7 +143,21 @@ def analyze_float(
     target: str = "max32664",
     curve: CurveOrPath = GENERIC,
 ) -> Vitals:
-    """As `analyze`, with the same method in float64: the difference is what the integers cost."""
+    """As `analyze`, with the same method in float64: the difference is what the integers cost.
+
+    Args:
+        red: Red light, in raw ADC counts. Floats are taken if they are whole.
+        ir: Infrared light, of the same length.
+        fs: The sample rate, Hz.
+        target: "max32664" or "attiny10". `Oximeter` gives their limits.
+        curve: Turns R into SpO2: a `Curve`, or the path of a calibration file.
+
+    Returns:
+        A reading for each second.
+
+    Raises:
+        ValueError: The target does not take this rate, this curve or one of the samples.
+    """
     chosen = make_target(target, fs, curve)
     reds, irs = (x.astype(np.float64) for x in chosen.samples(red, ir))
     vitals = chosen.vitals(chosen.seconds(0, irs.size)[0], chosen.in_float(reds, irs)[0])
@@ -128,6 +173,20 @@ def trace(
     target: str = "max32664",
     curve: CurveOrPath = GENERIC,
 ) -> dict[str, Integers]:
-    """As `analyze`, but returns each stage's integer after every sample, in the kernel's order."""
+    """As `analyze`, but gives what happens inside the kernel.
+
+    Args:
+        red: Red light, in raw ADC counts. Floats are taken if they are whole.
+        ir: Infrared light, of the same length.
+        fs: The sample rate, Hz.
+        target: "max32664" or "attiny10". `Oximeter` gives their limits.
+        curve: Turns R into SpO2: a `Curve`, or the path of a calibration file.
+
+    Returns:
+        Each stage's integer after every sample, by name and in the kernel's order.
+
+    Raises:
+        ValueError: The target does not take this rate, this curve or one of the samples.
+    """
     chosen = make_target(target, fs, curve)
     return dict(zip(chosen.stages, chosen.frames(*chosen.samples(red, ir)).T, strict=True))

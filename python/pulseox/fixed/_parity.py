@@ -100,11 +100,20 @@ def assert_parity(
     target: str = "max32664",
     curve: CurveOrPath = GENERIC,
 ) -> None:
-    """Raises AssertionError unless a firmware's output for these samples is identical to ours.
+    """Checks that a firmware's output for these samples is identical to ours.
 
-    The message names the first sample and stage that differ, both values, and a likely cause.
-    `output` is a trace or a table of text, as bytes or a path; or columns by name, as from `trace`.
-    The other arguments are those of `analyze`.
+    Args:
+        red: Red light, in raw ADC counts. Floats are taken if they are whole.
+        ir: Infrared light, of the same length.
+        fs: The sample rate, Hz.
+        output: A trace or a table of text, as bytes or a path; or columns by name, as from `trace`.
+        target: "max32664" or "attiny10".
+        curve: The one that the firmware was exported with, or the path of its calibration file.
+
+    Raises:
+        AssertionError: They differ. The message names the first sample and stage that do, both
+            values, and a likely cause.
+        ValueError: The output cannot be read, or the target does not take these samples.
     """
     __tracebackhide__ = True
     chosen = make_target(target, fs, curve)

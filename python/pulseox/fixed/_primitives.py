@@ -23,6 +23,9 @@ class Cascade:
 
     Args:
         design: From `quantize_sos`. For integers of your own, see `from_coefficients`.
+
+    Raises:
+        TypeError: `design` is not a `Design`.
     """
 
     def __init__(self, design: Design) -> None:
@@ -35,9 +38,19 @@ class Cascade:
 
     @classmethod
     def from_coefficients(cls, coefficients: ArrayLike, *, kind: str, post_shift: int) -> Cascade:
-        """Takes CMSIS-DSP's own array: b0, b1, b2, a1, a2 a section, with a 0 after b0 for q15.
+        """Takes CMSIS-DSP's own array of coefficients.
 
-        `kind` is "q15", which saturates, or "q31" or "32x64", which wrap.
+        Args:
+            coefficients: b0, b1, b2, a1, a2 for each section, with a 0 after b0 for q15.
+            kind: "q15", which saturates, or "q31" or "32x64", which wrap.
+            post_shift: The coefficients are stored divided by 2 to this power.
+
+        Returns:
+            A cascade at rest.
+
+        Raises:
+            ValueError: The coefficients have the wrong shape or do not fit, or a section is
+                unstable.
         """
         cascade = cls.__new__(cls)
         cascade._start(coefficients, kind, post_shift)
@@ -65,7 +78,17 @@ class Cascade:
         self._native = _CASCADES[kind](rows[:, chosen.columns].tolist(), post_shift)
 
     def process(self, x: ArrayLike) -> Integers:
-        """Filters the next samples, which are 16-bit for q15 and otherwise 32-bit."""
+        """Filters the next samples.
+
+        Args:
+            x: One row of integers: 16-bit for q15, and otherwise 32-bit.
+
+        Returns:
+            One output for each sample, of the same width.
+
+        Raises:
+            ValueError: A sample is not whole or does not fit, or `x` is not one-dimensional.
+        """
         return self._native.process(signal("x", x, self._word))
 
     @property
@@ -75,16 +98,32 @@ class Cascade:
 
 
 class SlidingRms:
-    """The RMS of the last `window` (1 to 65535) 32-bit samples, exact and then rounded down.
+    """The RMS of the latest 32-bit samples, exact and then rounded down.
 
     Samples before the first count as 0. It cannot overflow.
+
+    Args:
+        window: The number of samples, 1 to 65535.
+
+    Raises:
+        ValueError: `window` is out of range.
     """
 
     def __init__(self, window: int) -> None:
         self._native = _native.SlidingRms(whole("window", window, 1, 65535))
 
     def process(self, x: ArrayLike) -> NDArray[np.uint32]:
-        """One value for each of the next samples."""
+        """Takes the next samples.
+
+        Args:
+            x: One row of 32-bit integers.
+
+        Returns:
+            One RMS for each sample, in the same unit.
+
+        Raises:
+            ValueError: A sample is not whole or does not fit, or `x` is not one-dimensional.
+        """
         return self._native.process(signal("x", x, np.int32))
 
 
@@ -94,6 +133,9 @@ class Goertzel:
     Args:
         frequency: Hz, from 0 to half of `fs`.
         fs: The sample rate, Hz.
+
+    Raises:
+        ValueError: `fs` is not above 0, or `frequency` is out of range.
     """
 
     def __init__(self, frequency: float, fs: float) -> None:
@@ -104,9 +146,17 @@ class Goertzel:
         self._native = _native.Goertzel(cosine, math.isqrt(2**60 - cosine**2))
 
     def process(self, x: ArrayLike) -> tuple[int, int]:
-        """Takes the next samples, and returns the real and imaginary parts for all so far.
+        """Takes the next samples.
 
-        Over a whole number of cycles they are the DFT's bin; otherwise only the phase differs.
+        Args:
+            x: One row of 32-bit integers.
+
+        Returns:
+            The real and imaginary parts, for all the samples so far. Over a whole number of cycles
+            they are the DFT's bin; otherwise only the phase differs.
+
+        Raises:
+            ValueError: A sample is not whole or does not fit, or `x` is not one-dimensional.
         """
         return self._native.process(signal("x", x, np.int32))
 
@@ -117,6 +167,16 @@ class Goertzel:
 
 
 def isqrt(x: ArrayLike) -> NDArray[np.uint32]:
-    """The square roots of integers from 0 to 2^64 - 1, rounded down."""
+    """Integer square roots.
+
+    Args:
+        x: Integers from 0 to 2^64 - 1, in any shape.
+
+    Returns:
+        Their roots, rounded down.
+
+    Raises:
+        ValueError: A value is negative or not whole.
+    """
     values = integers("x", x, np.uint64, advice="it has no root that fits 32 bits")
     return _native.isqrt(values.ravel()).reshape(values.shape)
