@@ -20,8 +20,6 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
-ROOT = Path(__file__).resolve().parents[1]
-
 
 @pytest.fixture(params=dsp.simd_paths())
 def simd(request):
@@ -50,9 +48,11 @@ def cuts():
 @pytest.fixture(scope="session")
 def data():
     """The folder of public recordings, which may not be redistributed with the project."""
-    folder = Path(os.environ.get("PULSEOX_DATA", ROOT.parent / "shared" / "data"))
-    if not folder.is_dir():
+    if not os.environ.get("PULSEOX_DATA"):
         pytest.skip("the public recordings are absent; set PULSEOX_DATA to their folder")
+    folder = Path(os.environ["PULSEOX_DATA"]).resolve()
+    if not folder.is_dir():
+        pytest.fail(f"PULSEOX_DATA is {folder}, which is not a folder")
     return folder
 
 
@@ -68,18 +68,64 @@ def cli():
     return run
 
 
+def lacking(what, package):
+    """Skips the test, or in CI, fails it."""
+    stop = pytest.fail if os.environ.get("PULSEOX_REQUIRE_TOOLS") else pytest.skip
+    stop(f"{what} (Debian package: {package})")
+
+
 @pytest.fixture(scope="session")
 def tool():
-    """Finds a program that a test needs. Without it the test skips, or in CI, fails."""
+    """Finds a program that a test needs."""
 
     def find(program, package):
         path = shutil.which(program)
         if path is None:
-            stop = pytest.fail if os.environ.get("PULSEOX_REQUIRE_TOOLS") else pytest.skip
-            stop(f"{program} is not installed (Debian package: {package})")
+            lacking(f"{program} is not installed", package)
         return path
 
     return find
+
+
+@pytest.fixture(scope="session")
+def builds(tool, tmp_path_factory):
+    """Needs a compiler to build a small program. Its libraries are often packaged apart from it."""
+
+    def build(command, package, source=""):
+        compiler, *flags = command.split()
+        folder = tmp_path_factory.mktemp("probe")
+        name = "probe.cpp" if compiler.endswith("++") else "probe.c"
+        (folder / name).write_text(f"{source}\nint main(void) {{ return 0; }}\n")
+        run = [tool(compiler, package), name, *flags]
+        if subprocess.run(run, cwd=folder, capture_output=True).returncode:
+            lacking(f"`{command}` cannot build a program", package)
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def host_compiler(tool, builds):
+    """What `make check` needs in an exported folder."""
+    tool("make", "make")
+    builds("g++", "g++")
+
+
+@pytest.fixture(scope="session")
+def avr(tool, builds):
+    """What builds the AVR firmware, and the program that runs it in simavr's library."""
+    tool("make", "make")
+    tool("awk", "mawk")
+    tool("avr-objcopy", "binutils-avr")
+    builds("avr-g++ -mmcu=attiny10", "gcc-avr avr-libc", "#include <avr/io.h>")
+    builds("cc -lsimavr", "gcc libsimavr-dev libelf-dev", "#include <simavr/sim_avr.h>")
+
+
+@pytest.fixture(scope="session")
+def arm(tool):
+    """What builds and runs the Cortex-M firmware, which uses no C library."""
+    tool("make", "make")
+    tool("arm-none-eabi-g++", "gcc-arm-none-eabi")
+    tool("qemu-system-arm", "qemu-system-arm")
 
 
 @pytest.fixture(scope="session")

@@ -85,15 +85,3 @@ def export(command, tmp_path):
         return Firmware(tmp_path / target)
 
     return write
-
-
-@pytest.fixture
-def avr(tool):
-    tool("avr-g++", "gcc-avr avr-libc")
-    tool("simavr", "simavr libsimavr-dev libelf-dev")
-
-
-@pytest.fixture
-def arm(tool):
-    tool("arm-none-eabi-g++", "gcc-arm-none-eabi")
-    tool("qemu-system-arm", "qemu-system-arm")

@@ -22,8 +22,8 @@ def static_bytes(elf):
     return int(data) + int(bss)
 
 
-def test_the_export_compiles_and_has_no_undefined_behaviour(target, export, tool):
-    tool("g++", "g++")
+def test_the_export_compiles_and_has_no_undefined_behaviour(target, export, host_compiler, builds):
+    builds("g++ -fsanitize=undefined", "libubsan1")
     firmware = export(target, 100)
     strict = "-O1 -Werror -Wpedantic -Wconversion -fsanitize=undefined -fno-sanitize-recover=all"
     firmware.make("check", f"CXXFLAGS={strict}")

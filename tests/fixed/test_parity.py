@@ -131,8 +131,7 @@ def test_export_keeps_the_users_changes(export, command):
     assert command(*again, "--force")[0] == 0
 
 
-def test_a_curves_name_stays_text_in_the_header(export, tmp_path, tool):
-    tool("g++", "g++")
+def test_a_curves_name_stays_text_in_the_header(export, tmp_path, host_compiler):
     curve = calibration.fit(np.linspace(0.4, 1.6, 300), np.linspace(100, 70, 300), model="linear")
     object.__setattr__(curve, "name", "*/ é\n#error planted\\")
     calibration.save(curve, tmp_path / "curve.json")
