@@ -118,6 +118,8 @@ class Shared {
     return work(object_);
   }
 
+  py::object arguments;  // of the constructor; see stateful.hpp
+
  private:
   T object_;
   std::mutex mutex_;

@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <complex>
 #include <functional>
-#include <memory>
 #include <variant>
 #include <vector>
 
@@ -14,6 +13,7 @@
 #include "pulseox/dsp/peak.hpp"
 #include "pulseox/dsp/resampler.hpp"
 #include "pulseox/dsp/sliding.hpp"
+#include "stateful.hpp"
 
 namespace pulseox::bindings {
 namespace {
@@ -21,8 +21,16 @@ namespace {
 using Complex = std::complex<double>;
 using Complexes = py::array_t<Complex, kPlain | py::array::forcecast>;
 using Rows = std::vector<std::array<double, 5>>;
-using Sliding = std::variant<dsp::SlidingRms, dsp::SlidingMean, dsp::SlidingMedian, dsp::SlidingMin,
-                             dsp::SlidingMax>;
+
+struct Sliding {
+  void state(Archive& archive) {
+    std::visit([&](auto& chosen) { chosen.state(archive); }, statistic);
+  }
+
+  std::variant<dsp::SlidingRms, dsp::SlidingMean, dsp::SlidingMedian, dsp::SlidingMin,
+               dsp::SlidingMax>
+      statistic;
+};
 
 Rows rows_of(const dsp::Sections& sections) {
   Rows rows;
@@ -105,9 +113,9 @@ void register_filters(py::module_& m) {
     return rows_of(dsp::bandstop(n, low, high, fs));
   });
   m.def("filter_zero_phase", filter_zero_phase);
-  py::class_<Shared<dsp::Cascade>>(m, "Cascade")
-      .def(py::init([](const Rows& rows, std::size_t channels) {
-        return std::make_unique<Shared<dsp::Cascade>>(dsp::Cascade(sections_of(rows), channels));
+  stateful<dsp::Cascade>(m, "Cascade")
+      .def(made_by(+[](const Rows& rows, std::size_t channels) {
+        return dsp::Cascade(sections_of(rows), channels);
       }))
       .def("process", filter)
       .def("reset", [](Shared<dsp::Cascade>& self, const std::vector<double>& levels) {
@@ -120,27 +128,25 @@ void register_filters(py::module_& m) {
 }
 
 Sliding make_sliding(const std::string& statistic, std::size_t window) {
-  if (statistic == "rms") return dsp::SlidingRms(window);
-  if (statistic == "mean") return dsp::SlidingMean(window);
-  if (statistic == "median") return dsp::SlidingMedian(window);
-  if (statistic == "min") return dsp::SlidingMin(window);
+  if (statistic == "rms") return {dsp::SlidingRms(window)};
+  if (statistic == "mean") return {dsp::SlidingMean(window)};
+  if (statistic == "median") return {dsp::SlidingMedian(window)};
+  if (statistic == "min") return {dsp::SlidingMin(window)};
   require(statistic == "max", "statistic must be rms, mean, median, min or max, not '", statistic,
           "'");
-  return dsp::SlidingMax(window);
+  return {dsp::SlidingMax(window)};
 }
 
 void register_sliding(py::module_& m) {
-  py::class_<Shared<Sliding>>(m, "Sliding")
-      .def(py::init([](const std::string& statistic, std::size_t window) {
-        return std::make_unique<Shared<Sliding>>(make_sliding(statistic, window));
-      }))
+  stateful<Sliding>(m, "Sliding")
+      .def(made_by(make_sliding))
       .def("process", [](Shared<Sliding>& self, py::handle x) {
         const Signal signal(x, "x");
         Doubles output(signal.array.size());
         double* y = output.mutable_data();
         self.use(signal.samples.size(), [&](Sliding& any) {
           in_blocks(signal.samples, [&](const double* block, std::size_t at, std::size_t n) {
-            std::visit([&](auto& sliding) { sliding.process(block, y + at, n); }, any);
+            std::visit([&](auto& sliding) { sliding.process(block, y + at, n); }, any.statistic);
           });
         });
         return output;
@@ -175,9 +181,9 @@ void register_spectra(py::module_& m) {
     const auto transform = fft ? dsp::Transform::kFft : dsp::Transform::kGoertzel;
     return dsp::PeakFinder(n, fs, low, high, transform).find(x.data());
   });
-  py::class_<Shared<dsp::GoertzelBank>>(m, "Goertzel")
-      .def(py::init([](const std::vector<double>& frequencies, double fs) {
-        return std::make_unique<Shared<dsp::GoertzelBank>>(dsp::GoertzelBank(frequencies, fs));
+  stateful<dsp::GoertzelBank>(m, "Goertzel")
+      .def(made_by(+[](const std::vector<double>& frequencies, double fs) {
+        return dsp::GoertzelBank(frequencies, fs);
       }))
       .def("process", [](Shared<dsp::GoertzelBank>& self, py::handle x) {
         const Signal signal(x, "x");
@@ -220,10 +226,8 @@ void register_dsp(py::module_&& m) {
   register_filters(m);
   register_sliding(m);
   register_spectra(m);
-  py::class_<Shared<dsp::Resampler>>(m, "Resampler")
-      .def(py::init([](std::size_t up, std::size_t down) {
-        return std::make_unique<Shared<dsp::Resampler>>(dsp::Resampler(up, down));
-      }))
+  stateful<dsp::Resampler>(m, "Resampler")
+      .def(made_by(+[](std::size_t up, std::size_t down) { return dsp::Resampler(up, down); }))
       .def("process", resample);
 }
 

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <array>
-#include <memory>
 #include <vector>
 
 #include "arrays.hpp"
@@ -8,6 +7,7 @@
 #include "pulseox/fixed/biquad.hpp"
 #include "pulseox/fixed/goertzel.hpp"
 #include "pulseox/fixed/max32664.hpp"
+#include "stateful.hpp"
 
 namespace pulseox::bindings {
 namespace {
@@ -69,24 +69,26 @@ struct Cascade {
     }
   }
 
+  void state(Archive& archive) { archive(states, overflows); }
+
   std::vector<fixed::Section> sections;
   std::vector<Biquad> states;
   uint8_t post_shift = 0;
   uint64_t overflows = 0;
 };
 
-template <class Biquad>
-void register_cascade(py::module_& m, const char* name, uint8_t most_shift) {
+template <class Biquad, uint8_t MostShift>
+void register_cascade(py::module_& m, const char* name) {
   using State = Cascade<Biquad>;
   using Sample = typename Biquad::Sample;
-  py::class_<Shared<State>>(m, name)
-      .def(py::init([most_shift](const WordRows& rows, uint8_t post_shift) {
-        require(!rows.empty() && rows.size() <= 255 && post_shift <= most_shift, "no such filter");
+  stateful<State>(m, name)
+      .def(made_by(+[](const WordRows& rows, uint8_t post_shift) {
+        require(!rows.empty() && rows.size() <= 255 && post_shift <= MostShift, "no such filter");
         State state;
         for (const auto& row : rows) state.sections.push_back(section(row));
         state.states.resize(rows.size());
         state.post_shift = post_shift;
-        return std::make_unique<Shared<State>>(std::move(state));
+        return state;
       }))
       .def("process", [](Shared<State>& self,
                          const Array<Sample>& x) { return transform<Sample>(self, x, State::run); })
@@ -97,17 +99,22 @@ struct Rms {
   using Kernel = fixed::SlidingRms<0xFFFF>;
 
   static void run(Rms& state, const int32_t* in, uint32_t* out, std::size_t size) {
+    Kernel& kernel = state.kernel.front();
     for (std::size_t i = 0; i < size; ++i) {
-      state.kernel->push(in[i], state.window);
-      out[i] = state.kernel->rms(state.window);
+      kernel.push(in[i], state.window);
+      out[i] = kernel.rms(state.window);
     }
   }
 
-  std::unique_ptr<Kernel> kernel;
+  void state(Archive& archive) { archive(kernel); }
+
+  std::vector<Kernel> kernel;  // just one, which is too large for the stack
   uint16_t window;
 };
 
 struct Tone {
+  void state(Archive& archive) { archive(kernel, overflows); }
+
   fixed::Goertzel kernel;
   int32_t cosine, sine;
   uint64_t overflows;
@@ -124,6 +131,8 @@ std::pair<int64_t, int64_t> listen(Shared<Tone>& self, const Array<int32_t>& x) 
 
 template <class Kernel>
 struct Pipeline {
+  void state(Archive& archive) { archive(kernel); }
+
   typename Kernel::Config config;
   Kernel kernel;
 };
@@ -162,9 +171,9 @@ auto make_max32664(uint32_t microhertz, uint8_t decimation, int32_t reciprocal, 
               window <= fixed::Max32664::kMaxWindow && post_shift <= 30 && band.size() == 2,
           "no such pipeline");
   // clang-format off
-  return std::make_unique<Shared<State>>(State{
+  return State{
       {microhertz, decimation, reciprocal, window, post_shift, {section(band[0]), section(band[1])},
-       rate_scale, {curve[0], curve[1], curve[2]}, lowest, highest}, {}});
+       rate_scale, {curve[0], curve[1], curve[2]}, lowest, highest}, {}};
   // clang-format on
 }
 
@@ -172,7 +181,7 @@ auto make_attiny10(uint8_t smoothing, uint8_t tick, uint16_t shortest, uint16_t 
                    uint16_t weight) {
   using State = Pipeline<fixed::Attiny10>;
   require(smoothing <= 7, "no such pipeline");
-  return std::make_unique<Shared<State>>(State{{smoothing, tick, shortest, longest, weight}, {}});
+  return State{{smoothing, tick, shortest, longest, weight}, {}};
 }
 
 }  // namespace
@@ -180,28 +189,26 @@ auto make_attiny10(uint8_t smoothing, uint8_t tick, uint16_t shortest, uint16_t 
 void register_fixed(py::module_&& m) {
   m.def("requantize", requantize);
   m.def("isqrt", isqrt);
-  register_cascade<fixed::BiquadQ15>(m, "CascadeQ15", 13);
-  register_cascade<fixed::BiquadQ31>(m, "CascadeQ31", 30);
-  register_cascade<fixed::Biquad32x64>(m, "Cascade32x64", 30);
-  py::class_<Shared<Rms>>(m, "SlidingRms")
-      .def(py::init([](uint16_t window) {
+  register_cascade<fixed::BiquadQ15, 13>(m, "CascadeQ15");
+  register_cascade<fixed::BiquadQ31, 30>(m, "CascadeQ31");
+  register_cascade<fixed::Biquad32x64, 30>(m, "Cascade32x64");
+  stateful<Rms>(m, "SlidingRms")
+      .def(made_by(+[](uint16_t window) {
         require(window > 0, "the window is empty");
-        return std::make_unique<Shared<Rms>>(Rms{std::make_unique<Rms::Kernel>(), window});
+        return Rms{std::vector<Rms::Kernel>(1), window};
       }))
       .def("process", [](Shared<Rms>& self, const Array<int32_t>& x) {
         return transform<uint32_t>(self, x, Rms::run);
       });
-  py::class_<Shared<Tone>>(m, "Goertzel")
-      .def(py::init([](int32_t cosine, int32_t sine) {
-        return std::make_unique<Shared<Tone>>(Tone{{}, cosine, sine, 0});
-      }))
+  stateful<Tone>(m, "Goertzel")
+      .def(made_by(+[](int32_t cosine, int32_t sine) { return Tone{{}, cosine, sine, 0}; }))
       .def("process", listen)
       .def("overflows", overflows<Tone>);
-  py::class_<Shared<Pipeline<fixed::Max32664>>>(m, "Max32664")
-      .def(py::init(&make_max32664))
+  stateful<Pipeline<fixed::Max32664>>(m, "Max32664")
+      .def(made_by(make_max32664))
       .def("push", push_words<fixed::Max32664>);
-  py::class_<Shared<Pipeline<fixed::Attiny10>>>(m, "Attiny10")
-      .def(py::init(&make_attiny10))
+  stateful<Pipeline<fixed::Attiny10>>(m, "Attiny10")
+      .def(made_by(make_attiny10))
       .def("push", push_words<fixed::Attiny10>);
 }
 

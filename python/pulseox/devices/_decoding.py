@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 
 from pulseox._core import devices as _native
+from pulseox._engine.stateful import Stateful
 from pulseox._util.arguments import Floats, bounded
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ class _Reader(Protocol):
     def losses(self) -> tuple[int, int]: ...
 
 
-class Counting:
+class Counting(Stateful):
     """A decoder that can tell what it lost."""
 
     _reader: _Reader

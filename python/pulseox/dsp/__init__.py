@@ -1,6 +1,7 @@
 """Signal processing in C++, with SciPy's conventions. Results are float64.
 
-Each stateful class gives the same bits however its input is cut into chunks.
+Each stateful class gives the same bits however its input is cut into chunks. It can be copied or
+pickled in mid-stream; a pickle is for the same build of pulseox, not for storage.
 """
 
 from pulseox.dsp._filters import Cascade, butter, response, sosfilt, sosfiltfilt

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pulseox._core import dsp as _native
+from pulseox._engine.stateful import Stateful
 from pulseox._util.arguments import Floats, bounded, number, pair, whole
 
 if TYPE_CHECKING:
@@ -63,7 +64,7 @@ def _rows(sos: ArrayLike) -> list[list[float]]:
     return rows
 
 
-class Cascade:
+class Cascade(Stateful):
     """Second-order sections that keep their state between calls, starting from rest.
 
     A sample that is not finite comes out as NaN, and its channel restarts in the steady state of

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from pulseox._core import dsp as _native
+from pulseox._engine.stateful import Stateful
 from pulseox._util.arguments import Floats, number, within
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 _MAX_FACTOR = 100_000
 
 
-class Resampler:
+class Resampler(Stateful):
     """Takes a stream from `fs` to `new_fs` Hz, with the filter of `scipy.signal.resample_poly`.
 
     The signal counts as zero beyond its ends, so take a large DC level off first. An output waits

@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from pulseox._core import dsp as _native
+from pulseox._engine.stateful import Stateful
 from pulseox._util.arguments import Floats, choice, whole
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-class Sliding:
+class Sliding(Stateful):
     """A statistic of the last `window` samples of a stream. Sums do not drift, however long it is.
 
     The output is NaN until the window is full, and while the window holds a NaN.

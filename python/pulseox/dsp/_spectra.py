@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pulseox._core import dsp as _native
+from pulseox._engine.stateful import Stateful
 from pulseox._util.arguments import Floats, choice, number, pair, whole
 
 if TYPE_CHECKING:
@@ -58,7 +59,7 @@ def irfft(spectrum: ArrayLike, n: int) -> Floats:
     return _native.irfft(_signal("spectrum", spectrum, "fiuc"), whole("n", n, 1, _MAX_FFT))
 
 
-class Goertzel:
+class Goertzel(Stateful):
     """A stream's Fourier transform at a few frequencies, which need not be FFT bins.
 
     Args:

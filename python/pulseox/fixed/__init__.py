@@ -2,7 +2,8 @@
 
 The targets mirror a chip's arithmetic, limits and formats, and are bit-exact with our own code
 running on its core. The MAX32664's algorithm is closed, and the ATtiny10 has none of its own.
-Input that is not whole, or does not fit, is an error: nothing is cast silently.
+Input that is not whole, or does not fit, is an error: nothing is cast silently. The stateful
+classes copy and pickle as those of `dsp` do.
 """
 
 from pulseox.fixed._design import Design, quantize_sos

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 import os
 import threading
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from pulseox._engine.options import as_curve
+from pulseox._engine.stateful import Stateful
 from pulseox._model.status import Status
 from pulseox._model.vitals import Vitals
 from pulseox._util.arguments import choice
@@ -39,7 +41,7 @@ def _flag_swaps(vitals: Vitals, balance: int) -> int:
     return int(balances[-1]) if balances.size else balance
 
 
-class Oximeter:
+class Oximeter(Stateful):
     """An integer pipeline as a stream, with one reading a second.
 
     How the samples are cut into pushes changes no bit of the results. Threads take turns.
@@ -97,6 +99,13 @@ class Oximeter:
             vitals = target.vitals(seconds, target.readings(seconds, stages))
             self._swap_balance = _flag_swaps(vitals, self._swap_balance)
         return vitals
+
+    def _state(self) -> dict[str, Any]:
+        with self._lock:
+            return copy.deepcopy({name: v for name, v in vars(self).items() if name != "_lock"})
+
+    def _resume(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lock=threading.Lock())
 
     def __repr__(self) -> str:
         target = self._target

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pulseox._core import fixed as _native
+from pulseox._engine.stateful import Stateful
 from pulseox._util.arguments import number, whole, within
 from pulseox.fixed._design import MOST_SECTIONS, Design, kind_of, unstable_section
 from pulseox.fixed._integers import Integers, integers, signal
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 _CASCADES = {"q15": _native.CascadeQ15, "q31": _native.CascadeQ31, "32x64": _native.Cascade32x64}
 
 
-class Cascade:
+class Cascade(Stateful):
     """Biquads that give the same bits as CMSIS-DSP's direct form 1, starting from rest.
 
     Args:
@@ -97,7 +98,7 @@ class Cascade:
         return self._native.overflows()
 
 
-class SlidingRms:
+class SlidingRms(Stateful):
     """The RMS of the latest 32-bit samples, exact and then rounded down.
 
     Samples before the first count as 0. It cannot overflow.
@@ -127,7 +128,7 @@ class SlidingRms:
         return self._native.process(signal("x", x, np.int32))
 
 
-class Goertzel:
+class Goertzel(Stateful):
     """One frequency of the Fourier transform of 32-bit samples, with a Q30 coefficient.
 
     Args:

@@ -13,6 +13,7 @@
 #include <deque>
 #include <vector>
 
+#include "pulseox/archive.hpp"
 #include "pulseox/numbers.hpp"
 
 namespace pulseox::devices {
@@ -28,6 +29,12 @@ class StreamingSpline {
   void wait_until(std::int64_t time);
   // Draws all that is left, up to but not including `end`.
   void finish(std::int64_t end);
+
+  void state(Archive& archive) {
+    archive.resizable(drawn);
+    archive.resizable(knots_);
+    archive(next_);
+  }
 
   std::deque<double> drawn;
 
@@ -49,6 +56,12 @@ class Demultiplexer {
   // The brighter and the dimmer level in turn, a pair for each sample, under a second behind.
   // With `last`, the stream ends, and the object starts afresh.
   std::vector<double> process(const double* x, std::size_t n, bool last = false);
+
+  void state(Archive& archive) {
+    archive(raw_, judged_, count_);
+    high_.state(archive);
+    low_.state(archive);
+  }
 
  private:
   enum class Level { kNeither, kHigh, kLow };

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "pulseox/archive.hpp"
 #include "pulseox/devices/losses.hpp"
 
 namespace pulseox::devices {
@@ -26,6 +27,11 @@ class Framer {
 
   Frames feed(std::string_view data);
   Losses losses() const { return losses_; }
+
+  void state(Archive& archive) {
+    archive.resizable(frame_);
+    archive(filler_left_, adrift_, started_, losses_);
+  }
 
  private:
   bool fits() const;

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "pulseox/archive.hpp"
 #include "pulseox/devices/losses.hpp"
 #include "pulseox/numbers.hpp"
 
@@ -36,6 +37,11 @@ class PacketReader {
   std::vector<double> restart();
   Losses losses() const { return losses_; }
 
+  void state(Archive& archive) {
+    archive.resizable(pending_);
+    archive(last_, adrift_, losses_);
+  }
+
  private:
   std::optional<Packet> read(std::size_t at) const;
   double jump(std::size_t at) const;
@@ -60,6 +66,7 @@ class Restorer {
   Restorer(double fs, Differentiator circuit);
 
   double step(double difference, double level);
+  void state(Archive& archive) { archive(sum_, bias_, last_level_); }
 
  private:
   Differentiator circuit_;

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "pulseox/archive.hpp"
 #include "pulseox/simd.hpp"
 
 namespace pulseox::dsp {
@@ -24,6 +25,12 @@ class GoertzelBank {
   // Its squared magnitude, which needs no trigonometry.
   double power(std::size_t bin) const {
     return s1_[bin] * s1_[bin] + s2_[bin] * (s2_[bin] - twice_cosine_[bin] * s1_[bin]);
+  }
+
+  // Leaves out the rows' padding, whose length depends on the instruction set.
+  void state(Archive& archive) {
+    for (std::size_t bin = 0; bin < size(); ++bin) archive(s1_[bin], s2_[bin]);
+    archive(count_);
   }
 
  private:

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "pulseox/archive.hpp"
 #include "pulseox/simd.hpp"
 
 namespace pulseox::dsp {
@@ -23,6 +24,8 @@ class Resampler {
   // Both return the number of samples written. finish() ends the signal and starts a new one.
   std::size_t process(const double* x, std::size_t n, double* y);
   std::size_t finish(double* y);
+
+  void state(Archive& archive) { archive(history_, read_, written_); }
 
  private:
   std::size_t feed(const double* x, std::size_t n, double* y, std::uint64_t limit);
