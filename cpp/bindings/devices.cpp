@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <memory>
 #include <string_view>
 #include <vector>
 
@@ -8,6 +7,7 @@
 #include "pulseox/devices/framer.hpp"
 #include "pulseox/devices/lines.hpp"
 #include "pulseox/devices/teaching.hpp"
+#include "stateful.hpp"
 
 namespace pulseox::bindings {
 namespace {
@@ -23,14 +23,9 @@ py::array_t<T> flat(const std::vector<T>& values) {
   return py::array_t<T>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
-template <class T, class... Arguments>
-auto shared(Arguments&&... arguments) {
-  return std::make_unique<Shared<T>>(T(std::forward<Arguments>(arguments)...));
-}
-
-devices::ByteSet byte_set(const std::string& members) {
+devices::ByteSet byte_set(const py::bytes& members) {
   devices::ByteSet set;
-  for (const char member : members) set.set(static_cast<std::uint8_t>(member));
+  for (const char member : std::string_view(members)) set.set(static_cast<std::uint8_t>(member));
   return set;
 }
 
@@ -72,12 +67,12 @@ py::array_t<double> restore(Shared<Restorer>& self, const Doubles& difference,
 }  // namespace
 
 void register_devices(py::module_&& m) {
-  py::class_<Shared<Framer>>(m, "Framer")
-      .def(py::init(
-          [](const std::vector<std::string>& pattern, const std::string& filler, std::size_t word) {
+  stateful<Framer>(m, "Framer")
+      .def(made_by(
+          +[](const std::vector<py::bytes>& pattern, const py::bytes& filler, std::size_t word) {
             std::vector<devices::ByteSet> sets(pattern.size());
             std::transform(pattern.begin(), pattern.end(), sets.begin(), byte_set);
-            return shared<Framer>(std::move(sets), byte_set(filler), word);
+            return Framer(std::move(sets), byte_set(filler), word);
           }))
       .def("feed",
            [](Shared<Framer>& self, const py::bytes& bytes) {
@@ -85,19 +80,19 @@ void register_devices(py::module_&& m) {
              return py::make_tuple(flat(frames.bytes), flat(frames.lost));
            })
       .def("losses", losses<Framer>);
-  py::class_<Shared<LineReader>>(m, "LineReader")
-      .def(py::init([] { return shared<LineReader>(); }))
-      .def(py::init([](std::size_t red, std::size_t ir) {
-        return shared<LineReader>(LineReader::Columns{red, ir});
+  stateful<LineReader>(m, "LineReader")
+      .def(made_by(+[] { return LineReader(); }))
+      .def(made_by(+[](std::size_t red, std::size_t ir) {
+        return LineReader(LineReader::Columns{red, ir});
       }))
       .def("feed", feed_values<LineReader>)
       .def("losses", losses<LineReader>);
-  py::class_<Shared<Demultiplexer>>(m, "Demultiplexer")
-      .def(py::init([] { return shared<Demultiplexer>(); }))
+  stateful<Demultiplexer>(m, "Demultiplexer")
+      .def(made_by(+[] { return Demultiplexer(); }))
       .def("process", demultiplex);
-  py::class_<Shared<PacketReader>>(m, "PacketReader")
-      .def(py::init([](std::array<std::size_t, 4> places, bool big_endian, double top) {
-        return shared<PacketReader>(places, big_endian, top);
+  stateful<PacketReader>(m, "PacketReader")
+      .def(made_by(+[](std::array<std::size_t, 4> places, bool big_endian, double top) {
+        return PacketReader(places, big_endian, top);
       }))
       .def("feed", feed_values<PacketReader>)
       .def("restart",
@@ -105,9 +100,9 @@ void register_devices(py::module_&& m) {
              return flat(self.use(0, [](PacketReader& reader) { return reader.restart(); }));
            })
       .def("losses", losses<PacketReader>);
-  py::class_<Shared<Restorer>>(m, "Restorer")
-      .def(py::init([](double fs, double gain, double offset, double top) {
-        return shared<Restorer>(fs, devices::Differentiator{gain, offset, top});
+  stateful<Restorer>(m, "Restorer")
+      .def(made_by(+[](double fs, double gain, double offset, double top) {
+        return Restorer(fs, devices::Differentiator{gain, offset, top});
       }))
       .def("process", restore);
 }
