@@ -37,7 +37,10 @@ def test_q31_cascade(race):
     assert_array_equal(y, cmsis(design, x))
 
 
-@pytest.mark.skipif(not shutil.which("qemu-system-arm"), reason="qemu-system-arm is not installed")
+@pytest.mark.skipif(
+    not all(map(shutil.which, ["make", "arm-none-eabi-g++", "qemu-system-arm"])),
+    reason="needs make, gcc-arm-none-eabi and qemu-system-arm",
+)
 def test_cortex_m4(note, tmp_path):
     """QEMU logs each instruction with its function's name. The board's file access is left out."""
 

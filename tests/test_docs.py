@@ -26,10 +26,10 @@ def text_of(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if EXAMPLE.search(text_of(page))], ids=lambda page: page.stem
 )
-def test_examples(page, tmp_path, monkeypatch, capsys, tool):
+def test_examples(page, tmp_path, monkeypatch, capsys, request):
     if page.stem == "embedded":
-        tool("arm-none-eabi-g++", "gcc-arm-none-eabi"), tool("qemu-system-arm", "qemu-system-arm")
-        tool("avr-g++", "gcc-avr avr-libc"), tool("simavr", "simavr libsimavr-dev libelf-dev")
+        for toolchain in "host_compiler", "arm", "avr":
+            request.getfixturevalue(toolchain)
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
     names = {}
