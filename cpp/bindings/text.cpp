@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "../src/text/delimited.hpp"
+#include "../src/text/names.hpp"
 #include "arrays.hpp"
 
 namespace pulseox::bindings {
@@ -54,11 +55,21 @@ py::tuple scan(const py::bytes& bytes, char delimiter, bool complete,
   return py::make_tuple(result.rows, result.bytes, result.lines, lines, arrays, odd);
 }
 
+py::list colours_in(std::string_view name) {
+  const text::Colours found = text::colours_in(name);
+  py::list colours;
+  if (found.red) colours.append("red");
+  if (found.ir) colours.append("ir");
+  return colours;
+}
+
 }  // namespace
 
 void register_text(py::module_&& m) {
   m.def("split", split);
   m.def("scan", scan);
+  m.def("colours_in", colours_in);
+  m.def("is_derived", text::is_derived);
 }
 
 }  // namespace pulseox::bindings

@@ -69,7 +69,14 @@ class Curve:
     @overload
     def __call__(self, ratio: ArrayLike) -> Floats: ...
     def __call__(self, ratio: ArrayLike) -> float | Floats:
-        """SpO2 in per cent, neither clamped nor limited to `ratio_range`."""
+        """Evaluates the curve.
+
+        Args:
+            ratio: R, as a number or an array.
+
+        Returns:
+            SpO2 in per cent, neither clamped nor limited to `ratio_range`.
+        """
         spo2 = self._compiled()(np.asarray(bounded("ratio", ratio), dtype=np.float64))
         return float(spo2) if spo2.ndim == 0 else spo2
 
@@ -85,7 +92,19 @@ def polynomial(
     ratio_range: tuple[float, float] = _RANGE,
     name: str = "polynomial",
 ) -> Curve:
-    """A polynomial in R, highest power first: `[a, b, c]` is a·R² + b·R + c."""
+    """Makes a curve that is a polynomial in R.
+
+    Args:
+        coefficients: Highest power first: `[a, b, c]` is a·R² + b·R + c, in per cent.
+        ratio_range: The lowest and highest R for which an `Oximeter` gives an SpO2.
+        name: What reports call it.
+
+    Returns:
+        The curve.
+
+    Raises:
+        ValueError: If there is no coefficient, one is not finite, or the range is empty.
+    """
     given = tuple(bounded("coefficients", coefficients, _MOST_COEFFICIENTS))
     return Curve("polynomial", given, name=name, ratio_range=ratio_range)
 
@@ -99,10 +118,21 @@ def beer_lambert(
     path_factor: float = 1.4,
     ratio_range: tuple[float, float] = (0.0, 4.0),
 ) -> Curve:
-    """The Beer-Lambert law. The defaults are those of Kim et al. 2017.
+    """Makes a curve of the Beer-Lambert law. The defaults are those of Kim et al. 2017.
 
-    The first four are the absorption of oxygenated and deoxygenated haemoglobin in each colour,
-    per mm. `path_factor` is the length of red light's path over that of infrared.
+    Args:
+        oxy_red: The absorption of red light by oxygenated haemoglobin, per mm.
+        deoxy_red: The same by deoxygenated haemoglobin.
+        oxy_ir: The absorption of infrared by oxygenated haemoglobin, per mm.
+        deoxy_ir: The same by deoxygenated haemoglobin.
+        path_factor: The length of red light's path over that of infrared.
+        ratio_range: The lowest and highest R for which an `Oximeter` gives an SpO2.
+
+    Returns:
+        The curve.
+
+    Raises:
+        ValueError: If a number is not finite, or the range is empty.
     """
     parameters = (oxy_red, deoxy_red, oxy_ir, deoxy_ir, path_factor)
     return Curve("beer_lambert", parameters, name="Beer-Lambert", ratio_range=ratio_range)

@@ -126,7 +126,7 @@ def test_edf_channels_keep_their_own_rates(clean, tmp_path, write):
         pulseox.read(tmp_path / "a.edf", red="SpO2")
     cut = pulseox.read(write((tmp_path / "a.edf").read_bytes()[:-100], "cut.edf"))
     np.testing.assert_array_equal(cut.red, clean[1][:1900])
-    assert "EDF reader says" in cut.warnings[0]
+    assert "states 20 data records, and the file holds 19" in cut.warnings[0]
 
 
 def test_a_pickle_is_never_loaded(tmp_path):

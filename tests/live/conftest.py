@@ -10,7 +10,7 @@ import pytest
 
 import pulseox
 from pulseox._model.vitals import COLUMNS
-from pulseox.live._recorder import engine_options
+from pulseox.io._recording_format import engine_options
 
 
 class Monitor:

@@ -196,7 +196,7 @@ def test_it_answers_only_to_its_own_names(serve):
     assert get(server, "/../_server.py")[0] == 404
     assert server.private
     assert {"192.0.2.7", socket.gethostname().lower()} <= own_names("0.0.0.0", "192.0.2.7")
-    with pytest.raises(OSError, match="choose another --host or --port"):
+    with pytest.raises(OSError, match="choose another host= or port="):
         PageServer("127.0.0.1", port)
 
 

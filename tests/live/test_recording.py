@@ -12,7 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import pulseox
 from pulseox.cli import main
-from pulseox.live._recorder import Recorder, engine_options
+from pulseox.io._recording_format import engine_options
+from pulseox.live._recorder import Recorder
 
 SAMPLE = Path(__file__).with_name("recording-v1.csv")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
@@ -28,7 +29,7 @@ def test_a_recording_of_version_1_opens():
 
 
 def test_a_newer_version_is_refused_and_another_file_has_no_options():
-    with pytest.raises(ValueError, match=r"version 2.*upgrade"):
+    with pytest.raises(ValueError, match=r"version 2.*Upgrade"):
         engine_options(["# pulseox recording, version 2"])
     assert engine_options(["# method: spectral", "red,ir"]) == engine_options([]) == {}
 

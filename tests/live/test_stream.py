@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from pulseox.cli.console import with_flags
 from pulseox.devices import max32664, nfc
 from pulseox.live._sources.protocols import open_protocol
 from pulseox.live._sources.source import Link
@@ -91,7 +92,8 @@ def test_time_starts_at_the_first_sample():
 def test_the_wrong_protocol_is_named_as_a_cause():
     rig = Rig("protocentral")
     assert rig.run(3, LINE) is Link.UNREADABLE
-    assert "--protocol and --baud" in rig.warnings[0]
+    assert "protocol= and baud=" in rig.warnings[0]
+    assert "--protocol and --baud" in with_flags(rig.warnings[0])
 
 
 def test_a_reconnection_keeps_the_header_and_drops_the_cut_line():

@@ -114,6 +114,7 @@ def test_the_users_settings_do_not_reach_a_report(tmp_path):
 @pytest.mark.parametrize(
     ("name", "start"), [("PNG", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
 )
+@pytest.mark.filterwarnings("ignore:Glyph .* missing")  # as the command does
 def test_a_figure_takes_its_format_from_its_name(name, start, tmp_path):
     write_figure(pulseox.Vitals(), tmp_path / f"f.{name}", title=MARKUP + "\udcff\0")
     assert (tmp_path / f"f.{name}").read_bytes().startswith(start)

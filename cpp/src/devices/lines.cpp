@@ -2,54 +2,49 @@
 
 #include <algorithm>
 #include <cmath>
-#include <locale>
-#include <sstream>
 
 #include "pulseox/numbers.hpp"
+#include "text/names.hpp"
+#include "text/number.hpp"
 
 namespace pulseox::devices {
 namespace {
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-bool is_letter(char c) { return c >= 'a' && c <= 'z'; }
+char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
+bool is_letter(char c) { return to_lower(c) >= 'a' && to_lower(c) <= 'z'; }
 bool is_separator(char c) {
   return std::string_view(" \t,;:=[]\"").find(c) != std::string_view::npos;
 }
 bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' && c != '\t'; }
 
 std::optional<double> number(std::string_view token) {
-  // Whole numbers of up to 15 digits, which is nearly all of them, add up exactly.
-  if (token.size() <= 15 && std::all_of(token.begin(), token.end(), is_digit)) {
-    double value = 0;
-    for (const char digit : token) value = 10 * value + (digit - '0');
-    return value;
-  }
-  if (token == "nan") return kNaN;
-  if (token.find_first_not_of("0123456789+-.e") != std::string_view::npos) return {};
-  std::istringstream stream{std::string(token)};
-  stream.imbue(std::locale::classic());
-  double value = 0;
-  return stream >> value && stream.eof() ? std::optional(value) : std::nullopt;
+  if (token.size() == 3 && to_lower(token[0]) == 'n' && to_lower(token[1]) == 'a' &&
+      to_lower(token[2]) == 'n')
+    return kNaN;
+  const char* const end = token.data() + token.size();
+  double value = kNaN;
+  const bool whole = text::read_decimal(token.data(), end, '.', value) == end;
+  return whole && std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 
-// 0 for red, 1 for infrared.
-std::optional<std::size_t> colour(std::string_view word) {
-  const auto is = [word](std::string_view name) {
-    if (word.substr(0, name.size()) != name) return false;
-    std::string_view rest = word.substr(name.size());
-    if (rest.size() > 1 && rest[0] == '_') rest.remove_prefix(1);
-    return rest.empty() || rest == "value" || rest == "raw" || rest == "led";
-  };
-  if (word == "r" || is("red")) return 0;
-  if (is("ir") || is("infrared")) return 1;
-  return {};
+// A word that names a colour.
+struct Label {
+  std::size_t colour;  // 0 for red, 1 for infrared
+  bool loose;          // it says more, as "ir_peak" does, and so yields to a plain name
+};
+
+std::optional<Label> label_of(std::string_view word) {
+  if (word == "r" || word == "R") return Label{0, false};
+  const text::Colours found = text::colours_in(word);
+  if (found.red == found.ir || (found.other_words && text::is_derived(word))) return {};
+  return Label{found.red ? 0U : 1U, found.other_words};
 }
 
 }  // namespace
 
 struct LineReader::Line {
   explicit Line(std::string_view text) {
-    std::optional<std::size_t> label;
+    std::optional<Label> label;
     bool filled = false;  // whether there is a token since the last comma
     for (std::size_t at = 0; at < text.size();) {
       if (is_separator(text[at])) {
@@ -65,31 +60,41 @@ struct LineReader::Line {
       take(text.substr(start, at - start), label);
       filled = true;
     }
+    // Loose names count only as a pair, so that a message such as "IR-sensor 2" stays one.
+    if (!value[0] && !value[1] && loose_value[0] && loose_value[1]) {
+      std::copy_n(loose_value, 2, value);
+      damaged = damaged || loose_twice;
+    }
     if (!filled && !fields.empty()) ends_in_comma = true;
     damaged = damaged || std::any_of(text.begin(), text.end(), is_control);
   }
 
   // `label` is the colour that the token before named.
-  void take(std::string_view token, std::optional<std::size_t>& label) {
+  void take(std::string_view token, std::optional<Label>& label) {
     const std::optional<double> x = number(token);
     if (x && label) {
-      damaged = damaged || value[*label].has_value();
-      value[*label] = x;
+      auto& slot = label->loose ? loose_value[label->colour] : value[label->colour];
+      (label->loose ? loose_twice : damaged) |= slot.has_value();
+      slot = x;
     } else if (x && after_value) {
       damaged = true;  // a number that a stray separator has cut in two
     } else if (!x) {
       bare = false;
       worded = worded || (token.size() > 1 && is_letter(token[0]) && is_letter(token[1]));
     }
-    after_value = x && label;
-    label = colour(token);
-    if (label) column[*label] = cell, place[*label] = fields.size();
+    after_value = x && label && !label->loose;
+    label = x ? std::nullopt : label_of(token);
+    if (label && !(label->loose && column[label->colour])) {
+      column[label->colour] = cell;
+      place[label->colour] = fields.size();
+    }
     numbers += x ? 1 : 0;
     fields.push_back(x.value_or(kNaN));
   }
 
   std::vector<double> fields;
-  std::optional<double> value[2];
+  std::optional<double> value[2], loose_value[2];
+  bool loose_twice = false;
   std::optional<std::size_t> column[2];  // of each colour's name, counted by commas and tabs
   std::size_t place[2] = {}, cell = 0, numbers = 0;
   bool bare = true, worded = false, damaged = false, after_value = false, ends_in_comma = false;
@@ -108,7 +113,7 @@ std::vector<double> LineReader::feed(std::string_view data) {
       text_.clear();
       length_ = 0;
     } else if (++length_ <= kLongestLine) {
-      text_.push_back(c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c);
+      text_.push_back(c);
     }
   }
   return out;
@@ -116,7 +121,7 @@ std::vector<double> LineReader::feed(std::string_view data) {
 
 void LineReader::end_line(std::vector<double>& out) {
   if (text_.size() > 3 && text_.compare(0, 3, "\xEF\xBB\xBF") == 0) text_.erase(0, 3);
-  const bool comment = text_[0] == '#' && (text_.size() == 1 || !is_digit(text_[1]));
+  const bool comment = text_[0] == '#' && (text_.size() == 1 || !text::is_digit(text_[1]));
   Line line(text_);
   const bool sound = !line.damaged && !comment && length_ <= kLongestLine;
   if (sound && line.bare && line.numbers > 0) take_columns(line);

@@ -15,15 +15,13 @@ from pulseox._analysis.one_file import analyze_file
 from pulseox._engine.options import as_curve
 from pulseox._engine.oximeter import Oximeter
 from pulseox._util.files import StrPath
-from pulseox.io._caught import caught_warnings
-from pulseox.io._formats.opening import wfdb_header
-from pulseox.io._request import Request, in_python
+from pulseox._util.messages import collect_warnings, message_of, say
+from pulseox.io._formats import SUFFIXES
+from pulseox.io._formats.opening import FileError, wfdb_header
+from pulseox.io._request import Request
 
 if TYPE_CHECKING:
     from pulseox._model.summary import Summary
-
-_SUFFIXES = {"", ".csv", ".tsv", ".txt", ".dat", ".log", ".gz", ".xlsx", ".xls", ".ods"}
-_SUFFIXES |= {".edf", ".bdf", ".hea", ".parquet", ".npy", ".npz", ".mat"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,9 +55,7 @@ def find_files(paths: Iterable[StrPath]) -> tuple[list[str], list[str]]:
         for entry in sorted(Path(path).iterdir()):
             # A WFDB record's signal file is read through its header.
             if not entry.name.startswith((".", "~$")) and wfdb_header(entry) in (None, entry):
-                known = entry.suffix.lower() in _SUFFIXES and (
-                    entry.is_file() or not entry.exists()
-                )
+                known = entry.suffix.lower() in SUFFIXES and (entry.is_file() or not entry.exists())
                 (files if known else others).append(str(entry))
     return files, others
 
@@ -69,7 +65,9 @@ def _cause(error: BaseException, where: str) -> str:
         other = f"{error.filename}: " if error.filename not in (None, where) else ""
         return other + error.strerror
     if isinstance(error, (ValueError, ModuleNotFoundError)):
-        return str(error).removeprefix(f"{where}: ")
+        # The result names the file already.
+        about_this = isinstance(error, FileError) and str(error).startswith(f"{where}: ")
+        return message_of((error.__cause__ or error) if about_this else error)
     return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
@@ -91,12 +89,12 @@ def run_batch(
     executor: Executor | None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> list[FileResult]:
-    """`analyze_files` for the command: its messages name flags."""
+    """`analyze_files` for the command: its messages keep their options as data."""
     if "-" in files or request.ir_file is not None:
-        raise ValueError("standard input and --ir-file are for one recording, not for many")
+        raise ValueError(say("standard input and {ir_file} are for one recording, not for many"))
     # A wrong option is one error, and not one for each file.
     engine = {name: value for name, value in options.items() if name != "zero_phase"}
-    with caught_warnings([]):
+    with collect_warnings():
         Oximeter(100, **engine)
         if "curve" in options:
             options = {**options, "curve": as_curve(options["curve"], "robust", 1)}
@@ -131,7 +129,7 @@ def run_batch(
 def analyze_files(
     paths: StrPath | Iterable[StrPath], *, executor: Executor | None = None, **options: Any
 ) -> list[FileResult]:
-    """Analyses each file as `pulseox analyze` does, and returns the results in the same order.
+    """Analyses each file as `pulseox analyze` does.
 
     A bad file, or a lost worker, gives a result with an `error` and does not stop the rest.
 
@@ -140,6 +138,13 @@ def analyze_files(
         executor: Any `concurrent.futures.Executor`, such as a pool of threads or processes, or a
             Dask client's `get_executor()`. Without one, the files are analysed in turn.
         **options: Those of `pulseox.read` and of `pulseox.Oximeter`, and `zero_phase`.
+
+    Returns:
+        A result for each file, in the same order.
+
+    Raises:
+        TypeError: If an option is unknown.
+        ValueError: If an option is out of range, or is for one recording only.
     """
     reading = {field.name for field in dataclasses.fields(Request)}
     known = {*reading, *inspect.signature(Oximeter).parameters, "zero_phase"}
@@ -148,15 +153,12 @@ def analyze_files(
     request = Request(**{name: value for name, value in options.items() if name in reading})
     engine = {k: value for k, value in options.items() if k not in reading and value is not None}
     files, _ = find_files([paths] if isinstance(paths, (str, os.PathLike)) else paths)
-    try:
-        results = run_batch(files, request, engine, executor)
-    except ValueError as error:
-        raise ValueError(in_python(str(error))) from None
+    results = run_batch(files, request, engine, executor)
     return [
         dataclasses.replace(
             result,
-            error=result.error and in_python(result.error),
-            warnings=[in_python(sentence) for sentence in result.warnings],
+            error=result.error and str(result.error),
+            warnings=[*map(str, result.warnings)],
         )
         for result in results
     ]

@@ -14,7 +14,8 @@ from pulseox._engine.oximeter import Oximeter, analyze, spot_check
 from pulseox._model.status import Status, flags_in, label
 from pulseox._model.vitals import COLUMNS, Vitals
 from pulseox._util.files import StrPath
-from pulseox.io._caught import caught_warnings
+from pulseox._util.messages import collect_warnings, say
+from pulseox.io._recording_format import engine_options
 from pulseox.io._request import Request
 from pulseox.io._stream import Stream, open_stream
 from pulseox.io._time.even_samples import accel_of, joined, size_of
@@ -68,10 +69,6 @@ class Analysis:
 
 def _with_recorded(stream: Stream, options: Mapping[str, Any]) -> dict[str, Any]:
     """The options, with those that a pulseox recording was made with as defaults."""
-    if stream.format != "pulseox recording":
-        return dict(options)
-    from pulseox.live._recorder import engine_options
-
     overruled = tuple(f"# {name}:" for name in options)
     lines = [line for line in stream.preamble.splitlines() if not line.startswith(overruled)]
     return {**engine_options(lines), **options}
@@ -80,21 +77,19 @@ def _with_recorded(stream: Stream, options: Mapping[str, Any]) -> dict[str, Any]
 def _readings(stream: Stream, options: dict[str, Any], progress: Callable[[float], None]) -> Vitals:
     if not SLOWEST <= stream.fs <= FASTEST:
         raise ValueError(
-            f"{stream.notes[0]} But only {SLOWEST} to {FASTEST} Hz can be analysed; check --fs and "
-            "--time-unit, or give --spo2 if these are an oximeter's readings"
+            f"{stream.notes[0]} But only {SLOWEST} to {FASTEST} Hz can be analysed; "
+            + say("check {fs} and {time_unit}, or give {spo2} if these are an oximeter's readings")
         )
     zero_phase = options.pop("zero_phase", False)
-    with caught_warnings(stream.warnings):
+    with collect_warnings() as doubts:
         oximeter = Oximeter(stream.fs, **options)
-    # The status says the same, and a Python warning cannot be tied to one file among many.
-    oximeter._warned = True
+    stream.warnings += doubts
     if zero_phase:
         whole = joined(stream.chunks(), stream.samples)
         if "red" not in whole:
-            raise ValueError("--zero-phase needs red and IR")
-        with caught_warnings([]):
-            red, ir, accel = whole["red"], whole["ir"], accel_of(whole)
-            return analyze(red, ir, stream.fs, accel=accel, zero_phase=True, **options)
+            raise ValueError(say("{zero_phase} needs red and IR"))
+        red, ir, accel = whole["red"], whole["ir"], accel_of(whole)
+        return analyze(red, ir, stream.fs, accel=accel, zero_phase=True, **options)
     parts, done = [], 0
     for chunk in stream.chunks():
         if "red" in chunk:
@@ -114,8 +109,7 @@ def _spot_check(stream: Stream, streamed: Vitals) -> Vitals | None:
     if not np.isnan(streamed.ratio).all():
         return None
     clip = joined(stream.chunks(), stream.samples)
-    with caught_warnings([]):
-        reading = spot_check(clip["red"], clip["ir"], stream.fs, curve=streamed.curve)
+    reading = spot_check(clip["red"], clip["ir"], stream.fs, curve=streamed.curve)
     columns: dict[str, Any] = {name: np.array([getattr(reading, name)]) for name in COLUMNS}
     columns["status"] = columns["status"].astype(np.uint32)
     return Vitals(**columns, method=streamed.method, curve=streamed.curve)
@@ -155,8 +149,10 @@ def analyze_file(
                 unused = ", ".join(options).replace("_", " ")
                 stream.warnings.append(f"These are an oximeter's own readings; not used: {unused}.")
         else:
-            vitals = _readings(stream, _with_recorded(stream, options), progress)
-            spot = _spot_check(stream, vitals)
+            # The status says the same, and a Python warning cannot be tied to one file among many.
+            with collect_warnings():
+                vitals = _readings(stream, _with_recorded(stream, options), progress)
+                spot = _spot_check(stream, vitals)
             vitals = spot or vitals
     summary = vitals.summary()
     if stream.trend is None:

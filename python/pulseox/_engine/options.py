@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-import warnings
 from typing import Any, TypedDict
 
 from pulseox._core import oximetry as _native
 from pulseox._util.arguments import choice, number, pair, whole
+from pulseox._util.messages import warn
 from pulseox.curves import Curve
 
 METHODS = ("robust", "log_rms", "peak_to_peak", "peak_valley", "spectral")
@@ -39,7 +39,7 @@ class Tuning(TypedDict):
 def as_curve(curve: Curve | str | os.PathLike[str], method: str, stacklevel: int) -> Curve:
     """The curve itself, or the one in a calibration file. Warns if it is for another method."""
     if isinstance(curve, (str, os.PathLike)):
-        from pulseox.calibration import load
+        from pulseox._model.curve_file import load
 
         curve = load(curve)
     if not isinstance(curve, Curve):
@@ -48,7 +48,7 @@ def as_curve(curve: Curve | str | os.PathLike[str], method: str, stacklevel: int
             "pulseox.curves.polynomial makes a Curve from coefficients"
         )
     if curve.method not in (None, method) and method in METHODS:
-        warnings.warn(
+        warn(
             f"This calibration was made with the R method {curve.method!r} and is used with "
             f"{method!r}. Methods differ in R, so use the same one or calibrate again.",
             stacklevel=stacklevel + 1,

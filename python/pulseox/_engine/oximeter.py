@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from pulseox._engine.options import Tuning, as_curve, compile_options
 from pulseox._model.status import Status
 from pulseox._model.vitals import Reading, Vitals
 from pulseox._util.arguments import number
+from pulseox._util.messages import warn
 from pulseox.curves import GENERIC, Curve
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ _SWAPPED = int(Status.MAYBE_SWAPPED)
 def _warn_if_swapped(vitals: Vitals, stacklevel: int) -> bool:
     swapped = bool(np.bitwise_or.reduce(vitals.status) & _SWAPPED)
     if swapped:
-        warnings.warn(Status.MAYBE_SWAPPED.explain()[0], stacklevel=stacklevel + 1)
+        warn(Status.MAYBE_SWAPPED.explain()[0], stacklevel=stacklevel + 1)
     return swapped
 
 
@@ -46,6 +46,9 @@ class Oximeter:
         order: The number of poles in each of their filters: 10 by default.
         transform: How they find the pulse rate: "goertzel" (the default) or "fft".
         smoothing: For peak_valley, "mean" (the default) or "median".
+
+    Raises:
+        ValueError: If an option is out of range, or is not one of the method's.
     """
 
     def __init__(
@@ -77,6 +80,7 @@ class Oximeter:
         self._arguments = fs, method, curve, interval, tuning
         self._nothing = Vitals(method=method, curve=curve)
         self._warned = False
+        self._owed: Warning | None = None  # what a filter made an error of, after a push
 
     @property
     def fs(self) -> float:
@@ -84,16 +88,42 @@ class Oximeter:
         return self._arguments[0]
 
     def push(self, red: ArrayLike, ir: ArrayLike, *, accel: ArrayLike | None = None) -> Vitals:
-        """Takes any number of samples, and returns the new readings and beats.
+        """Takes any number of samples.
 
-        `red` and `ir` are raw light levels, DC included, in any unit; NaN marks a missing sample.
-        `accel` is an (n, 3) array in g. A call that raises leaves the stream as it was.
+        A call that raises leaves the stream as it was. So where warnings are errors, the push that
+        finds the colours swapped still returns its readings, and the next one raises.
+
+        Args:
+            red: Raw red light levels, DC included, in any unit. NaN marks a missing sample.
+            ir: The infrared levels, as many as `red`.
+            accel: An accelerometer's samples: an (n, 3) array, in g.
+
+        Returns:
+            The readings and beats that these samples complete, which may be none.
+
+        Raises:
+            ValueError: If the arrays differ in length, or have the wrong shape.
         """
+        if self._owed:
+            self._raise_owed()
         columns = self._engine.push(red, ir, accel)
         return self._nothing if columns is None else self._wrap(columns, 2)
 
     def push_pleth(self, pleth: ArrayLike, *, accel: ArrayLike | None = None) -> Vitals:
-        """As `push`, for one channel with its pulses upward. There is no SpO2."""
+        """As `push`, for one channel.
+
+        Args:
+            pleth: The waveform, in any unit, with its pulses upward. NaN marks a missing sample.
+            accel: An accelerometer's samples: an (n, 3) array, in g.
+
+        Returns:
+            The new readings and beats. There is no SpO2.
+
+        Raises:
+            ValueError: If an array has the wrong shape.
+        """
+        if self._owed:
+            self._raise_owed()
         columns = self._engine.push_pleth(pleth, accel)
         return self._nothing if columns is None else self._wrap(columns, 2)
 
@@ -101,8 +131,17 @@ class Oximeter:
         if columns is None:
             return self._nothing
         vitals = Vitals(*columns, method=self._nothing.method, curve=self._nothing.curve)
-        self._warned = self._warned or _warn_if_swapped(vitals, stacklevel + 1)
+        try:
+            self._warned = self._warned or _warn_if_swapped(vitals, stacklevel + 1)
+        except UserWarning as error:
+            # The stream has moved on, so raising now would lose these readings.
+            self._warned, self._owed = True, error
         return vitals
+
+    def _raise_owed(self) -> None:
+        error, self._owed = self._owed, None
+        if error:
+            raise error
 
     def __repr__(self) -> str:
         fs, method, curve, *_ = self._arguments
@@ -111,15 +150,15 @@ class Oximeter:
     def __getstate__(self) -> bytes:
         from pulseox._engine.saved_state import seal
 
-        return seal((self._arguments, self._warned, self._engine.save()))
+        return seal((self._arguments, self._warned, self._owed, self._engine.save()))
 
     def __setstate__(self, state: bytes) -> None:
         from pulseox._engine.saved_state import unseal
 
-        arguments, warned, saved = unseal(state)
+        arguments, warned, owed, saved = unseal(state)
         self._start(*arguments)
         self._engine.load(saved)
-        self._warned = warned
+        self._warned, self._owed = warned, owed
 
 
 def analyze(
@@ -139,10 +178,30 @@ def analyze(
     transform: str | None = None,
     smoothing: str | None = None,
 ) -> Vitals:
-    """Analyses a whole recording at `fs` Hz: a new `Oximeter`, whose options these are, and a push.
+    """Analyses a whole recording: a new `Oximeter`, and one push.
 
-    With `zero_phase=True`, for "log_rms" only, the filters run both ways. A reading then uses
-    later samples too, and its time is the centre of its window.
+    Args:
+        red: Raw red light levels, DC included, in any unit. NaN marks a missing sample.
+        ir: The infrared levels, as many as `red`.
+        fs: The sample rate, from 12 to 4000 Hz.
+        method: How R is measured; `Oximeter` lists the methods, and the defaults of their options.
+        curve: Turns R into SpO2: a `Curve`, or the path of a calibration file.
+        accel: An accelerometer's samples: an (n, 3) array, in g.
+        zero_phase: For "log_rms", run the filters both ways. A reading then uses later samples too,
+            and its time is the centre of its window.
+        interval: Seconds between readings.
+        hold: For robust, the most seconds for which a last good value is shown.
+        window: For published methods, the seconds behind each reading.
+        band: Their pass band, in Hz.
+        order: The number of poles in each of their filters.
+        transform: How they find the pulse rate: "goertzel" or "fft".
+        smoothing: For peak_valley, "mean" or "median".
+
+    Returns:
+        All the readings and beats.
+
+    Raises:
+        ValueError: If the arrays differ in length or shape, or an option is out of range.
     """
     tuning = Tuning(
         hold=hold, window=window, band=band, order=order, transform=transform, smoothing=smoothing
@@ -169,10 +228,21 @@ def analyze_pleth(
     interval: float = 1.0,
     hold: float | None = None,
 ) -> Vitals:
-    """Pulse rate, beats and breathing from one channel at `fs` Hz, by the robust method.
+    """Finds the pulse rate, beats and breathing in one channel, by the robust method.
 
-    The pulses point upward, as on a monitor, and DC is not needed. SpO2, R and the perfusion index
-    are NaN. The options are those of `Oximeter`.
+    Args:
+        pleth: The waveform, in any unit, with its pulses upward. NaN marks a missing sample. DC is
+            not needed.
+        fs: The sample rate, from 12 to 4000 Hz.
+        accel: An accelerometer's samples: an (n, 3) array, in g.
+        interval: Seconds between readings.
+        hold: The most seconds for which a last good value is shown: 4 by default.
+
+    Returns:
+        All the readings and beats. SpO2, R and the perfusion index are NaN.
+
+    Raises:
+        ValueError: If an array has the wrong shape, or an option is out of range.
     """
     return Oximeter(fs, interval=interval, hold=hold).push_pleth(pleth, accel=accel)
 
@@ -180,6 +250,19 @@ def analyze_pleth(
 def spot_check(
     red: ArrayLike, ir: ArrayLike, fs: float, *, curve: Curve | str | os.PathLike[str] = GENERIC
 ) -> Reading:
-    """One reading, by the robust method, for a clip of 2.5 s or more at `fs` Hz."""
+    """Reads a clip of 2.5 s or more as a whole, by the robust method.
+
+    Args:
+        red: Raw red light levels, DC included, in any unit. NaN marks a missing sample.
+        ir: The infrared levels, as many as `red`.
+        fs: The sample rate, from 12 to 4000 Hz.
+        curve: Turns R into SpO2: a `Curve`, or the path of a calibration file.
+
+    Returns:
+        One reading. What cannot be measured is NaN, and its `status` says why.
+
+    Raises:
+        ValueError: If the arrays differ in length or shape, or `fs` is out of range.
+    """
     compiled = as_curve(curve, "robust", 2)._compiled()
     return Vitals(*_native.spot_check(red, ir, number("fs", fs), compiled))[0]

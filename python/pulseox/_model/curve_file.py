@@ -38,7 +38,15 @@ def encode(curve: Curve, study: Mapping[str, object] | None = None) -> bytes:
 
 
 def save(curve: Curve, path: StrPath) -> None:
-    """Writes a calibration file, whose path `Oximeter` and `--curve` accept."""
+    """Writes a calibration file, whose path `Oximeter` and the commands accept as a curve.
+
+    Args:
+        curve: The curve.
+        path: The file. One that exists is replaced, whole or not at all.
+
+    Raises:
+        ValueError: If `path` is a folder, or its folder does not exist.
+    """
     content = encode(curve)
     with replacing(path) as draft:
         draft.write_bytes(content)
@@ -70,7 +78,17 @@ def _decode(raw: bytes) -> Curve:
 
 
 def load(path: StrPath) -> Curve:
-    """The curve in a calibration file."""
+    """Reads a calibration file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Its curve.
+
+    Raises:
+        ValueError: If it is no calibration file, is damaged, or is from a later release.
+    """
     with Path(path).open("rb") as file:
         raw = file.read(_MOST_BYTES + 1)
     try:

@@ -1,26 +1,25 @@
-"""What a column's name says it holds."""
+"""What a column's name says it holds, in a recording or in a study's files.
+
+The words for red and IR are in cpp/src/text/names.cpp, since the decoder of live lines needs them.
+"""
 
 import re
 import unicodedata
+from collections.abc import Sequence
+
+from pulseox._core import text as _native
 
 _BRACKETS = r"\s*[(\[][^)\]]*[)\]]"
-_FILLER = "(?:raw|ppg|led|adc|pleth|value|val|data|counts?|signal|sig|channel|ch|light|sample)*"
+_SPO2 = "spo2(?:pct|percent)?|osat|o2sat|(?:oxygen|o2)?saturation|oxygen(?:level)?"
 _WORDS = {
-    "red": rf"{_FILLER}(?:red|660){_FILLER}",
-    "ir": rf"{_FILLER}(?:ir|nir|infrared|880|905|940){_FILLER}",
     "pleth": r"(?:raw)?(?:(?:photo)?pleth\w*|ppg|bvp|pulsewave\w*)",
-    "spo2": r"s[pa]o2|sp02|osat|o2sat|saturation|oxygen",
+    "spo2": f"{_SPO2}|sao2",
     "pulse_rate": r"pulse|pulserate|heartrate|heart|pr|hr|bpm",
     "time": r"(?:unix|host|device|elapsed|epoch|system|rel)?"
     r"(?:time(?:stamps?)?(?:[mun]?s|sec)?|millis|micros)|datetime|date|elapsed|epoch|zeit|temps",
 }
 # A time column may also have a bare unit or letter for its name.
 _BARE_TIME = r"(?:t|ts)(?:[mun]?s|sec)?|[mun]?s|m?secs?|(?:milli|micro|nano)?seconds"
-# These mark a setting, a state or a processed copy.
-_NOT_THE_THING = re.compile(
-    r"drv|drive|current|ma|gain|amb|ambient|ac|dc|filt|filtered|diff|difference|delta|status|state"
-    r"|tag|flag|valid|alarm|reminder|conf|confidence|quality|ratio|mean|avg|rms|zone|interval|temp"
-)
 _UNITS = {
     "s": r"s|secs?|seconds?",
     "ms": r"ms|msecs?|millis|millisecs?|milliseconds?",
@@ -28,6 +27,31 @@ _UNITS = {
     "ns": r"ns|nsecs?|nanos|nanoseconds?",
     "min": r"mins?|minutes?",
     "h": r"h|hours?",
+}
+
+# A study's columns. Each pattern is tried in turn, on whole names without their units.
+_STUDY_SPO2 = f"{_SPO2}|(oxygen)?sat"
+_REFERENCE = f"({_STUDY_SPO2})?(ref|reference|true)({_STUDY_SPO2})?|sao2"
+_READING = f"({_STUDY_SPO2})?(measured|reading|estimated?|predicted|dut|test)({_STUDY_SPO2})?"
+_STUDY_TIME = (
+    "(time|timestamp|datetime|elapsed(time)?|t)(s|sec|ms|us|min)?|seconds?|secs?|ms|millis"
+)
+_STUDY = {
+    "R": ("r|ratio|rvalue|rratio|ratioofratios|ror|spo2r",),
+    "reading": (_READING, _STUDY_SPO2),
+    "reference": (_REFERENCE, _STUDY_SPO2),
+    "subject": ("(subject|participant|patient|person|volunteer)(id|name|no|number)?", "id|name"),
+    "time": (_STUDY_TIME, ".*time.*|date", _WORDS["time"]),
+    "recording": ("recording(file)?",),
+    "reference log": ("(reference|ref)(file|log)?",),
+    "fs": ("fs",),
+    "lag": ("lags?",),
+    "note": ("notes?",),
+    "finger": ("finger(type)?",),
+    "hand": ("hand",),
+    "site": ("site",),
+    "device": ("device",),
+    "skin": ("skin(tone)?|monk(skin)?(tone)?|mst",),
 }
 
 
@@ -48,14 +72,23 @@ def plain(name: str, *, keep_unit: bool = True) -> str:
 def role_of(name: str) -> str | None:
     """One of red, ir, pleth, spo2, pulse_rate and time, if the name says so."""
     words = _words(name[:200])
-    if any(_NOT_THE_THING.fullmatch(word) for word in words):
+    spaced = " ".join(words)
+    colours = _native.colours_in(spaced)
+    if len(colours) > 1 or _native.is_derived(spaced):
         return None
-    roles = [r for r, pattern in _WORDS.items() if any(re.fullmatch(pattern, w) for w in words)]
-    if roles[:2] == ["red", "ir"]:
-        return None
+    roles = colours + [r for r, form in _WORDS.items() if any(re.fullmatch(form, w) for w in words)]
     if roles:
         return "time" if "time" in roles else roles[0]
     return "time" if re.fullmatch(_BARE_TIME, plain(name[:200], keep_unit=False)) else None
+
+
+def study_columns(role: str, names: Sequence[str], taken: Sequence[int] = ()) -> list[int]:
+    """The columns, other than those `taken`, whose names best suit a role in a study."""
+    free = {at: plain(name, keep_unit=False) for at, name in enumerate(names) if at not in taken}
+    for pattern in _STUDY[role]:
+        if found := [at for at, name in free.items() if re.fullmatch(pattern, name)]:
+            return found
+    return []
 
 
 def time_unit_in(name: str) -> str | None:

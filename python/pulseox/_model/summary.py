@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pulseox import dsp
 from pulseox._model.status import Status, flags_in, label
-from pulseox._model.vitals import Vitals
 from pulseox._util.arguments import Floats
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 _BASELINE_SECONDS = 120
 _SHORTEST_EVENT = 10
@@ -102,17 +106,17 @@ def _desaturations(time: Floats, spo2: Floats, step: float, drop: float) -> list
     return events
 
 
-def summarize(vitals: Vitals) -> Summary:
-    """The body of `Vitals.summary`."""
-    time = vitals.time
+def summarize(columns: Mapping[str, NDArray[Any]]) -> Summary:
+    """The body of `Vitals.summary`, which gives its columns by name."""
+    time = columns["time"]
     # A lone reading has no neighbour to say how long it stands for.
     step = _median(np.diff(time)) if time.size > 1 else 1.0
     duration = float(time[-1] - time[0] + step) if time.size else 0.0
     # Timestamps jitter, so only a step well over the usual one is a gap.
     spans = np.diff(time, append=time[-1:] + step)
     spans[spans > 1.5 * step] = step
-    known = ~np.isnan(vitals.spo2)
-    spo2, covered = vitals.spo2[known], float(spans[known].sum())
+    known = ~np.isnan(columns["spo2"])
+    spo2, covered = columns["spo2"][known], float(spans[known].sum())
     events = [_desaturations(time[known], spo2, step, drop) if covered else [] for drop in (3, 4)]
     odi3, odi4 = (3600 * len(found) / covered if covered else math.nan for found in events)
 
@@ -120,19 +124,19 @@ def summarize(vitals: Vitals) -> Summary:
         return min(1.0, float(spans[~np.isnan(values)].sum()) / duration) if duration else 0.0
 
     def seconds_under(flag: Status) -> float:
-        return float(spans[vitals.status & int(flag) != 0].sum())
+        return float(spans[columns["status"] & int(flag) != 0].sum())
 
-    seen = int(np.bitwise_or.reduce(vitals.status))
+    seen = int(np.bitwise_or.reduce(columns["status"]))
     return Summary(
         duration=duration,
-        coverage=share(vitals.spo2),
-        pulse_coverage=share(vitals.pulse_rate),
+        coverage=share(columns["spo2"]),
+        pulse_coverage=share(columns["pulse_rate"]),
         spo2=_median(spo2),
         lowest_spo2=float(spo2.min()) if covered else math.nan,
-        ratio=_median(vitals.ratio),
-        pulse_rate=_median(vitals.pulse_rate),
-        respiration_rate=_median(vitals.respiration_rate),
-        perfusion_index=_median(vitals.perfusion_index),
+        ratio=_median(columns["ratio"]),
+        pulse_rate=_median(columns["pulse_rate"]),
+        respiration_rate=_median(columns["respiration_rate"]),
+        perfusion_index=_median(columns["perfusion_index"]),
         time_under_90=float(spans[known][spo2 < 90].sum()) if covered else math.nan,
         desaturations=tuple(events[0]),
         odi3=odi3,

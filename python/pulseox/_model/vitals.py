@@ -89,7 +89,14 @@ class Vitals:
 
     @staticmethod
     def concatenate(parts: Iterable[Vitals]) -> Vitals:
-        """Joins the results of one stream's pushes, in order."""
+        """Joins the results of one stream's pushes.
+
+        Args:
+            parts: The results, in order.
+
+        Returns:
+            All their readings and beats, with the method and curve of the first.
+        """
         parts = list(parts)
         if not parts:
             return Vitals()
@@ -106,7 +113,16 @@ class Vitals:
     ) -> Vitals:
         """Wraps another oximeter's readings, so that they can be summarised and plotted.
 
-        `time` is in seconds and rises; `spo2` is in per cent, and NaN where it is missing.
+        Args:
+            time: Seconds, rising.
+            spo2: Per cent, and NaN where it is missing.
+            pulse_rate: Beats a minute.
+
+        Returns:
+            The readings, with NaN in the other columns, and no beats.
+
+        Raises:
+            ValueError: If the lengths differ, `time` does not rise, or `spo2` is not in per cent.
         """
         bounded("time", time), bounded("spo2", spo2), bounded("pulse_rate", pulse_rate)
         time, spo2 = np.array(time, dtype=np.float64), np.array(spo2, dtype=np.float64)
@@ -161,13 +177,21 @@ class Vitals:
         )
 
     def summary(self) -> Summary:
-        """Medians, time under 90 %, desaturations and their indices. `Summary` defines each."""
+        """Sums up the readings.
+
+        Returns:
+            Medians, time under 90 %, desaturations and their indices. `Summary` defines each.
+        """
         from pulseox._model.summary import summarize
 
-        return summarize(self)
+        return summarize({name: getattr(self, name) for name in COLUMNS})
 
     def hrv(self) -> Hrv:
-        """Pulse-rate variability, from the intervals that touch no bad stretch."""
+        """Measures the variability of the pulse rate.
+
+        Returns:
+            The figures of the intervals that touch no bad stretch.
+        """
         from pulseox._model.hrv import variability
 
         return variability(self.beats, self.beat_intervals)
@@ -175,7 +199,7 @@ class Vitals:
     def plot(
         self, ax: Axes | Sequence[Axes] | None = None, *, panels: Sequence[str] | None = None
     ) -> Figure:
-        """Draws the recording with matplotlib, and returns the figure.
+        """Draws the recording with matplotlib.
 
         Flagged stretches are shaded by cause, and desaturations are marked. Time is in seconds.
 
@@ -183,13 +207,27 @@ class Vitals:
             ax: Axes to draw on, one for each panel. By default, a new pyplot figure.
             panels: Any of "spo2", "pulse_rate", "respiration_rate", "flags", "beat", "hrv" and
                 "summary". By default those that have data, in that order, as far as `ax` goes.
+
+        Returns:
+            The figure that holds the panels.
+
+        Raises:
+            ValueError: If a panel is unknown.
+            ModuleNotFoundError: If matplotlib is not installed.
         """
         from pulseox._report.recording_plots import plot
 
         return plot(self, ax, panels)
 
     def to_pandas(self) -> pd.DataFrame:
-        """The readings as a table, one column for each field of `Reading`."""
+        """Converts the readings to a table.
+
+        Returns:
+            One column for each field of `Reading`.
+
+        Raises:
+            ModuleNotFoundError: If pandas is not installed.
+        """
         from pulseox._util.extras import needs
 
         with needs("files", "to_pandas"):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import io
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -38,9 +37,7 @@ _TIME_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14
 def house_style() -> Iterator[None]:
     """Sets aside the user's matplotlib settings, so that a file looks the same on any machine."""
     ours = {"font.size": SMALL, "svg.hashsalt": "pulseox", "pdf.fonttype": 42}
-    with matplotlib.style.context(["default", ours]), warnings.catch_warnings():
-        # A title in a script that the font lacks shows as boxes, which is no reason to stop.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with matplotlib.style.context(["default", ours]):
         yield
 
 

@@ -6,6 +6,8 @@ import operator
 from collections.abc import Sequence, Sized
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
+from pulseox._util.messages import say
+
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
@@ -28,7 +30,8 @@ def within(name: str, value: Any, low: float, high: float, unit: str = "") -> fl
     """A float from `low` to `high`."""
     result = number(name, value)
     if not low <= result <= high:
-        raise ValueError(f"{name} must be {low:g} to {high:g}{unit and ' '}{unit}, not {result:g}")
+        span = f"{low:g} to {high:g} {unit}".rstrip()
+        raise ValueError(say("{} must be {}, not {:g}", name, span, result))
     return result
 
 

@@ -9,6 +9,8 @@ SpO2 is in per cent. NaN, values of 0 or less, and values of 120 or more (codes 
 for a missing one. An array of fractions is scaled to per cent, with a warning.
 """
 
+import sys
+
 from pulseox._model.curve_file import load, save
 from pulseox.calibration._accuracy.figures import Accuracy, accuracy
 from pulseox.calibration._fitting.fit import CrossValidation, cross_validate, fit
@@ -25,3 +27,6 @@ __all__ = [
     "load",
     "save",
 ]
+
+# Where the pickles of release 0.1.0 look for Alignment and CrossValidation.
+sys.modules[f"{__name__}._align"] = sys.modules[f"{__name__}._fit"] = sys.modules[__name__]

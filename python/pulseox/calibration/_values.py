@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from pulseox._util.arguments import Floats, bounded
+from pulseox._util.messages import warn
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -23,7 +23,7 @@ _LOWEST_CODE = 120
 
 def warn_caller(sentence: str) -> None:
     """A `Tell` for `percentages`, when a public function calls that itself."""
-    warnings.warn(sentence, stacklevel=4)
+    warn(sentence, stacklevel=4)
 
 
 def column(name: str, values: ArrayLike) -> Floats:

@@ -13,8 +13,10 @@ import warnings
 from collections.abc import Sequence
 
 import pulseox
+from pulseox._util.messages import message_of
 from pulseox.cli import commands
-from pulseox.cli.console import printable, warn
+from pulseox.cli.console import printable, warn, with_flags
+from pulseox.cli.options import UsageError, typed
 
 
 def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
@@ -34,14 +36,14 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
             name, help=about.partition("\n")[0], description=about, allow_abbrev=False
         )
         command.add_arguments(subparser)
-        subparser.set_defaults(run=command.run, usage_error=subparser.error)
+        subparser.set_defaults(command=command, usage_error=subparser.error)
     return parser
 
 
 def _cause(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename and error.strerror:
         return f"{error.filename}: {error.strerror}"
-    return str(error)
+    return with_flags(message_of(error))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -52,11 +54,16 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     args = _parser(argv).parse_args(argv)
     try:
+        # The command owns the process, so it may set the filters. The library never does.
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
+            # A title in a script that the font lacks shows as boxes, which is no reason to warn.
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not supp")
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
-            status: int = args.run(args)
+            status: int = args.command.run(typed(args.command.Options, args))
         sys.stdout.flush()
+    except UsageError as error:
+        args.usage_error(str(error))
     except BrokenPipeError:
         # The reader has gone, as `head` does. Python would complain again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

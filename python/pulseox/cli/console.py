@@ -9,6 +9,21 @@ from contextlib import contextmanager
 from time import monotonic
 from typing import Any, Protocol
 
+from pulseox._util.messages import Option, spell
+
+
+def flag(option: Option) -> str:
+    """An option as the command line spells it."""
+    name = f"--{option.name.replace('_', '-')}"
+    if option.value is None:
+        return name
+    return f"{name} {'none' if option.value is False else option.value}"
+
+
+def with_flags(text: str) -> str:
+    """A message from the library, with its options as flags."""
+    return spell(text, flag)
+
 
 def printable(text: str) -> str:
     """Escapes control characters, so that a file's name or contents cannot steer the terminal."""
@@ -17,17 +32,19 @@ def printable(text: str) -> str:
 
 def note(sentence: str) -> None:
     """Writes to stderr."""
-    print(printable(sentence), file=sys.stderr)
+    print(printable(with_flags(sentence)), file=sys.stderr)
 
 
 def warn(sentence: str) -> None:
     """Writes a warning to stderr."""
-    note(f"warning: {sentence}")
+    note(f"warning: {with_flags(sentence)}")
 
 
 def _plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         value = value.tolist()
+    if isinstance(value, str):
+        return with_flags(value)
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, (list, tuple)):

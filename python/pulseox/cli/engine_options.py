@@ -5,6 +5,7 @@ import os
 
 from pulseox import curves
 from pulseox._engine.options import METHODS
+from pulseox._model.curve_file import load
 
 _NAMED = {
     name.lower().replace("_", "-"): value
@@ -41,8 +42,6 @@ def curve_from(text: str) -> curves.Curve:
     except ValueError:
         coefficients = []
     if len(coefficients) < 2 and os.path.exists(text):
-        from pulseox.calibration import load
-
         return load(text)
     if len(coefficients) < 2:
         raise ValueError(

@@ -3,15 +3,12 @@
 import argparse
 from dataclasses import fields
 
-from pulseox._model.recording import Recording
-from pulseox._util.files import StrPath
-from pulseox.io._read import load
 from pulseox.io._request import DECIMALS, Request
 from pulseox.io._time.stamps import UNITS
 
 
 def add_input_options(parser: argparse.ArgumentParser, *, trend: bool = False) -> None:
-    """Adds the flags. With `trend`, also those for another oximeter's readings."""
+    """Adds the flags of `Options.request`. With `trend`, also those for an oximeter's log."""
     group = parser.add_argument_group(
         "reading a recording",
         "A COLUMN is a name, or an index from 0. Most files need none of these.",
@@ -36,16 +33,11 @@ def add_input_options(parser: argparse.ArgumentParser, *, trend: bool = False) -
     add("--signed-bits", "N", "samples are N-bit two's complement; 0 for unsigned", type=int)
     add("--decimal", None, "the decimal mark, if it is in doubt", choices=tuple(DECIMALS))
     add("--sheet", "NAME", "the sheet of a workbook")
+    parser.set_defaults(request=_request)
 
 
-def request_from(args: argparse.Namespace) -> Request:
-    """What the flags ask for."""
+def _request(args: argparse.Namespace) -> Request:
     given = {field.name: getattr(args, f"input_{field.name}", None) for field in fields(Request)}
     if str(given["time"]).lower() == "none" and given["time"] is not None:
         given["time"] = False
     return Request(**given)
-
-
-def recording_from(path: StrPath, args: argparse.Namespace) -> Recording:
-    """Reads a whole file as the flags ask. The caller shows its `notes` and `warnings`."""
-    return load(path, request_from(args))

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import argparse
 import contextlib
 import math
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,10 +15,12 @@ from pulseox._analysis.many_files import FileResult, find_files, run_batch
 from pulseox._report.summary_text import GENERIC_CURVE, duration_text
 from pulseox._util.extras import needs
 from pulseox._util.files import check_target
-from pulseox.cli.console import note, print_json, printable, progress, warn
-from pulseox.io._request import Request
+from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
 from pulseox.io._table import listed
 from pulseox.io._write import write_table
+
+if TYPE_CHECKING:
+    from pulseox.cli.commands.analyze import Options
 
 _FIGURES = (
     *("fs", "duration", "spo2", "lowest_spo2", "ratio", "pulse_rate", "respiration_rate"),
@@ -36,24 +37,24 @@ _SHOWN = (
 
 
 @contextlib.contextmanager
-def _executor(args: argparse.Namespace) -> Iterator[Executor]:
-    if args.scheduler is None:
+def _executor(options: Options) -> Iterator[Executor]:
+    if options.scheduler is None:
         # The scanner and the engine let go of the GIL, so threads are enough.
-        with ThreadPoolExecutor(args.jobs or min(4, os.cpu_count() or 1)) as pool:
+        with ThreadPoolExecutor(options.jobs or min(4, os.cpu_count() or 1)) as pool:
             yield pool
         return
     with needs("dask", "--scheduler"):
         from distributed import Client
     try:
-        client: Any = Client(args.scheduler, set_as_default=False)  # type: ignore[no-untyped-call]
+        client: Any = Client(options.scheduler, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise ValueError(
-            f"cannot reach a Dask scheduler at {args.scheduler} ({error}). Start one with "
+            f"cannot reach a Dask scheduler at {options.scheduler} ({error}). Start one with "
             "`dask scheduler`, and give the address that it prints"
         ) from error
     with client:
         if not client.nthreads():
-            note(f"Waiting for a worker; `dask worker {args.scheduler}` starts one.")
+            note(f"Waiting for a worker; `dask worker {options.scheduler}` starts one.")
         yield client.get_executor(pure=False)
 
 
@@ -69,8 +70,9 @@ def _is_summary(path: str) -> bool:
 
 
 def _record(result: FileResult) -> dict[str, Any]:
-    blank = {"file": result.path, **dict.fromkeys(_FIGURES, math.nan), "warnings": []}
-    return blank | result._record | {"error": result.error}
+    blank = {"file": result.path, **dict.fromkeys(_FIGURES, math.nan)}
+    record = blank | result._record | {"error": result.error and with_flags(result.error)}
+    return record | {"warnings": [*map(with_flags, result.warnings)]}
 
 
 def _write(path: str, records: list[dict[str, Any]]) -> None:
@@ -101,38 +103,38 @@ def _table(records: list[dict[str, Any]]) -> str:
     )
 
 
-def run_many(args: argparse.Namespace, request: Request, options: dict[str, Any]) -> int:
+def run_many(options: Options, engine: dict[str, Any]) -> int:
     """Returns 1 if any file failed."""
-    files, others = find_files(args.files)
+    files, others = find_files(options.files)
     # An earlier run may have left its table in the folder.
-    files = [path for path in files if path in args.files or not _is_summary(path)]
+    files = [path for path in files if path in options.files or not _is_summary(path)]
     if others:
         shown = [os.path.basename(path) for path in others[:5]]
         more = [f"{len(others) - 5} more"] * (len(others) > 5)
         note(f"Passed over {listed(shown + more)}, as folders or not recordings.")
     if not files:
-        raise ValueError(f"there are no recordings directly in {listed(args.files)}")
-    if args.out:
-        check_target(args.out, files)
-    with _executor(args) as executor, progress(f"{len(files)} files") as show:
-        results = run_batch(files, request, options, executor, show)
+        raise ValueError(f"there are no recordings directly in {listed(options.files)}")
+    if options.out:
+        check_target(options.out, files)
+    with _executor(options) as executor, progress(f"{len(files)} files") as show:
+        results = run_batch(files, options.request, engine, executor, show)
     records = [_record(result) for result in results]
     for result in results:
         for sentence in result.warnings:
-            warn(f"{result.path}: {sentence}")
+            warn(f"{result.path}: {with_flags(sentence)}")
         if result.error:
-            note(f"pulseox: error: {result.path}: {result.error}")
+            note(f"pulseox: error: {result.path}: {with_flags(result.error)}")
     if any(record.get("generic_curve") and record["coverage"] for record in records):
         note(GENERIC_CURVE)
     failed = sum(result.error is not None for result in results)
     if failed:
         note(f"{failed} of {len(results)} files could not be analysed.")
     try:
-        if args.out:
-            _write(args.out, records)
+        if options.out:
+            _write(options.out, records)
     finally:
         # A full disk must not cost the results of a long run.
-        if args.json:
+        if options.json:
             print_json({"files": records, "failed": failed})
         else:
             print(_table(records))

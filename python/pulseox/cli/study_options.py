@@ -5,17 +5,27 @@ from __future__ import annotations
 import argparse
 import math
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pulseox._util.arguments import whole, within
-from pulseox.cli.console import printable, warn
+from pulseox.cli.console import printable, warn, with_flags
 from pulseox.io._request import DECIMALS
 from pulseox.io._time.stamps import UNITS
 
 if TYPE_CHECKING:
     from pulseox.calibration._study.columns import Choices
+
+
+@dataclass(frozen=True)
+class StudyOptions:
+    """The flags that `add_study` declares."""
+
+    study: list[str]
+    report: str | None
+    json: bool
+    choices: Choices
 
 
 def add_study(parser: argparse.ArgumentParser, pairs: str) -> argparse._ArgumentGroup:
@@ -71,11 +81,11 @@ def add_study(parser: argparse.ArgumentParser, pairs: str) -> argparse._Argument
         metavar="SECONDS",
         help="how long the reference must hold still; 0 takes every second (default: 30)",
     )
+    parser.set_defaults(choices=_choices)
     return columns
 
 
-def choices_from(args: argparse.Namespace, values: Sequence[str]) -> Choices:
-    """The flags, checked. `values` are the columns named for R, or for the readings."""
+def _choices(args: argparse.Namespace) -> Choices:
     from pulseox.calibration._study.align import LONGEST_PLATEAU
     from pulseox.calibration._study.columns import Choices
 
@@ -83,7 +93,7 @@ def choices_from(args: argparse.Namespace, values: Sequence[str]) -> Choices:
     if args.max_lag is not None:
         within("--max-lag", args.max_lag, 1, math.inf, "s")
     names = {field.name for field in fields(Choices)}
-    return Choices(values, **{name: value for name, value in vars(args).items() if name in names})
+    return Choices(**{name: value for name, value in vars(args).items() if name in names})
 
 
 class Warnings(list[str]):
@@ -91,7 +101,7 @@ class Warnings(list[str]):
 
     def tell(self, *sentences: str) -> None:
         """Adds some."""
-        for sentence in sentences:
+        for sentence in map(with_flags, sentences):
             if sentence not in self:
                 self.append(sentence)
                 warn(sentence)

@@ -20,12 +20,16 @@ class Decoder(Counting):
     """Reads `123,456`, `red=123, ir=456` and `Red:123 IR:456`, a sample to a line.
 
     Labels may come in any order and case, and among others. Two bare numbers are red and then
-    infrared, unless a header line names the columns. A line of other words is a message, and is
-    skipped. Any other line, or one of over 1024 bytes, is a lost sample.
+    infrared, unless a header line names the columns. The colours have the same names as in a file,
+    such as `ppg_ir`. A line of other words is a message, and is skipped. Any other line, or one of
+    over 1024 bytes, is a lost sample.
 
     Args:
         red_column: Which of a line's bare numbers is red, from 0.
         ir_column: Which is infrared. Give both or neither.
+
+    Raises:
+        ValueError: If only one column is given, or both are the same.
     """
 
     _reader: _native.LineReader
@@ -43,13 +47,32 @@ class Decoder(Counting):
             )
 
     def feed(self, data: bytes) -> Samples:
-        """Takes any number of bytes, and returns the samples of the lines that they complete."""
+        """Decodes the next bytes.
+
+        Args:
+            data: Any number of bytes, cut anywhere.
+
+        Returns:
+            The samples of the lines that they complete.
+        """
         light = self._reader.feed(as_bytes(data))
         return Samples(light[0::2], light[1::2])
 
 
 def encode(red: ArrayLike, ir: ArrayLike, *, style: str = "plain") -> bytes:
-    """The lines for this light: "plain", "equals" or "plotter", in the order of `Decoder`'s."""
+    """Writes light as a sketch would print it.
+
+    Args:
+        red: Red light, in ADC counts.
+        ir: Infrared light.
+        style: "plain", "equals" or "plotter", in the order of `Decoder`'s examples.
+
+    Returns:
+        A line for each sample.
+
+    Raises:
+        ValueError: If the channels differ in length, or the style is unknown.
+    """
     choice("style", style, tuple(_STYLES))
     texts = ([repr(x).removesuffix(".0") for x in each.tolist()] for each in channels(red, ir))
     return "".join(map(_STYLES[style].format, *texts)).encode()

@@ -8,13 +8,13 @@ from typing import Literal
 
 from pulseox._model.recording import Recording
 from pulseox._util.files import StrPath
-from pulseox.io._request import Request, in_python
+from pulseox.io._request import Request
 from pulseox.io._stream import open_stream
 from pulseox.io._time.even_samples import accel_of, joined
 
 
 def load(path: StrPath, request: Request) -> Recording:
-    """`read` for the commands: its messages name flags."""
+    """`read` for the commands: its notes and warnings keep their options as data."""
     with open_stream(path, request, keep_all=True) as stream:
         arrays = joined(stream.chunks(), stream.samples) if stream.trend is None else {}
     return Recording(
@@ -50,8 +50,6 @@ def read(
     """Reads delimited text, xlsx, EDF, WFDB, Parquet, NumPy or MATLAB. "-" is standard input.
 
     A column is given by its name or its index from 0; one left out is looked for by name.
-    Check the result's `warnings`. A file that is ambiguous raises ValueError, which says what was
-    found and which argument settles it.
 
     Args:
         path: The file.
@@ -68,6 +66,14 @@ def read(
         signed_bits: The width of samples that are two's complement words, or 0 for unsigned.
         decimal: The decimal mark: "point" or "comma".
         sheet: The name of a workbook's sheet.
+
+    Returns:
+        The samples on an even clock. Check its `warnings`.
+
+    Raises:
+        ValueError: If the file is damaged or ambiguous. The message says what was found, and which
+            argument settles it.
+        ModuleNotFoundError: If the format needs the `files` extra.
     """
     request = Request(
         red=red,
@@ -84,12 +90,7 @@ def read(
         decimal=decimal,
         sheet=sheet,
     )
-    try:
-        recording = load(path, request)
-    except ValueError as error:
-        raise ValueError(in_python(str(error))) from None
+    recording = load(path, request)
     return replace(
-        recording,
-        notes=[in_python(sentence) for sentence in recording.notes],
-        warnings=[in_python(sentence) for sentence in recording.warnings],
+        recording, notes=[*map(str, recording.notes)], warnings=[*map(str, recording.warnings)]
     )

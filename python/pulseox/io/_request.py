@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Literal
 
 from pulseox._util.arguments import choice, whole, within
@@ -52,12 +51,3 @@ class Request:
     def mark(self) -> str | None:
         """The decimal mark itself."""
         return DECIMALS.get(self.decimal or "")
-
-
-def in_python(message: str) -> str:
-    """Rewrites the flags that a message names as the arguments of `read`."""
-    flags = "|".join(field.name.replace("_", "-") for field in fields(Request))
-    message = re.sub(r"--decimal (point|comma)", r'decimal="\1"', message)
-    message = re.sub(r"(--signed-bits) (\d+)", r"signed_bits=\2", message)
-    message = message.replace("--time none", "time=False")
-    return re.sub(rf"(?<!\S)--({flags})(?![\w-])", lambda f: f[1].replace("-", "_") + "=", message)

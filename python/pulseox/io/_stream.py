@@ -1,4 +1,4 @@
-"""A file as a stream of even samples.
+"""The reading pipeline: a file as a stream of even samples.
 
 One pass finds the rate, the gaps and the faults, and keeps the samples if they are few enough.
 A longer file is read a second time, so memory does not grow with it.
@@ -14,6 +14,8 @@ import numpy as np
 
 from pulseox._model.vitals import Vitals
 from pulseox._util.files import StrPath
+from pulseox._util.messages import say
+from pulseox.io import _recording_format
 from pulseox.io._columns.channels import AXES, choose_channels, choose_one
 from pulseox.io._columns.sign import Words
 from pulseox.io._columns.time_column import choose_clock
@@ -65,13 +67,21 @@ def _stated_rate(table: Table, request: Request, channels: dict[str, int]) -> fl
 def _compare_rates(
     table: Table, fs: float, rate_from: str, stated: dict[str, float | None]
 ) -> None:
+    timed = rate_from == "timestamps"
     for who, rate in stated.items():
         if rate and abs(rate / fs - 1) > 0.01:
-            used = "The timestamps give" if rate_from == "timestamps" else "--fs gives"
-            undo = " To use the stated rate, give --time none." * (rate_from == "timestamps")
+            used = "The timestamps give" if timed else say("{fs} gives")
+            undo = say(" To use the stated rate, give {time:off}.") if timed else ""
             table.warn(
-                f"{used} a sample rate of {fs:.5g} Hz, which was used, but {who} says {rate:g} Hz. "
-                f"A wrong rate gives a wrong pulse.{undo}"
+                say(
+                    "{} a sample rate of {:.5g} Hz, which was used, but {} says {:g} Hz. A wrong "
+                    "rate gives a wrong pulse.{}",
+                    used,
+                    fs,
+                    who,
+                    rate,
+                    undo,
+                )
             )
 
 
@@ -132,7 +142,7 @@ class _Signals:
             progress(share)
         if not self.rows:
             raise ValueError("there are no rows of numbers in it")
-        if unseen and table.format != "pulseox recording":
+        if unseen and table.format != _recording_format.NAME:
             label = table.label(self._channels[min(unseen)])
             raise ValueError(f"{label} has no numbers in it. {table.describe()}")
         if missing.count:
@@ -184,15 +194,18 @@ def _open(
         timing = Timing(stated)
     else:
         raise ValueError(
-            "there are no timestamps and no stated sample rate. Give the rate in Hz with --fs, "
-            f"or a time column with --time. {table.describe()}"
+            say(
+                "there are no timestamps and no stated sample rate. Give the rate in Hz with {fs}, "
+                "or a time column with {time}. {}",
+                table.describe(),
+            )
         )
     rate_from = "timestamps" if timing.start is not None else "option" if request.fs else "header"
-    _compare_rates(table, timing.fs, rate_from, {"--fs": request.fs, "the header": in_header})
+    _compare_rates(table, timing.fs, rate_from, {say("{fs}"): request.fs, "the header": in_header})
     if trend is None and not SLOWEST <= timing.fs <= FASTEST:
         table.warn(
             f"The sample rate, {timing.fs:.5g} Hz, is outside the {SLOWEST} to {FASTEST} Hz that "
-            "can be analysed. Check --fs and --time-unit."
+            "can be analysed. " + say("Check {fs} and {time_unit}.")
         )
 
     used = channels | ({"time": clock.column} if clock else {})
@@ -238,8 +251,8 @@ def _pair(red: Stream, ir: Stream, ir_title: str) -> Stream:
     longest = max(red.samples, ir.samples)
     if abs(red.fs / ir.fs - 1) * longest > max(1, 0.02 * red.fs):
         raise ValueError(
-            f"red is at {red.fs:.8g} Hz and IR at {ir.fs:.8g} Hz, so they drift apart. If the rows "
-            "match one to one, give --time none and the rate with --fs"
+            f"red is at {red.fs:.8g} Hz and IR at {ir.fs:.8g} Hz, so they drift apart. "
+            + say("If the rows match one to one, give {time:off} and the rate with {fs}")
         )
     timed = red.start is not None and ir.start is not None
     lag = round(((ir.start or 0) - (red.start or 0)) * red.fs) if timed else 0
@@ -250,7 +263,7 @@ def _pair(red: Stream, ir: Stream, ir_title: str) -> Stream:
         raise ValueError(f"{lengths}, with no timestamps to align them by; are they one recording?")
     delays = max(0, -lag), max(0, lag)
     total = max(delays[0] + red.samples, delays[1] + ir.samples)
-    warnings = red.warnings + [f"{ir_title}: {sentence}" for sentence in ir.warnings]
+    warnings = red.warnings + [say("{}: {}", ir_title, sentence) for sentence in ir.warnings]
     if lag or red.samples != ir.samples:
         aligned = "their timestamps" if timed else "their first rows"
         warnings.append(
@@ -269,7 +282,7 @@ def _pair(red: Stream, ir: Stream, ir_title: str) -> Stream:
         chunks=chunks,
         columns=ir.columns | red.columns,
         skipped=red.skipped + ir.skipped,
-        notes=red.notes + [f"{ir_title}: {sentence}" for sentence in ir.notes],
+        notes=red.notes + [say("{}: {}", ir_title, sentence) for sentence in ir.notes],
         warnings=warnings,
     )
 
@@ -284,17 +297,15 @@ def open_stream(
 ) -> Iterator[Stream]:
     """Surveys a file. A ValueError raised while it is open gets the file's name in front."""
     only = None if request.ir_file is None else "red"
-    with named(path), open_table(path, request.mark, request.sheet) as table:
+    with named(path), open_table(path, request) as table:
         stream = _open(table, request, only, keep_all, progress)
         if request.ir_file is None:
             yield stream
             return
         if request.accel is not None or request.pleth is not None:
-            raise ValueError("--ir-file cannot be combined with --accel or --pleth")
+            raise ValueError(say("{ir_file} cannot be combined with {accel} or {pleth}"))
         with contextlib.ExitStack() as stack:
             with named(request.ir_file):
-                other = stack.enter_context(
-                    open_table(request.ir_file, request.mark, request.sheet)
-                )
+                other = stack.enter_context(open_table(request.ir_file, request))
                 ir = _open(other, request, "ir", keep_all, lambda share: None)
             yield _pair(stream, ir, title_of(request.ir_file))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from pulseox._model.vitals import Vitals
+from pulseox._util.messages import say
 from pulseox.io._table import Table, Tally, counted
 from pulseox.io._time.stamps import Clock, median
 
@@ -48,8 +49,11 @@ def read_trend(
         time = np.arange(len(lines)) / stated
     else:
         raise ValueError(
-            "the readings have no times. Give their column with --time, or the readings in a "
-            f"second with --fs. {table.describe()}"
+            say(
+                "the readings have no times. Give their column with {time}, or the readings in a "
+                "second with {fs}. {}",
+                table.describe(),
+            )
         )
     tell("Skipped {} with no time ({}).", np.flatnonzero(~np.isfinite(time)))
     rows = np.flatnonzero(np.isfinite(time))
@@ -58,8 +62,10 @@ def read_trend(
     repeated = np.r_[False, np.diff(time[rows] - time[rows[0]]) <= 0]
     if repeated.mean() > 0.5:
         raise ValueError(
-            "most readings share their time with another. Give --time none, and the readings in "
-            "a second with --fs"
+            say(
+                "most readings share their time with another. Give {time:off}, and the readings in "
+                "a second with {fs}"
+            )
         )
     tell("Skipped {} with the time of an earlier one ({}).", rows[repeated])
     rows = rows[~repeated]

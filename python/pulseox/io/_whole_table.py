@@ -11,6 +11,7 @@ import numpy as np
 from pulseox._util.arguments import Floats
 from pulseox._util.files import StrPath
 from pulseox.io._formats.opening import named, open_table
+from pulseox.io._request import Request
 from pulseox.io._table import Column, Table
 from pulseox.io._text.cells import decode, is_missing, to_number
 from pulseox.io._time.stamps import Clock
@@ -78,5 +79,6 @@ def read_table(
     path: StrPath, *, decimal: str | None = None, sheet: str | None = None
 ) -> WholeTable:
     """Opens a table in any format that `read` takes. "-" is standard input."""
-    with named(path), open_table(path, decimal, sheet, in_memory=True) as table:
+    request = Request(decimal=decimal, sheet=sheet)
+    with named(path), open_table(path, request, in_memory=True) as table:
         return WholeTable(path, table)

@@ -13,7 +13,7 @@ from pulseox.live._acquisition import Acquisition
 from pulseox.live._sources.opening import open_source
 
 if TYPE_CHECKING:
-    from pulseox.io import Recording
+    from pulseox._model.recording import Recording
 
 __all__ = ["readings"]
 
@@ -51,6 +51,13 @@ def readings(
             and otherwise "robust".
         curve: As for `Oximeter`. By default a replayed recording's own, or the generic one.
         record: A new file in which to store the samples and readings.
+
+    Yields:
+        Each reading, as its samples arrive.
+
+    Raises:
+        ValueError: If there is no such source, or an option does not suit it.
+        OSError: If the recording cannot be written.
     """
     opened = open_source(
         source, fs=fs, protocol=protocol, protocol_options=protocol_options, baud=baud, speed=speed
@@ -60,4 +67,4 @@ def readings(
             if isinstance(event, Reading):
                 yield event
             elif event is not None:
-                warnings.warn(event, stacklevel=2)
+                warnings.warn(str(event), stacklevel=2)

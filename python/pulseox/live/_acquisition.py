@@ -11,10 +11,10 @@ from typing import Any
 
 from pulseox._engine.options import as_curve
 from pulseox._engine.oximeter import Oximeter
-from pulseox._model.status import Status
 from pulseox._model.vitals import Reading, Vitals
 from pulseox._util.arguments import within
 from pulseox._util.files import StrPath
+from pulseox._util.messages import collect_warnings
 from pulseox.curves import GENERIC, Curve
 from pulseox.live._recorder import Recorder
 from pulseox.live._sources.source import Batch, Link, Source
@@ -46,7 +46,6 @@ class Acquisition:
             curve = source.defaults.get("curve", GENERIC) if curve is None else curve
             self.curve = as_curve(curve, self.method, 3)
             self._oximeter = Oximeter(source.fs, method=self.method, curve=self.curve)
-            self._oximeter._warned = True  # that warning joins the events, in its turn
             self._left = math.inf
             if duration is not None:
                 self._left = within("duration", duration, 1 / source.fs, 1e9, "s") * source.fs
@@ -57,7 +56,6 @@ class Acquisition:
             raise
         self._events: queue.Queue[Any] = queue.Queue(_BACKLOG)
         self._stopping = threading.Event()
-        self._swapped = False
         self._failure: Exception | None = None
 
     def __enter__(self) -> Acquisition:
@@ -113,18 +111,16 @@ class Acquisition:
             red = None if batch.red is None else batch.red[:end]
             batch = Batch(red, batch.ir[:end], Link.ENDED, batch.warnings)
         self._left -= batch.ir.size
-        if batch.red is None:
-            vitals = self._oximeter.push_pleth(batch.ir)
-        else:
-            vitals = self._oximeter.push(batch.red, batch.ir)
-            if recorder is not None and batch.ir.size:
-                recorder.write(batch.red, batch.ir, vitals)
+        with collect_warnings() as doubts:
+            if batch.red is None:
+                vitals = self._oximeter.push_pleth(batch.ir)
+            else:
+                vitals = self._oximeter.push(batch.red, batch.ir)
+        if recorder is not None and batch.red is not None and batch.ir.size:
+            recorder.write(batch.red, batch.ir, vitals)
         self.watch(batch, vitals)
-        for event in (*batch.warnings, *vitals):
+        for event in (*batch.warnings, *vitals, *doubts):
             self._tell(event)
-        if not self._swapped and (vitals.status & int(Status.MAYBE_SWAPPED)).any():
-            self._swapped = True
-            self._tell(Status.MAYBE_SWAPPED.explain()[0])
         return batch.link is not Link.ENDED
 
     def _tell(self, event: object) -> None:

@@ -3,71 +3,20 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
-import json
 import math
 import os
-import re
 import threading
 from collections.abc import Iterable
-from datetime import datetime
-from typing import Any
 
-from pulseox._engine.options import METHODS
 from pulseox._model.vitals import COLUMNS, Vitals
-from pulseox._util.arguments import Floats, choice
+from pulseox._util.arguments import Floats
 from pulseox._util.files import StrPath, check_target
 from pulseox.curves import Curve
+from pulseox.io._recording_format import preamble
 
-VERSION = 1
-_FIRST_LINE = "# pulseox recording, version "
 # A column of times that is mostly empty would pass for the samples' timestamps.
 _READINGS = tuple(name for name in COLUMNS if name != "time")
 _SYNC_SECONDS = 0.5
-
-
-def _curve_text(curve: Curve) -> str:
-    """JSON whose strings hold no separator or quote, so no name can start a spreadsheet cell."""
-
-    def escape(string: re.Match[str]) -> str:
-        inside = re.sub(
-            r'\\.|[,;"]',
-            lambda found: f"\\u{ord(found[0][-1]):04x}" if found[0][-1] in ',;"' else found[0],
-            string[1],
-        )
-        return f'"{inside}"'
-
-    return re.sub(r'"((?:\\.|[^"\\])*)"', escape, json.dumps(dataclasses.asdict(curve)))
-
-
-def engine_options(lines: Iterable[str]) -> dict[str, Any]:
-    """The `Oximeter` options that a file's first lines state: none unless it is a recording."""
-    rest = iter(lines)
-    first = next(rest, "").lstrip("\ufeff").strip()
-    if not first.startswith(_FIRST_LINE):
-        return {}
-    version = first.removeprefix(_FIRST_LINE).rstrip(",;")
-    if version != str(VERSION):
-        raise ValueError(
-            f"this is a pulseox recording of version {version[:20]}, and this release reads "
-            f"version {VERSION}; upgrade pulseox"
-        )
-    options: dict[str, Any] = {}
-    for line in rest:
-        if not line.startswith("#"):
-            break
-        key, _, value = (part.strip() for part in line[1:].partition(":"))
-        try:
-            if key == "method":
-                options[key] = METHODS[choice(key, value.rstrip(",;"), METHODS)]
-            elif key == "curve":
-                options[key] = Curve(**json.loads(value.rstrip(",;")))
-        except (ValueError, TypeError, RecursionError) as error:
-            raise ValueError(
-                f"the recording's '# {key}:' line is damaged ({error}); delete the line, and give "
-                f"--{key} instead"
-            ) from None
-    return options
 
 
 def _texts(values: Floats) -> list[str]:
@@ -91,14 +40,7 @@ class Recorder:
         self._rows = self._size = 0
         self._failure: OSError | None = None
         self._file = open(path, "xb", buffering=0)  # noqa: SIM115
-        head = [
-            f"{_FIRST_LINE}{VERSION}",
-            f"# fs: {float(fs)!r}",
-            f"# method: {method}",
-            f"# curve: {_curve_text(curve)}",
-            f"# started: {datetime.now().astimezone().isoformat(timespec='seconds')}",
-            ",".join(("red", "ir", *_READINGS)),
-        ]
+        head = [*preamble(fs, method, curve), ",".join(("red", "ir", *_READINGS))]
         try:
             self._append(head)
         except OSError:

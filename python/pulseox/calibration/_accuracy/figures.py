@@ -48,10 +48,21 @@ class Accuracy:
 def accuracy(
     measured: ArrayLike, reference: ArrayLike, subject: ArrayLike | None = None, *, seed: int = 0
 ) -> Accuracy:
-    """Compares readings with the reference at the same moments, both in per cent.
+    """Compares readings with a reference.
 
-    Every pair counts, whatever its level, and no outlier is dropped. `subject` has a label for
-    each pair; without it they are one person's. The same `seed` gives the same interval.
+    Every pair counts, whatever its level, and no outlier is dropped.
+
+    Args:
+        measured: The readings, %.
+        reference: The reference at the same moments, %.
+        subject: A label for each pair; without it they are one person's.
+        seed: The same seed gives the same interval.
+
+    Returns:
+        Arms, the bias and the limits of agreement.
+
+    Raises:
+        ValueError: If the lengths differ, or no row has both values.
     """
     read = percentages("measured", measured, warn_caller)
     true = percentages("reference", reference, warn_caller)

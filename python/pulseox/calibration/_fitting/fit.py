@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pulseox._util.arguments import Floats, choice
+from pulseox._util.messages import warn
 from pulseox.calibration._fitting.models import MODELS, fit_model
 from pulseox.calibration._values import (
     Mask,
@@ -108,7 +108,7 @@ def _warn_unless_monotonic(curve: Curve) -> None:
     rise = spo2 - np.minimum.accumulate(spo2)
     if rise.max() > _HARMLESS_RISE:
         top = int(rise.argmax())
-        warnings.warn(
+        warn(
             f"The curve is not monotonic: it rises by {rise[top]:.1f} points from R = "
             f"{ratio[spo2[:top].argmin()]:.2f} to {ratio[top]:.2f}. Choose a simpler model, or "
             "add pairs there.",
@@ -136,6 +136,12 @@ def fit(
             "beer_lambert" (with a fitted path factor).
         clean: First drop each R that is over 2 SD from the mean at its whole level of SpO2.
         method: How R was measured, such as "robust". An `Oximeter` that uses another one warns.
+
+    Returns:
+        The fitted curve.
+
+    Raises:
+        ValueError: If there are too few pairs, or R does not fall as SpO2 rises.
     """
     choice("model", model, MODELS)
     x, y = ratios("ratio", ratio), percentages("spo2", spo2, warn_caller)
@@ -155,10 +161,23 @@ def cross_validate(
     model: str = "quadratic",
     clean: bool = True,
 ) -> CrossValidation:
-    """Scores `fit` by leaving out one subject at a time. `subject` has a label for each pair.
+    """Scores `fit` by leaving out one subject at a time.
 
     The others are cleaned and fitted without that subject, who is then scored on every pair,
     outliers included.
+
+    Args:
+        ratio: R.
+        spo2: The reference at the same moments, %.
+        subject: A label for each pair.
+        model: As for `fit`.
+        clean: As for `fit`.
+
+    Returns:
+        The errors of the predictions, overall and by subject.
+
+    Raises:
+        ValueError: If there are under two subjects, or the rest cannot be fitted without one.
     """
     choice("model", model, MODELS)
     x, y = ratios("ratio", ratio), percentages("spo2", spo2, warn_caller)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pulseox._util.arguments import Floats
+from pulseox._util.messages import collect_warnings, say
 from pulseox.calibration._fitting.fit import cross_validate, fit, outliers, percentiles, rms
 from pulseox.calibration._fitting.models import MODELS
 from pulseox.calibration._sessions import Pairs, Session, coverage
@@ -104,7 +104,7 @@ def _advice(result: Calibration) -> Iterator[str]:
     if np.median(ratio) > 10:
         yield (
             f"R is around {np.median(ratio):.0f}, so the log seems to scale it, as a hub sending "
-            "1000 R does. The curve suits that scale only; --ratio-scale divides it out."
+            "1000 R does. The curve suits that scale only; " + say("{ratio_scale} divides it out.")
         )
 
 
@@ -118,8 +118,7 @@ def calibrate(
     """Fits `model` to the R of `method`. `study` has the sessions as each method measured them."""
     pooled = {name: Pairs(sessions) for name, sessions in study.items()}
     pairs = pooled[method]
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+    with collect_warnings() as doubts:
         try:
             curve = fit(pairs.values, pairs.reference, model=model, method=method)
         except ValueError as error:
@@ -127,8 +126,8 @@ def calibrate(
             files = list(dict.fromkeys(session.source for session in pairs.sessions))
             where = ", ".join(files[:3]) + " and others" * (len(files) > 3)
             raise ValueError(f"{only or ''}{where}: {error}") from None
-    for warning in caught:
-        tell(str(warning.message))
+    for sentence in doubts:
+        tell(sentence)
 
     rivals = [(method, name) for name in MODELS] + [(m, model) for m in study if m != method]
     scores: list[Score] = []

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from pulseox._util.arguments import Floats, whole, within
+from pulseox._util.messages import say
 from pulseox.calibration._fitting.fit import SWAPPED, is_constant
 from pulseox.calibration._study.plateaus import SHORTEST, plateaus, smooth
 from pulseox.calibration._values import Mask, column, percentages, ratios, same_length, warn_caller
@@ -130,12 +131,12 @@ def _find_lag(device: Log, reference: Log, low: float, high: float) -> tuple[int
     # The log-likelihood. By r alone, a repeated protocol fits as well one whole round out.
     score = -count * np.log(np.maximum(1 - r**2, 1e-4))
     anywhere = int(np.where(enough, score, -np.inf).argmax())
-    remedy = "raise the largest lag (max_lag, or --max-lag; inf ignores the clocks)"
+    remedy = say("raise the largest lag ({max_lag}; inf ignores the clocks)")
     if not allowed.any():
         raise ValueError(
             f"the clocks do not overlap{' enough' * bool(count[lags == 0].any())}: {device.name} "
-            f"runs from {device.span()} and {reference.name} from {reference.span()}. If these are "
-            f"the right two logs, {remedy}"
+            f"runs from {device.span()} and {reference.name} from {reference.span()}. "
+            + say("If these are the right two logs, {}", remedy)
         )
     best = int(np.where(allowed, score, -np.inf).argmax())
     at_edge = best in np.flatnonzero(allowed)[[0, -1]] and best != anywhere
@@ -143,7 +144,7 @@ def _find_lag(device: Log, reference: Log, low: float, high: float) -> tuple[int
     if low < high and elsewhere and abs(r[anywhere]) >= _WEAKEST:
         raise ValueError(
             f"the logs agree best at a lag of {lags[anywhere]:,} s, which is over the {high:g} s "
-            f"allowed. If the clocks differ that much, {remedy}; if not, give the lag"
+            "allowed. " + say("If the clocks differ that much, {}; if not, give the lag", remedy)
         )
     return int(lags[best]), float(r[best])
 
@@ -176,7 +177,7 @@ def pair_logs(
     if not steady.any():
         raise ValueError(
             f"{reference.name} has no plateau: it never stays within a point of one level for "
-            f"{plateau} s. Ask for shorter ones (plateau, or --plateau; 0 takes every second)"
+            f"{plateau} s. " + say("Ask for shorter ones ({plateau}; 0 takes every second)")
         )
     time = (device.start + rows).astype(np.float64)
     values, spo2 = device.values[rows], reference.values[rows + shift]
@@ -195,8 +196,6 @@ def align(
 ) -> Alignment:
     """Resamples one session's two logs to 1 Hz, finds their lag, and finds the plateaus.
 
-    It raises ValueError unless R falls as the reference rises, and there is a plateau.
-
     Args:
         time: Seconds, for each R.
         ratio: R.
@@ -205,6 +204,12 @@ def align(
         lag: Seconds by which the reference trails, if known.
         max_lag: The largest lag to look for, in seconds; `math.inf` if the clocks are unrelated.
         plateau: Seconds for which the reference must hold still; 0 takes every second.
+
+    Returns:
+        The lag, and the pairs for each second that both logs cover.
+
+    Raises:
+        ValueError: Unless R falls as the reference rises, and there is a plateau.
     """
     t, x = column("time", time), ratios("ratio", ratio)
     u, y = (

@@ -2,42 +2,20 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from pulseox._model.names import study_columns
 from pulseox._util.arguments import Floats
+from pulseox._util.messages import Option, say
 from pulseox.calibration._sessions import SKIN, SKIN_BANDS
 from pulseox.calibration._study.plateaus import SHORTEST
 from pulseox.calibration._values import percentages, ratios
-from pulseox.io._request import DECIMALS
 from pulseox.io._whole_table import read_table
 
-# Each pattern is tried in turn, on names in lower case without their units and punctuation.
-_SPO2 = "spo2(pct|percent)?|(oxygen|o2)?sat(uration)?|oxygenlevel"
-_REFERENCE = f"({_SPO2})?(ref|reference|true)({_SPO2})?|sao2"
-_TIME = "(time|timestamp|datetime|elapsed(time)?|t)(s|sec|ms|us|min)?|seconds?|secs?|ms|millis"
-_PATTERNS = {
-    "R": ("r|ratio|rvalue|rratio|ratioofratios|ror|spo2r",),
-    "reading": (f"({_SPO2})?(measured|reading|estimated?|predicted|dut|test)({_SPO2})?", _SPO2),
-    "reference": (_REFERENCE, _SPO2),
-    "subject": ("(subject|participant|patient|person|volunteer)(id|name|no|number)?", "id|name"),
-    "time": (_TIME, ".*time.*|date"),
-    "recording": ("recording(file)?",),
-    "reference log": ("(reference|ref)(file|log)?",),
-    "fs": ("fs",),
-    "lag": ("lags?",),
-    "note": ("notes?",),
-    "finger": ("finger(type)?",),
-    "hand": ("hand",),
-    "site": ("site",),
-    "device": ("device",),
-    SKIN: ("skin(tone)?|monk(skin)?(tone)?|mst",),
-}
 _GROUPS = ("finger", "hand", "site", "device", SKIN)
 _SKIN_WORDS = dict(
     zip(("light", "medium", "dark", "1-4", "5-7", "8-10"), SKIN_BANDS * 2, strict=True)
@@ -85,10 +63,10 @@ class Ledger:
 
     def warnings(self) -> list[str]:
         """Each doubt once, however many files share it."""
-        sentences = []
+        sentences: list[str] = []
         for text, places in self.doubts.items():
             more = f" and {len(places) - 3} more" * (len(places) > 3)
-            sentences.append(f"{'; '.join([*places][:3])}{more}: {text}")
+            sentences.append(say("{}{}: {}", "; ".join([*places][:3]), more, text))
         return sentences
 
     def use(self, role: str, name: str) -> None:
@@ -117,10 +95,6 @@ class Ledger:
         ]
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
-
-
 def skin_band(label: str) -> str:
     """The band of a tone on the Monk scale, or of its name. Another label stays as it is."""
     try:
@@ -138,46 +112,44 @@ class Sheet:
     def __init__(
         self, path: Path, choices: Choices, ledger: Ledger, tab: str | None = None
     ) -> None:
-        self.table = read_table(path, decimal=DECIMALS.get(choices.decimal or ""), sheet=tab)
+        self.table = read_table(path, decimal=choices.decimal, sheet=tab)
         self.path, self._choices, self._ledger = path, choices, ledger
         ledger.files.append(path)
 
     def matches(self, role: str, taken: Sequence[int] = ()) -> list[int]:
         """The columns whose names suit the role best."""
-        names = [_plain(name) for name in self.table.names]
-        for pattern in _PATTERNS[role]:
-            found = [at for at, name in enumerate(names) if re.fullmatch(pattern, name)]
-            if found := [at for at in found if at not in taken]:
-                return found
-        return []
+        return study_columns(role, self.table.names, taken)
 
     def find(
-        self, role: str, given: str | None = None, flag: str = "", taken: Sequence[int] = ()
+        self, role: str, given: str | None = None, option: str = "", taken: Sequence[int] = ()
     ) -> int | None:
         """The column that the user named, or else the one whose name suits, if there is one."""
         found = self.matches(role, taken) if given is None else [self.table.find(given)]
         if len(found) > 1:
             names = " or ".join(repr(self.table.names[at]) for at in found)
-            remedy = f"choose with {flag}" if flag else "rename one"
-            raise ValueError(f"the {role} may be in {names}; {remedy}")
-        if found and flag:
+            remedy = say("choose with {}", Option(option)) if option else "rename one"
+            raise ValueError(say("the {} may be in {}; {}", role, names, remedy))
+        if found and option:
             self._ledger.use(role, repr(self.table.names[found[0]]))
         return found[0] if found else None
 
-    def need(self, role: str, given: str | None, flag: str, taken: Sequence[int] = ()) -> int:
+    def need(self, role: str, given: str | None, option: str, taken: Sequence[int] = ()) -> int:
         """As `find`, for a column that must be there."""
-        found = self.find(role, given, flag, taken)
+        found = self.find(role, given, option, taken)
         if found is None:
             names = ", ".join(self.table.names[:12]) + ", ..." * (len(self.table.names) > 12)
             there = f"there are {names}" if any(self.table.names) else "there is no header"
-            raise ValueError(f"no column is named as the {role} ({there}); name it with {flag}")
+            raise ValueError(
+                f"no column is named as the {role} ({there}); "
+                + say("name it with {}", Option(option))
+            )
         return found
 
     def groups(self) -> dict[str, list[str]]:
         """The cells of each column that puts rows into groups."""
         choices = self._choices
         found = {name: self.find(name) for name in _GROUPS if name != SKIN}
-        found[SKIN] = self.find(SKIN, choices.skin, "--skin")
+        found[SKIN] = self.find(SKIN, choices.skin, "skin")
         for given in choices.by:
             if (at := self.table.find(given)) not in found.values():
                 found[self.table.names[at]] = at

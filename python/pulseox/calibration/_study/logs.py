@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from pulseox._engine.oximeter import analyze
+from pulseox._engine.oximeter import Oximeter
 from pulseox._model.names import time_unit_in
 from pulseox._model.recording import Recording
 from pulseox._model.status import flags_in, label
 from pulseox._util.arguments import Floats, within
+from pulseox._util.messages import Option, collect_warnings, message_of, say
 from pulseox.calibration._sessions import LOGGED, Session
 from pulseox.calibration._study.align import DAY, MAX_LAG, Log, each_second, pair_logs
 from pulseox.calibration._study.columns import Choices, Ledger, Sheet
-from pulseox.calibration._study.pair_tables import VALUE_FLAGS
+from pulseox.calibration._study.pair_tables import VALUE_OPTIONS
 from pulseox.curves import GENERIC, Curve
 from pulseox.io._read import load
 from pulseox.io._request import Request
@@ -55,23 +55,27 @@ class Purpose:
 
 
 def _times(sheet: Sheet, count: int, choices: Choices, fs: float | None, prefix: str) -> Floats:
-    """`prefix` is that of the flags for this log: none, or "reference-"."""
-    at = sheet.find("time", choices.reference_time if prefix else choices.time, f"--{prefix}time")
+    """`prefix` is that of the options for this log: none, or "reference_"."""
+    at = sheet.find("time", choices.reference_time if prefix else choices.time, f"{prefix}time")
     if at is not None:
         # The two logs may differ in unit, so a header outranks the one flag.
         stated = time_unit_in(sheet.table.names[at])
         return sheet.table.seconds(at, unit=stated or choices.time_unit)
     if fs is None:
         raise ValueError(
-            f"{sheet.path.name} has no time column; name one with --{prefix}time, or give its rate "
-            f"with --{prefix}fs"
+            f"{sheet.path.name} has no time column; "
+            + say(
+                "name one with {}, or give its rate with {}",
+                Option(prefix + "time"),
+                Option(prefix + "fs"),
+            )
         )
-    return np.arange(count) / within(f"--{prefix}fs", fs, 1e-3, 1e4, "Hz")
+    return np.arange(count) / within(say("{}", Option(f"{prefix}fs")), fs, 1e-3, 1e4, "Hz")
 
 
 def _reference_log(entry: Entry, choices: Choices, ledger: Ledger, taken: Sequence[int]) -> Log:
     sheet = Sheet(entry.reference, choices, ledger)
-    at = sheet.need("reference", choices.reference, "--reference", taken)
+    at = sheet.need("reference", choices.reference, "reference", taken)
     if at in taken:
         raise ValueError("one column is named twice; the reference needs one of its own")
     where = f"subject {entry.subject}, {entry.reference}"
@@ -79,7 +83,7 @@ def _reference_log(entry: Entry, choices: Choices, ledger: Ledger, taken: Sequen
     if entry.reference == entry.recording:
         time = _times(sheet, spo2.size, choices, entry.fs, "")
     else:
-        time = _times(sheet, spo2.size, choices, choices.reference_fs, "reference-")
+        time = _times(sheet, spo2.size, choices, choices.reference_fs, "reference_")
     ledger.warn(where, *sheet.table.warnings)
     return each_second("the reference", time, spo2)
 
@@ -89,19 +93,18 @@ def _dc_advice(light: Recording, entry: Entry, least: float | None) -> list[str]
     if least is None:
         least = _LEAST_DC["wrist" if entry.groups.get("site", "").lower() == "wrist" else "finger"]
     red, ir = (abs(float(np.nanmedian(channel))) for channel in (light.red, light.ir))
-    advice = (
-        f"low DC, {red:,.6g} (red) and {ir:,.6g} (IR) against {least:,.0f} counts. Seat the "
-        "sensor better, or set --min-dc to suit it."
+    advice = f"low DC, {red:,.6g} (red) and {ir:,.6g} (IR) against {least:,.0f} counts. " + say(
+        "Seat the sensor better, or set {min_dc} to suit it."
     )
     return [advice] if min(red, ir) < least else []
 
 
 def _measure(light: Recording, method: str, curve: Curve | None) -> Log:
     assert light.red is not None and light.ir is not None
-    with warnings.catch_warnings():
-        # A truly low SpO2 draws this one, and the correlation is the better test.
-        warnings.filterwarnings("ignore", "R stays above")
-        vitals = analyze(light.red, light.ir, light.fs, method=method, curve=curve or GENERIC)
+    oximeter = Oximeter(light.fs, method=method, curve=curve or GENERIC)
+    # A truly low SpO2 draws the warning of a swap, and the correlation is the better test.
+    with collect_warnings():
+        vitals = oximeter.push(light.red, light.ir)
     # A held value is what a display shows, but it is no new measurement of R.
     values = vitals.spo2 if curve else np.where(vitals.age > 0, np.nan, vitals.ratio)
     name = "the reading" if curve else "R"
@@ -141,7 +144,7 @@ def _raw_light(entry: Entry, choices: Choices) -> Recording | str:
         light = load(entry.recording, request)
     except ValueError as error:
         if choices.red is None and choices.ir is None:
-            return str(error)
+            return message_of(error)
         raise
     return "it has no red and infrared" if light.red is None or light.ir is None else light
 
@@ -157,10 +160,9 @@ def read_session(
     if isinstance(light, str):
         sheet = Sheet(entry.recording, choices, ledger)
         if light and not sheet.matches(role):
-            raise ValueError(
-                f"{light.rstrip('.')}. Or, for a logged {role}, use {VALUE_FLAGS[role]}"
-            )
-        at = sheet.need(role, next(iter(choices.values), None), VALUE_FLAGS[role])
+            stop, option = "" if light.endswith(".") else ".", Option(VALUE_OPTIONS[role])
+            raise ValueError(say("{}{} Or, for a logged {}, use {}", light, stop, role, option))
+        at = sheet.need(role, next(iter(choices.values), None), VALUE_OPTIONS[role])
         values = ledger.clean(role, sheet.table.numbers(at), where, choices.ratio_scale)
         time = _times(sheet, values.size, choices, entry.fs, "")
         ledger.warn(where, *sheet.table.warnings)
@@ -179,7 +181,8 @@ def read_session(
             except ValueError as error:
                 if not sessions:
                     raise
-                ledger.warn(where, f"left out of the {method} method's score, as {error}.")
+                cause = message_of(error)
+                ledger.warn(where, say("left out of the {} method's score, as {}.", method, cause))
         if role == "R":
             ledger.warn(where, *_dc_advice(light, entry, purpose.least_dc))
     correlation = next(iter(sessions.values())).correlation

@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from pulseox._util.arguments import Floats
+from pulseox._util.messages import message_of, say
 from pulseox.calibration._fitting.fit import SWAPPED, is_constant
 from pulseox.calibration._sessions import Session
 from pulseox.calibration._study.align import LATEST, MAX_LAG, each_second, pair_logs
@@ -15,7 +16,7 @@ from pulseox.calibration._study.columns import Choices, Ledger, Sheet
 from pulseox.calibration._study.plateaus import plateaus
 from pulseox.calibration._values import Mask
 
-VALUE_FLAGS = {"R": "--ratio", "reading": "--measured"}
+VALUE_OPTIONS = {"R": "ratio", "reading": "measured"}
 _NOTABLE_LAG = 5  # seconds
 _ENOUGH_RANGE = 5  # points of SpO2, over which R must be seen to move
 
@@ -64,7 +65,7 @@ def _lag_advice(session: Session, falls: bool) -> list[str]:
 
 def _times(sheet: Sheet, choices: Choices, count: int) -> Floats:
     if choices.time is not None:
-        at = sheet.need("time", choices.time, "--time")
+        at = sheet.need("time", choices.time, "time")
         return sheet.table.seconds(at, unit=choices.time_unit)
     try:
         return sheet.table.seconds(sheet.matches("time")[0], unit=choices.time_unit)
@@ -83,12 +84,12 @@ def table_sessions(
     ledger.scope["every row, as it stands"] = None
     named = [] if choices.reference is None else [table.find(choices.reference)]
     givens: list[str | None] = [*choices.values] or [None]
-    columns = [sheet.need(role, given, VALUE_FLAGS[role], named) for given in givens]
-    truth = sheet.need("reference", choices.reference, "--reference", columns)
+    columns = [sheet.need(role, given, VALUE_OPTIONS[role], named) for given in givens]
+    truth = sheet.need("reference", choices.reference, "reference", columns)
     if len({truth, *columns}) <= len(columns):
         raise ValueError("one column is named twice; the reference and the rest must all differ")
     reference = table.numbers(truth)
-    who = sheet.find("subject", choices.subject, "--subject")
+    who = sheet.find("subject", choices.subject, "subject")
     subjects = [name] * reference.size if who is None else table.text(who)
     groups, time = sheet.groups(), _times(sheet, choices, reference.size)
     numbers = {table.names[at]: table.numbers(at) for at in columns}
@@ -114,4 +115,4 @@ def table_sessions(
                 ledger.warn(where, *_lag_advice(made, role == "R"))
                 yield made
         except ValueError as error:
-            yield f"{where}: {error}"
+            yield say("{}: {}", where, message_of(error))

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from pulseox._util.messages import message_of, say
 from pulseox.calibration._sessions import LOGGED, Session
 from pulseox.calibration._study.columns import Choices, Ledger, Sheet
 from pulseox.calibration._study.logs import Entry, Purpose, read_session
@@ -36,7 +37,7 @@ def _entries(sheet: Sheet, choices: Choices, ledger: Ledger) -> Iterator[Entry]:
         path = sheet.path.parent / name
         return path if path.exists() else sheet.path.parent / name.replace("\\", "/")
 
-    subjects = sheet.table.text(sheet.need("subject", choices.subject, "--subject"))
+    subjects = sheet.table.text(sheet.need("subject", choices.subject, "subject"))
     groups, references = sheet.groups(), cells("reference log")
     rates, lags = (_numbers(sheet, role, len(subjects)) for role in ("fs", "lag"))
     notes = cells("note")
@@ -56,7 +57,7 @@ def _blame(error: ValueError, *files: Path) -> str:
     """The message with the files in front, unless the reader has named one there already."""
     names = [*dict.fromkeys(map(str, files))]
     named = str(error).startswith(tuple(f"{name}: " for name in names))
-    return str(error) if named else f"{' and '.join(names)}: {error}"
+    return message_of(error) if named else say("{}: {}", " and ".join(names), message_of(error))
 
 
 def _refuse_repeats(paths: Sequence[Path]) -> None:
@@ -75,10 +76,11 @@ def _stop_for(problems: Sequence[str]) -> None:
     if len(problems) == 1:
         raise ValueError(problems[0])
     if problems:
-        lines = "".join(f"\n  {problem}" for problem in problems[:_MOST_PROBLEMS])
+        shown = problems[:_MOST_PROBLEMS]
+        lines = say("\n  {}" * len(shown), *shown)
         more = f"\n  and {len(problems) - _MOST_PROBLEMS} more" * (len(problems) > _MOST_PROBLEMS)
         raise ValueError(
-            f"{len(problems)} sessions cannot be used; mend or remove them:{lines}{more}"
+            say("{} sessions cannot be used; mend or remove them:{}{}", len(problems), lines, more)
         )
 
 
@@ -122,7 +124,7 @@ def read_study(
             problems.append(f"subject {entry.subject}, {file}: {error.strerror or error}")
         except ValueError as error:
             files = entry.recording, entry.reference
-            problems.append(f"subject {entry.subject}, {_blame(error, *files)}")
+            problems.append(say("subject {}, {}", entry.subject, _blame(error, *files)))
     _stop_for(problems)
     study = {method: sessions for method, sessions in study.items() if sessions}
     if not study:

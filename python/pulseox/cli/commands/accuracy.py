@@ -7,7 +7,7 @@ scored on its plateaus; raw light in it is read with --method and --curve.
 from __future__ import annotations
 
 import argparse
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,11 +16,22 @@ from pulseox._util.files import check_target, replacing
 from pulseox.calibration._accuracy.limits import CAVEAT, PROFILES, SENSORS, Check, check_limits
 from pulseox.cli.console import note, print_json, progress
 from pulseox.cli.engine_options import add_curve, add_method, curve_from
-from pulseox.cli.study_options import Warnings, add_study, choices_from, print_blocks, title_of
+from pulseox.cli.study_options import StudyOptions, Warnings, add_study, print_blocks, title_of
 
 if TYPE_CHECKING:
     from pulseox.calibration._accuracy.assessment import Assessment
     from pulseox.calibration._sessions import Session
+
+
+@dataclass(frozen=True)
+class Options(StudyOptions):
+    """The values of the flags."""
+
+    sensor: str
+    require: str | None
+    method: str
+    curve: str | None
+    measured: list[str]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -91,7 +102,7 @@ def _print_json(result: Assessment, limits: dict[str, list[Check]], warnings: Wa
     )
 
 
-def run(args: argparse.Namespace) -> int:
+def run(options: Options) -> int:
     """Prints the figures, and writes the report if one was asked for."""
     from pulseox._report.summary_text import GENERIC_CURVE
     from pulseox.calibration._accuracy.assessment import assess
@@ -100,39 +111,42 @@ def run(args: argparse.Namespace) -> int:
     from pulseox.calibration._study.logs import Purpose
     from pulseox.calibration._study.reading import read_study
 
-    if args.report:
-        check_target(args.report, [*args.study, args.curve or ""])
+    if options.report:
+        check_target(options.report, [*options.study, options.curve or ""])
         from pulseox._report.study import write_accuracy
-    warnings, curve = Warnings(), curve_from(args.curve or "generic")
-    ledger, choices = Ledger(), choices_from(args, args.measured)
+    warnings, curve = Warnings(), curve_from(options.curve or "generic")
+    ledger, choices = Ledger(), replace(options.choices, values=options.measured)
     with progress("Reading the study") as show:
-        study = read_study(args.study, Purpose([args.method], curve), choices, ledger, show)
+        study = read_study(options.study, Purpose([options.method], curve), choices, ledger, show)
     warnings.tell(*ledger.warnings())
     inputs = ledger.rows()
     if LOGGED not in study:
-        inputs += [("Method", args.method), ("Curve", curve.name)]
+        inputs += [("Method", options.method), ("Curve", curve.name)]
         if curve.generic:
             warnings.tell(GENERIC_CURVE)
-    elif args.curve:
+    elif options.curve:
         raise ValueError("--curve is for raw light, and this study has SpO2 readings; leave it out")
     (sessions,) = study.values()
     _check_readings(sessions, warnings)
     result = assess(sessions, warnings.tell)
-    limits = check_limits(result, args.sensor)
+    limits = check_limits(result, options.sensor)
 
-    if args.report:
-        title = title_of(args.study)
-        with replacing(args.report, ledger.files) as draft, progress("Drawing the report") as show:
+    if options.report:
+        title = title_of(options.study)
+        with (
+            replacing(options.report, ledger.files) as draft,
+            progress("Drawing the report") as show,
+        ):
             write_accuracy(
                 result, limits, draft, title=title, notes=warnings, inputs=inputs, progress=show
             )
-    if args.json:
+    if options.json:
         _print_json(result, limits, warnings)
     else:
         _print_text(result, limits, inputs)
-    if args.report:
-        note(f"Wrote {args.report}.")
-    unmet = [check.limit for check in limits.get(args.require, []) if not check.met]
+    if options.report:
+        note(f"Wrote {options.report}.")
+    unmet = [check.limit for check in limits.get(options.require or "", []) if not check.met]
     if unmet:
-        note(f"Of the {args.require} limits, the data does not meet: {'; '.join(unmet)}.")
+        note(f"Of the {options.require} limits, the data does not meet: {'; '.join(unmet)}.")
     return int(bool(unmet))

@@ -6,6 +6,7 @@ give one table with a row for each.
 
 import argparse
 import os
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,31 @@ from pulseox._engine.options import METHODS, SMOOTHINGS, TRANSFORMS, Tuning
 from pulseox._report.summary_text import GENERIC_CURVE, duration_text, summary_rows, table
 from pulseox._util.extras import needs
 from pulseox._util.files import check_target, replacing
-from pulseox.cli.console import note, print_json, printable, progress, warn
+from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
 from pulseox.cli.engine_options import add_curve, curve_from
-from pulseox.cli.input_options import add_input_options, request_from
+from pulseox.cli.input_options import add_input_options
+from pulseox.cli.options import UsageError, given
 from pulseox.io._formats.opening import title_of
+from pulseox.io._request import Request
 
 _ENGINE = ("method", "zero_phase", "interval", *Tuning.__annotations__)
 _FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The values of the flags."""
+
+    files: list[str]
+    json: bool
+    out: str | None
+    plot: str | None
+    report: str | None
+    curve: str | None
+    jobs: int | None
+    scheduler: str | None
+    request: Request
+    engine: dict[str, Any]  # the other options of `pulseox.analyze` that were given
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,6 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--transform", choices=TRANSFORMS, help="how they find the pulse (default: goertzel)")
     add("--smoothing", choices=SMOOTHINGS, help="for peak_valley (default: mean)")
     add("--zero-phase", action="store_const", const=True, help="log_rms: filter both ways")
+    parser.set_defaults(engine=lambda args: given(args, *_ENGINE))
 
     where = parser.add_argument_group("many files").add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, metavar="N", help="files at once (default: up to 4)")
@@ -56,20 +76,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _check_outputs(args: argparse.Namespace) -> None:
+def _check_outputs(options: Options) -> None:
     """Refuses before the work what would fail after it."""
-    targets = [path for path in (args.out, args.plot, args.report) if path is not None]
+    targets = [path for path in (options.out, options.plot, options.report) if path is not None]
     if len({os.path.realpath(path) for path in targets}) < len(targets):
-        args.usage_error("--out, --plot and --report each need a file of their own")
-    inputs = [*args.files, args.input_ir_file, args.curve]
-    inputs = ["/dev/stdin" if path == "-" else path for path in inputs if path]
-    for path in targets:
-        check_target(path, inputs)
-    if args.out is not None:
+        raise UsageError("--out, --plot and --report each need a file of their own")
+    named = [*options.files, options.request.ir_file, options.curve]
+    inputs = ["/dev/stdin" if path == "-" else path for path in named if path]
+    for target in targets:
+        check_target(target, inputs)
+    if options.out is not None:
         from pulseox.io._write import check_format
 
-        check_format(args.out)
-    for path, suffixes in (args.plot, _FIGURE_SUFFIXES), (args.report, (".html", ".htm")):
+        check_format(options.out)
+    for path, suffixes in (options.plot, _FIGURE_SUFFIXES), (options.report, (".html", ".htm")):
         if path is not None:
             if Path(path).suffix.lower() not in suffixes:
                 raise ValueError(f"cannot write {path}: its name must end in {', '.join(suffixes)}")
@@ -77,22 +97,22 @@ def _check_outputs(args: argparse.Namespace) -> None:
                 import matplotlib  # noqa: F401
 
 
-def _write_outputs(args: argparse.Namespace, found: Analysis) -> None:
+def _write_outputs(options: Options, found: Analysis) -> None:
     title = os.path.basename(title_of(found.path))
-    if args.out:
+    if options.out:
         from pulseox.io._write import write_readings
 
-        write_readings(found.vitals, args.out)
-    if args.plot:
+        write_readings(found.vitals, options.out)
+    if options.plot:
         from pulseox._report.recording import write_figure
 
-        with replacing(args.plot) as draft:
+        with replacing(options.plot) as draft:
             write_figure(found.vitals, draft, title=title)
-    if args.report:
+    if options.report:
         from pulseox._report.recording import write_report
 
-        notes = [found.stream.notes[0], *found.warnings]
-        with replacing(args.report) as draft:
+        notes = [found.stream.notes[0], *map(with_flags, found.warnings)]
+        with replacing(options.report) as draft:
             write_report(found.vitals, draft, title=title, notes=notes)
 
 
@@ -110,35 +130,35 @@ def _summary_text(found: Analysis) -> str:
     return printable(table(list(rows.items())))
 
 
-def run(args: argparse.Namespace) -> int:
+def run(options: Options) -> int:
     """Prints the summary, and writes the files that are asked for."""
-    many = len(args.files) > 1 or os.path.isdir(args.files[0]) or args.scheduler is not None
-    if many and (args.plot or args.report):
-        args.usage_error("--plot and --report are for one file, analysed on this machine")
-    if args.jobs is not None and not 1 <= args.jobs <= 1024:
-        args.usage_error(f"--jobs must be 1 to 1024, not {args.jobs}")
-    request = request_from(args)
-    given = {name: getattr(args, name) for name in _ENGINE}
-    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-    if args.curve is not None:
-        options["curve"] = curve_from(args.curve)
-    _check_outputs(args)
+    many = (
+        len(options.files) > 1 or os.path.isdir(options.files[0]) or options.scheduler is not None
+    )
+    if many and (options.plot or options.report):
+        raise UsageError("--plot and --report are for one file, analysed on this machine")
+    if options.jobs is not None and not 1 <= options.jobs <= 1024:
+        raise UsageError(f"--jobs must be 1 to 1024, not {options.jobs}")
+    engine = dict(options.engine)
+    if options.curve is not None:
+        engine["curve"] = curve_from(options.curve)
+    _check_outputs(options)
     if many:
         from pulseox.cli.many_files import run_many
 
-        return run_many(args, request, options)
+        return run_many(options, engine)
 
-    with progress(os.path.basename(title_of(args.files[0]))) as show:
-        found = analyze_file(args.files[0], request, options, show)
+    with progress(os.path.basename(title_of(options.files[0]))) as show:
+        found = analyze_file(options.files[0], options.request, engine, show)
     for sentence in found.stream.notes:
         note(sentence)
     for sentence in found.warnings:
         warn(sentence)
-    if args.json:
+    if options.json:
         print_json(found.record())
     else:
         print(_summary_text(found))
     if found.summary.coverage and found.vitals.curve and found.vitals.curve.generic:
         note(GENERIC_CURVE)
-    _write_outputs(args, found)
+    _write_outputs(options, found)
     return 0

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import argparse
 import math
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,10 +17,22 @@ from pulseox._util.arguments import within
 from pulseox._util.files import check_target, replacing
 from pulseox.calibration._fitting.models import MODELS
 from pulseox.cli.console import note, print_json, progress
-from pulseox.cli.study_options import Warnings, add_study, choices_from, print_blocks, title_of
+from pulseox.cli.options import UsageError
+from pulseox.cli.study_options import StudyOptions, Warnings, add_study, print_blocks, title_of
 
 if TYPE_CHECKING:
     from pulseox.calibration._fitting.procedure import Calibration
+
+
+@dataclass(frozen=True)
+class Options(StudyOptions):
+    """The values of the flags."""
+
+    out: str | None
+    model: str
+    method: str | None
+    min_dc: float | None
+    ratio: str | None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -81,7 +93,7 @@ def _print(
     )
 
 
-def run(args: argparse.Namespace) -> int:
+def run(options: Options) -> int:
     """Prints the curve and the comparisons, and writes the files that were asked for."""
     from pulseox._model.curve_file import encode
     from pulseox.calibration._fitting.procedure import calibrate
@@ -90,45 +102,45 @@ def run(args: argparse.Namespace) -> int:
     from pulseox.calibration._study.logs import Purpose
     from pulseox.calibration._study.reading import read_study
 
-    targets = [path for path in (args.out, args.report) if path]
+    targets = [path for path in (options.out, options.report) if path]
     if len({Path(path).resolve() for path in targets}) < len(targets):
-        args.usage_error("--out and --report name the same file")
+        raise UsageError("--out and --report name the same file")
     for path in targets:
-        check_target(path, args.study)
-    if args.report:
+        check_target(path, options.study)
+    if options.report:
         from pulseox._report.study import write_calibration
-    within("--ratio-scale", args.ratio_scale, 1e-6, 1e9)
-    least_dc = None if args.min_dc is None else within("--min-dc", args.min_dc, 0, math.inf)
-    choices = choices_from(args, [] if args.ratio is None else [args.ratio])
+    within("--ratio-scale", options.choices.ratio_scale, 1e-6, 1e9)
+    least_dc = None if options.min_dc is None else within("--min-dc", options.min_dc, 0, math.inf)
+    choices = replace(options.choices, values=[] if options.ratio is None else [options.ratio])
 
-    warnings, title = Warnings(), title_of(args.study)
-    ledger, method = Ledger(), args.method or METHODS[0]
+    warnings, title = Warnings(), title_of(options.study)
+    ledger, method = Ledger(), options.method or METHODS[0]
     purpose = Purpose([method, *(name for name in METHODS if name != method)], least_dc=least_dc)
     with progress("Reading the study") as show:
-        study = read_study(args.study, purpose, choices, ledger, show)
+        study = read_study(options.study, purpose, choices, ledger, show)
     warnings.tell(*ledger.warnings())
     for path in targets:
         check_target(path, ledger.files)
     if LOGGED in study:
-        method = args.method or LOGGED
+        method = options.method or LOGGED
         study = {method: study[LOGGED]}
     advice: list[str] = []
     with progress("Cross-validating") as show:
-        result = calibrate(study, method, args.model, advice.append, show)
+        result = calibrate(study, method, options.model, advice.append, show)
     warnings.tell(*advice)
-    result = replace(result, curve=replace(result.curve, name=f"{args.model} fit to {title}"))
+    result = replace(result, curve=replace(result.curve, name=f"{options.model} fit to {title}"))
 
-    if args.out:
-        with replacing(args.out) as draft:
+    if options.out:
+        with replacing(options.out) as draft:
             draft.write_bytes(encode(result.curve, _evidence(result)))
-    if args.report:
-        with replacing(args.report) as draft, progress("Drawing the report") as show:
+    if options.report:
+        with replacing(options.report) as draft, progress("Drawing the report") as show:
             write_calibration(
                 result, draft, title=title, notes=warnings, inputs=ledger.rows(), progress=show
             )
-    _print(result, ledger.rows(), warnings, args.json)
+    _print(result, ledger.rows(), warnings, options.json)
     if targets:
         note(f"Wrote {' and '.join(targets)}.")
-    if not args.out and not args.json:
+    if not options.out and not options.json:
         note("The curve is not saved; add --out calibration.json to keep it.")
     return 0

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,6 +13,14 @@ from pulseox._report.summary_text import summary_rows, table
 from pulseox.cli.engine_options import add_method
 
 _PULSE = ((25, 72), (75, 62), (100, 78))
+
+
+@dataclass(frozen=True)
+class Options:
+    """The values of the flags."""
+
+    device: str | None
+    method: str | None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,12 +81,12 @@ def _through_nfc(method: str) -> tuple[pulseox.Vitals, pulseox.Simulation]:
     return vitals, truth
 
 
-def run(args: argparse.Namespace) -> int:
+def run(options: Options) -> int:
     """Prints the readings beside the truth, and then their summary."""
-    if args.device == "nfc":
-        vitals, truth = _through_nfc(args.method or "log_rms")
+    if options.device == "nfc":
+        vitals, truth = _through_nfc(options.method or "log_rms")
     else:
-        vitals, truth = _direct(args.method or "robust")
+        vitals, truth = _direct(options.method or "robust")
     _print_course(vitals, truth)
     print(f"\n{table(summary_rows(vitals))}")
     return 0

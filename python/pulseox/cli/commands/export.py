@@ -5,6 +5,7 @@ with its Makefile. It compiles as it is.
 """
 
 import argparse
+from dataclasses import dataclass
 from pathlib import Path
 
 from pulseox._report.summary_text import GENERIC_CURVE
@@ -12,6 +13,17 @@ from pulseox.cli.console import printable, warn
 from pulseox.cli.engine_options import add_curve, curve_from
 from pulseox.fixed._export import export
 from pulseox.fixed._oximeter import TARGETS, make_target
+
+
+@dataclass(frozen=True)
+class Options:
+    """The values of the flags."""
+
+    folder: Path
+    target: str
+    fs: float
+    curve: str
+    force: bool
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,12 +37,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="replace files that differ")
 
 
-def run(args: argparse.Namespace) -> int:
+def run(options: Options) -> int:
     """Writes the folder, and says what is in it."""
-    target = make_target(args.target, args.fs, curve_from(args.curve))
-    names = export(target, args.folder, overwrite=args.force)
+    target = make_target(options.target, options.fs, curve_from(options.curve))
+    names = export(target, options.folder, overwrite=options.force)
     print(
-        printable(f"Wrote {len(names)} files to {args.folder}: {target.name} at {target.fs:g} Hz.")
+        printable(
+            f"Wrote {len(names)} files to {options.folder}: {target.name} at {target.fs:g} Hz."
+        )
     )
     print("There, `make` builds the firmware, and `make check` runs the golden vectors.")
     if target.curve.generic and "spo2" in target.stages:

@@ -8,15 +8,19 @@ import ast
 import contextlib
 import os
 import time
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from pulseox import Reading, Recording
 from pulseox._report.summary_text import GENERIC_CURVE
 from pulseox._util.arguments import whole
 from pulseox._util.files import StrPath
-from pulseox.cli.console import note, warn
+from pulseox.cli.console import note, warn, with_flags
 from pulseox.cli.engine_options import add_curve, add_method, curve_from
-from pulseox.cli.input_options import add_input_options, recording_from
+from pulseox.cli.input_options import add_input_options
+from pulseox.cli.options import UsageError
+from pulseox.io._read import load
+from pulseox.io._request import Request
 from pulseox.live._acquisition import Acquisition
 from pulseox.live._display.screen import Screen
 from pulseox.live._display.terminal import Terminal
@@ -43,6 +47,25 @@ def _option(text: str) -> tuple[str, Any]:
 
     values = [parse(word.strip()) for word in value.split(",")]
     return key.replace("-", "_"), values if len(values) > 1 else values[0]
+
+
+@dataclass(frozen=True)
+class Options:
+    """The values of the flags."""
+
+    source: str
+    protocol: str | None
+    protocol_option: list[tuple[str, Any]] | None
+    baud: int | None
+    speed: float | None
+    duration: float | None
+    method: str | None
+    curve: str | None
+    record: str | None
+    web: bool
+    host: str | None
+    port: int | None
+    request: Request
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -75,36 +98,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(method=None)
 
 
-def _protocol_options(args: argparse.Namespace) -> dict[str, Any] | None:
+def _protocol_options(options: Options) -> dict[str, Any] | None:
     """--protocol-option, with --red and --ir for lines of text."""
-    options = dict(args.protocol_option or ())
-    kind = kind_of(args.source, args.protocol)
-    for key, value in vars(args).items() if kind != "a file of samples" else ():
-        name = key.removeprefix("input_")
-        if name in (key, "fs") or value is None:
+    chosen = dict(options.protocol_option or ())
+    kind = kind_of(options.source, options.protocol)
+    for name, value in vars(options.request).items() if kind != "a file of samples" else ():
+        if name == "fs" or value is None:
             continue
-        lines = kind != "the simulator" and args.protocol in (None, "arduino")
+        lines = kind != "the simulator" and options.protocol in (None, "arduino")
         if not (lines and name in ("red", "ir") and value.isdecimal()):
-            args.usage_error(
+            raise UsageError(
                 f"--{name.replace('_', '-')} is for a file of samples. Lines of text take --red "
                 "and --ir as numbers from 0, and other protocols take --protocol-option"
             )
-        options[f"{name}_column"] = int(value)
-    return options or None
+        chosen[f"{name}_column"] = int(value)
+    return chosen or None
 
 
-def _read(path: StrPath, args: argparse.Namespace) -> Recording:
-    recording = recording_from(path, args)
+def _read(path: StrPath, request: Request) -> Recording:
+    recording = load(path, request)
     for sentence in recording.notes:
         note(sentence)
     return recording
 
 
-def _listen(args: argparse.Namespace) -> "PageServer":
+def _listen(options: Options) -> "PageServer":
     from pulseox.live._display.server import PageServer
 
-    port = _PORT if args.port is None else whole("--port", args.port, 0, 65535)
-    return PageServer(args.host or "127.0.0.1", port)
+    port = _PORT if options.port is None else whole("--port", options.port, 0, 65535)
+    return PageServer(options.host or "127.0.0.1", port)
 
 
 def _follow(acquisition: Acquisition, screen: Screen) -> None:
@@ -127,31 +149,35 @@ def _follow(acquisition: Acquisition, screen: Screen) -> None:
         terminal.clear()
 
 
-def run(args: argparse.Namespace) -> int:
+def run(options: Options) -> int:
     """Runs until the source ends, or Ctrl-C."""
-    if not args.web and (args.host is not None or args.port is not None):
-        args.usage_error("--host and --port go with --web")
-    if args.record is not None:
-        check_new(args.record)
-    curve = None if args.curve is None else curve_from(args.curve)
+    if not options.web and (options.host is not None or options.port is not None):
+        raise UsageError("--host and --port go with --web")
+    if options.record is not None:
+        check_new(options.record)
+    curve = None if options.curve is None else curve_from(options.curve)
     with contextlib.ExitStack() as stack:
-        server = stack.enter_context(_listen(args)) if args.web else None
+        server = stack.enter_context(_listen(options)) if options.web else None
         source = open_source(
-            args.source,
-            fs=args.input_fs,
-            protocol=args.protocol,
-            protocol_options=_protocol_options(args),
-            baud=args.baud,
-            speed=args.speed,
-            read=lambda path: _read(path, args),
+            options.source,
+            fs=options.request.fs,
+            protocol=options.protocol,
+            protocol_options=_protocol_options(options),
+            baud=options.baud,
+            speed=options.speed,
+            read=lambda path: _read(path, options.request),
         )
         acquisition = Acquisition(
-            source, method=args.method, curve=curve, record=args.record, duration=args.duration
+            source,
+            method=options.method,
+            curve=curve,
+            record=options.record,
+            duration=options.duration,
         )
-        screen = Screen(acquisition)
+        screen = Screen(acquisition, spelled=with_flags)
         acquisition.watch = screen.add
         note(f"{source.name}: {source.fs:g} Hz, method {acquisition.method}. Ctrl-C stops.")
-        if acquisition.curve.generic and source.two_channels and args.source != "simulate":
+        if acquisition.curve.generic and source.two_channels and options.source != "simulate":
             note(GENERIC_CURVE)
         if server is not None:
             server.show(screen)
@@ -160,8 +186,8 @@ def run(args: argparse.Namespace) -> int:
             if not server.private:
                 warn("The page has no password: anyone who can reach this address can see it.")
         _follow(acquisition, screen)
-    if args.record is not None and os.path.exists(args.record):
-        note(f"Recorded in {args.record}, which `pulseox analyze` reads.")
-    elif args.record is not None:
+    if options.record is not None and os.path.exists(options.record):
+        note(f"Recorded in {options.record}, which `pulseox analyze` reads.")
+    elif options.record is not None:
         warn("No sample came, so nothing was recorded.")
     return 0

@@ -6,7 +6,7 @@ output, it compares the integers with the same method in float, stage by stage.
 
 import argparse
 import math
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -15,15 +15,32 @@ from pulseox._util.arguments import whole
 from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, print_json, printable, warn
 from pulseox.cli.engine_options import add_curve, curve_from
-from pulseox.cli.input_options import add_input_options, recording_from, request_from
+from pulseox.cli.input_options import add_input_options
+from pulseox.cli.options import UsageError
 from pulseox.fixed import _cost, _traces
 from pulseox.fixed._integers import Integers, signal
 from pulseox.fixed._oximeter import TARGETS, make_target
 from pulseox.fixed._parity import first_difference, rows_of
 from pulseox.fixed._target import Target
+from pulseox.io._read import load
 from pulseox.io._request import Request
 
 _PLOTS = (".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The values of the flags."""
+
+    recording: Path
+    output: Path | None
+    target: str | None
+    curve: str | None
+    shift: int
+    write_input: Path | None
+    plot: Path | None
+    json: bool
+    request: Request
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,26 +64,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser)
 
 
-def _load(args: argparse.Namespace, traced: str | None) -> tuple[Target, Integers]:
+def _load(options: Options, traced: str | None) -> tuple[Target, Integers]:
     """The target, and the right stages for each sample."""
-    if golden := _traces.read_golden(args.recording):
+    if golden := _traces.read_golden(options.recording):
         target = golden[0]
-        asked = request_from(args) not in (Request(), Request(fs=target.fs))
-        if asked or args.curve or args.shift or args.target not in (None, target.name):
+        asked = options.request not in (Request(), Request(fs=target.fs))
+        if asked or options.curve or options.shift or options.target not in (None, target.name):
             raise ValueError(
-                f"{args.recording} holds its own settings ({target.name} at {target.fs:g} Hz, and "
-                "the curve); leave out the flags that would change them"
+                f"{options.recording} holds its own settings ({target.name} at {target.fs:g} Hz, "
+                "and the curve); leave out the flags that would change them"
             )
         return golden
-    shift, curve = whole("--shift", args.shift, 0, 31), curve_from(args.curve or "generic")
-    recording = recording_from(args.recording, args)
+    shift, curve = whole("--shift", options.shift, 0, 31), curve_from(options.curve or "generic")
+    recording = load(options.recording, options.request)
     for sentence in recording.notes:
         note(sentence)
     for sentence in recording.warnings:
         warn(sentence)
     if recording.red is None or recording.ir is None:
-        raise ValueError(f"{args.recording} needs both red and IR; name them with --red and --ir")
-    target = make_target(args.target or traced or "max32664", recording.fs, curve)
+        raise ValueError(
+            f"{options.recording} needs both red and IR; name them with --red and --ir"
+        )
+    target = make_target(options.target or traced or "max32664", recording.fs, curve)
     present = ~np.isnan(recording.red) & ~np.isnan(recording.ir)
     if not present.all():
         warn(f"A chip cannot mark a gap, so {(~present).sum()} missing samples are left out.")
@@ -87,11 +106,11 @@ def _load(args: argparse.Namespace, traced: str | None) -> tuple[Target, Integer
     return target, target.frames(*target.samples(red >> shift, ir >> shift))
 
 
-def _check(args: argparse.Namespace, target: Target, expected: Integers, data: bytes) -> int:
+def _check(options: Options, target: Target, expected: Integers, data: bytes) -> int:
     output = _traces.decode(data, target)
     difference = first_difference(target, expected, output)
     rows = rows_of(output).size
-    if args.json:
+    if options.json:
         result = {"identical": not difference, "target": target.name, "fs": target.fs}
         compared = {"samples": len(expected), "rows": rows, "stages": list(output.stages)}
         print_json({**result, **compared, "difference": difference and asdict(difference)})
@@ -103,14 +122,14 @@ def _check(args: argparse.Namespace, target: Target, expected: Integers, data: b
     return 1 if difference else 0
 
 
-def _report_cost(args: argparse.Namespace, target: Target, expected: Integers) -> None:
+def _report_cost(options: Options, target: Target, expected: Integers) -> None:
     pairs, readings = _cost.compare(target, *target.samples(expected[:, 0], expected[:, 1]))
     title = f"{target.name} at {target.fs:g} Hz: fixed against the same method in float"
-    if args.plot:
-        with replacing(args.plot) as draft:
+    if options.plot:
+        with replacing(options.plot) as draft:
             _cost.plot(pairs, title, draft)
     rows = [(pair, pair.errors()) for pair in pairs]
-    if args.json:
+    if options.json:
         stages = {pair.stage: {"unit": pair.unit, **errors} for pair, errors in rows}
         print_json({"target": target.name, "fs": target.fs, "readings": readings, "stages": stages})
         return
@@ -124,22 +143,24 @@ def _report_cost(args: argparse.Namespace, target: Target, expected: Integers) -
     )
 
 
-def run(args: argparse.Namespace) -> int:
+def run(options: Options) -> int:
     """Compares the output, or fixed with float, or only writes the firmware's input."""
-    if sum(map(bool, (args.output, args.write_input, args.plot))) > 1:
-        args.usage_error("give only one of an output, --write-input and --plot")
-    if args.plot and args.plot.suffix.lower() not in _PLOTS:
-        args.usage_error(f"--plot must end in {', '.join(_PLOTS)}")
-    if written := args.write_input or args.plot:
-        check_target(written, filter(None, [args.recording, args.input_ir_file, args.curve]))
-    data = args.output.read_bytes() if args.output else b""
-    target, expected = _load(args, _traces.target_named_in(data))
-    if args.output:
-        return _check(args, target, expected, data)
-    if args.write_input:
-        with replacing(args.write_input) as draft:
+    if sum(map(bool, (options.output, options.write_input, options.plot))) > 1:
+        raise UsageError("give only one of an output, --write-input and --plot")
+    if options.plot and options.plot.suffix.lower() not in _PLOTS:
+        raise UsageError(f"--plot must end in {', '.join(_PLOTS)}")
+    if written := options.write_input or options.plot:
+        check_target(
+            written, filter(None, [options.recording, options.request.ir_file, options.curve])
+        )
+    data = options.output.read_bytes() if options.output else b""
+    target, expected = _load(options, _traces.target_named_in(data))
+    if options.output:
+        return _check(options, target, expected, data)
+    if options.write_input:
+        with replacing(options.write_input) as draft:
             draft.write_bytes(_traces.encode_input(target, expected[:, 0], expected[:, 1]))
         note(f"Wrote {len(expected)} samples for {target.name} at {target.fs:.10g} Hz.")
     else:
-        _report_cost(args, target, expected)
+        _report_cost(options, target, expected)
     return 0

@@ -6,6 +6,7 @@ Simulated data can check arithmetic, never clinical accuracy.
 import argparse
 import sys
 from contextlib import ExitStack
+from dataclasses import dataclass
 from typing import Any
 
 import pulseox
@@ -13,9 +14,10 @@ from pulseox._engine.simulator import BREATH_HOLD
 from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, progress
 from pulseox.cli.engine_options import add_curve, curve_from
+from pulseox.cli.options import UsageError, given
 
 _RECORDING = ("duration", "spo2", "pulse_rate", "perfusion", "noise", "movement", "bits")
-_STUDY = {"subjects": 20, "lag": 12.0, "spread": 3.0}
+_STUDY: dict[str, Any] = {"subjects": 20, "lag": 12.0, "spread": 3.0}
 
 
 def _span(text: str) -> tuple[float, float]:
@@ -35,6 +37,20 @@ def _course(text: str) -> float | list[tuple[float, float]]:
 
 def _spo2(text: str) -> float | list[tuple[float, float]]:
     return list(BREATH_HOLD) if text == "breath-hold" else _course(text)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The values of the flags."""
+
+    fs: float
+    seed: int
+    curve: str | None
+    out: str | None
+    truth: bool
+    study: str | None
+    recording: dict[str, Any]  # the options of `pulseox.simulate` that were given
+    cohort: dict[str, Any]  # the same for a study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,49 +77,59 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     many("--subjects", type=int, help="(default: 20)")
     many("--lag", type=float, metavar="SECONDS", help="of the reference (default: 12)")
     many("--spread", type=float, metavar="PERCENT", help="SD of R between subjects (default: 3)")
+    parser.set_defaults(recording=lambda args: given(args, *_RECORDING))
+    parser.set_defaults(cohort=lambda args: given(args, *_STUDY))
 
 
-def _write_recording(args: argparse.Namespace, options: dict[str, Any]) -> None:
+def _write_recording(options: Options) -> None:
     from pulseox.calibration._study.simulated import time_format, write_columns
 
-    if args.out:
-        check_target(args.out, [args.curve or ""])
-    if args.spo2 == list(BREATH_HOLD):
-        options.setdefault("duration", 130)
-    curve = curve_from(args.curve or "generic")
-    light = pulseox.simulate(fs=args.fs, curve=curve, seed=args.seed, **options)
+    if options.out:
+        check_target(options.out, [options.curve or ""])
+    course = dict(options.recording)
+    if course.get("spo2") == list(BREATH_HOLD):
+        course.setdefault("duration", 130)
+    curve = curve_from(options.curve or "generic")
+    light = pulseox.simulate(fs=options.fs, curve=curve, seed=options.seed, **course)
     columns = {"time_s": (time_format(light.fs), light.time)}
     columns |= {"red": ("%d", light.red), "ir": ("%d", light.ir)}
-    if args.truth:
+    if options.truth:
         columns |= {
             "true_spo2": ("%.2f", light.spo2),
             "true_pulse_rate": ("%.1f", light.pulse_rate),
         }
     with ExitStack() as stack:
         file = sys.stdout
-        if args.out:
-            draft = stack.enter_context(replacing(args.out))
+        if options.out:
+            draft = stack.enter_context(replacing(options.out))
             file = stack.enter_context(draft.open("w", encoding="utf-8", newline=""))
         write_columns(file, columns, stack.enter_context(progress("Writing")))
-    if args.out:
-        note(f"Wrote {args.out}: {light.time.size:,} simulated samples at {light.fs:g} Hz.")
+    if options.out:
+        note(f"Wrote {options.out}: {light.time.size:,} simulated samples at {light.fs:g} Hz.")
 
 
-def run(args: argparse.Namespace) -> int:
+def run(options: Options) -> int:
     """Writes the recording, or the study."""
     from pulseox.calibration._study.simulated import write_study
 
-    given = {name: v for name, v in vars(args).items() if v is not None and v is not False}
-    for name in (*_RECORDING, "out", "truth") if args.study else _STUDY:
-        if name in given:
-            rule = "does not go with" if args.study else "needs"
-            args.usage_error(f"--{name.replace('_', '-')} {rule} --study")
-    if not args.study:
-        _write_recording(args, {name: given[name] for name in _RECORDING if name in given})
+    if options.study:
+        misplaced = [
+            *options.recording,
+            *(name for name in ("out", "truth") if getattr(options, name)),
+        ]
+    else:
+        misplaced = [*options.cohort]
+    if misplaced:
+        rule = "does not go with" if options.study else "needs"
+        raise UsageError(f"--{misplaced[0].replace('_', '-')} {rule} --study")
+    if not options.study:
+        _write_recording(options)
         return 0
-    options = {name: given.get(name, default) for name, default in _STUDY.items()}
-    curve = curve_from(args.curve or "max30101")
+    cohort = _STUDY | options.cohort
+    curve = curve_from(options.curve or "max30101")
     with progress("Simulating") as show:
-        write_study(args.study, curve=curve, fs=args.fs, seed=args.seed, progress=show, **options)
-    note(f"Wrote a simulated study in {args.study}; `pulseox calibrate` takes that folder.")
+        write_study(
+            options.study, curve=curve, fs=options.fs, seed=options.seed, progress=show, **cohort
+        )
+    note(f"Wrote a simulated study in {options.study}; `pulseox calibrate` takes that folder.")
     return 0

@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from pulseox._model.names import plain, role_of
+from pulseox._util.messages import Option, say
 from pulseox.io._columns.time_column import rises
 from pulseox.io._request import Request
 from pulseox.io._table import Table, bounded, listed
@@ -19,10 +20,10 @@ def _named(table: Table, role: str, taken: set[int], *, required: bool = True) -
     found = [i for i, name in enumerate(table.names) if i not in taken and role_of(name) == role]
     if len(found) > 1:
         problem = f"{listed([table.label(i) for i in found[:8]])} could each be {role}"
-        advice = f"choose one with --{role.replace('_', '-')}"
+        advice = say("choose one with {}", Option(role))
         if required:
-            raise ValueError(f"{problem}; {advice}. {table.describe()}")
-        table.warn(f"{problem}, so none was read; {advice}.")
+            raise ValueError(say("{}; {}. {}", problem, advice, table.describe()))
+        table.warn(say("{}, so none was read; {}.", problem, advice))
     return found[0] if len(found) == 1 else None
 
 
@@ -53,22 +54,21 @@ def _unnamed(table: Table, request: Request) -> dict[str, int]:
         red, ir = (6, 5) if sound else (4, 2)
         which = "restored signals" if sound else "levels, which the restored signals stray from"
         table.warn(
-            f"Took this for the teaching oximeter's seven-column log, and read red and IR from "
-            f"its {which} (columns {red} and {ir}); --red and --ir settle it."
+            "Took this for the teaching oximeter's seven-column log, and read red and IR from its "
+            f"{which} (columns {red} and {ir}); " + say("{red} and {ir} settle it.")
         )
         return {"red": red, "ir": ir}
     signals = _signals(table, request)
     if len(signals) == 2:
         table.warn(
-            f"There is no header, so column {signals[0]} was taken for red and column "
-            f"{signals[1]} for IR. The other way round gives another SpO2; "
-            "--red and --ir settle it."
+            f"There is no header, so column {signals[0]} was taken for red and column {signals[1]} "
+            "for IR. The other way round gives another SpO2; " + say("{red} and {ir} settle it.")
         )
         return dict(zip(("red", "ir"), signals, strict=True))
     if len(signals) == 1:
         table.warn(
             f"There is no header, so column {signals[0]} was taken for a pleth; "
-            "--pleth or --spo2 settles it."
+            + say("{pleth} or {spo2} settles it.")
         )
         return {"pleth": signals[0]}
     return {}
@@ -93,7 +93,9 @@ def choose_one(table: Table, request: Request, role: str) -> dict[str, int]:
         signals = _signals(table, request)
         other = "ir" if role == "red" else "red"
         if len(signals) != 1 or role_of(table.names[signals[0]]) == other:
-            raise ValueError(f"which column is {role}? Say with --{role}. {table.describe()}")
+            raise ValueError(
+                say("which column is {}? Say with {}. {}", role, Option(role), table.describe())
+            )
         column = signals[0]
     return {role: column}
 
@@ -104,14 +106,18 @@ def _by_name(table: Table, chosen: dict[str, int]) -> dict[str, int]:
             chosen[role] = found
     letter = [i for i, name in enumerate(table.names) if plain(name) == "r"]
     if "red" not in chosen and "ir" in chosen and len(letter) == 1:
-        table.warn(f"Took {table.label(letter[0])} for red; --red settles it.")
+        table.warn(say("Took {} for red; {red} settles it.", table.label(letter[0])))
         chosen["red"] = letter[0]
     if len(chosen) == 1:
         ((role, column),) = chosen.items()
         raise ValueError(
-            f"{table.label(column)} is {role}, but which is the other colour? Give "
-            f"--{'ir' if role == 'red' else 'red'}; or --ir-file if IR is in another file; or "
-            f"--pleth for the pulse of one channel. {table.describe()}"
+            f"{table.label(column)} is {role}, "
+            + say(
+                "but which is the other colour? Give {}; or {ir_file} if IR is in another file; or "
+                "{pleth} for the pulse of one channel. {}",
+                Option("ir" if role == "red" else "red"),
+                table.describe(),
+            )
         )
     for role in () if chosen else ("pleth", "spo2"):
         if (found := _named(table, role, set())) is not None:
@@ -130,8 +136,11 @@ def choose_channels(table: Table, request: Request) -> dict[str, int]:
         chosen = _by_name(table, chosen) | extra
     if not chosen:
         raise ValueError(
-            "which columns hold the signal? Give --red and --ir, or --pleth, or --spo2 for "
-            f"another oximeter's readings. {table.describe()}"
+            say(
+                "which columns hold the signal? Give {red} and {ir}, or {pleth}, or {spo2} for "
+                "another oximeter's readings. {}",
+                table.describe(),
+            )
         )
     if "spo2" in chosen:
         rate = request.pulse_rate

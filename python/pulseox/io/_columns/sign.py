@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from pulseox._util.arguments import Floats
+from pulseox._util.messages import Option, say
 from pulseox.io._table import Table
 
 
@@ -21,7 +22,8 @@ class Words:
         """Takes some of the words."""
         if self._asked and (values >= 2.0**self._asked).any():
             raise ValueError(
-                f"{np.nanmax(values):.0f} does not fit in {self._asked} bits; check --signed-bits"
+                f"{np.nanmax(values):.0f} does not fit in {self._asked} bits; "
+                + say("check {signed_bits}")
             )
         if self._asked is None and self._width in (16, 24, 32):
             eighth = values[np.isfinite(values)] // 2.0 ** (self._width - 3)
@@ -32,7 +34,7 @@ class Words:
         eighths, width = self._eighths, self._width
         if not eighths[4:].any():
             return
-        options = f"--signed-bits {width} or --signed-bits 0 (unsigned)"
+        options = say("{} or {} (unsigned)", Option("signed_bits", width), Option("signed_bits", 0))
         # Light rarely stays just under full scale, and a signal does not leap across its range.
         if not eighths[1:7].any() and (width > 16 or eighths[0]):
             self._bits, reading = width, "signed, and so as negative levels"
@@ -41,11 +43,11 @@ class Words:
         else:
             raise ValueError(
                 f"the {width}-bit hexadecimal words have their top bit set, so they may be "
-                f"negative, and R depends on it. Give {options}"
+                "negative, and R depends on it. " + say("Give {}", options)
             )
         self._table.warn(
             f"The {width}-bit hexadecimal words were read as {reading}. R depends on this; "
-            f"{options} settles it."
+            + say("{} settles it.", options)
         )
 
     def convert(self, values: Floats) -> Floats:

@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from pulseox._model.names import plain, role_of
+from pulseox._util.messages import say
 from pulseox.io._request import Request
 from pulseox.io._table import Table, listed
 from pulseox.io._time.dates import DateReader
@@ -64,8 +65,8 @@ def _among_named(table: Table, named: list[int], has_rate: bool) -> int | None:
     column = max(running or named, key=lambda i: _variety(table, i))
     if len(running) > 1:
         table.warn(
-            f"{listed([table.label(i) for i in running[:8]])} all hold times. "
-            f"Used {table.label(column)}; --time chooses another."
+            f"{listed([table.label(i) for i in running[:8]])} all hold times. Used "
+            f"{table.label(column)}; " + say("{time} chooses another.")
         )
     return column
 
@@ -79,7 +80,7 @@ def _guess(table: Table, free: list[int]) -> int | None:
     column = next((i for i in found if median(np.diff(table.head(i))) != 1), found[0])
     table.warn(
         f"Took {table.label(column)} for the time, because it rises steadily; "
-        "--time or --time none settles it."
+        + say("{time} or {time:off} settles it.")
     )
     return column
 

@@ -1,10 +1,9 @@
-"""Tables whose columns are already typed: arrays in memory, and Parquet."""
+"""Tables whose columns are already typed, and that need no parsing."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,8 @@ from pulseox.io import _limits
 from pulseox.io._table import Array, Block, Table
 from pulseox.io._text.cells import decode, kind_of, to_number
 
-_ROWS = 1 << 16
-_HEAD = 4096
+BLOCK_ROWS = 1 << 16
+HEAD_ROWS = 4096
 _RATE_NAMES = ("fs", "srate", "sfreq", "samplerate", "samplingrate", "samplingfrequency")
 
 
@@ -35,7 +34,9 @@ def _kind(values: Array) -> str:
     return max(("text", "number", "date"), key=kinds.count)
 
 
-class _TypedTable(Table):
+class TypedTable(Table):
+    """Turns columns of any NumPy type into those of a `Block`."""
+
     def _start(self, file_format: str, names: list[str], heads: Sequence[Array | None]) -> None:
         if len(names) > _limits.COLUMNS:
             raise ValueError(f"it has {len(names)} columns, and the limit is {_limits.COLUMNS}")
@@ -65,14 +66,14 @@ class _TypedTable(Table):
         return numbers
 
 
-class ArrayTable(_TypedTable):
+class ArrayTable(TypedTable):
     """Columns in memory. One may be a function that gives its numbers when they are wanted."""
 
     def __init__(
         self, file_format: str, columns: Sequence[tuple[str, Array | Callable[[], Array]]]
     ) -> None:
         self._columns = [values for _, values in columns]
-        heads = [None if callable(values) else values[:_HEAD] for values in self._columns]
+        heads = [None if callable(values) else values[:HEAD_ROWS] for values in self._columns]
         self._start(file_format, [name for name, _ in columns], heads)
 
     def _values(self, index: int) -> Array:
@@ -82,7 +83,7 @@ class ArrayTable(_TypedTable):
         return values
 
     def _first_values(self, column: int) -> Array:
-        return self._convert(column, self._values(column)[:_HEAD])
+        return self._convert(column, self._values(column)[:HEAD_ROWS])
 
     def blocks(self, columns: Sequence[int], *, as_text: bool = False) -> Iterator[Block]:
         """All the rows, in order."""
@@ -91,8 +92,8 @@ class ArrayTable(_TypedTable):
         if others:
             each = ", ".join(f"{self.label(i)} {len(values)}" for i, values in arrays.items())
             raise ValueError(f"the columns differ in length ({each}); choose ones that agree")
-        for start in range(0, count, _ROWS):
-            end = min(count, start + _ROWS)
+        for start in range(0, count, BLOCK_ROWS):
+            end = min(count, start + BLOCK_ROWS)
             found = {
                 i: self._convert(i, values[start:end], as_text) for i, values in arrays.items()
             }
@@ -137,36 +138,3 @@ def from_variables(file_format: str, variables: Mapping[str, Any]) -> Table:
     if len(rates) == 1:
         table.rates = dict.fromkeys(range(len(columns)), rates.pop())
     return table
-
-
-class ParquetTable(_TypedTable):
-    """A `pyarrow.parquet.ParquetFile`, read in batches. `guard` explains the library's errors."""
-
-    def __init__(self, file: Any, guard: Callable[[], AbstractContextManager[None]]) -> None:
-        self._file, self._guard = file, guard
-        self._fields = names = file.schema_arrow.names
-        first = next(file.iter_batches(_HEAD), None) if len(names) <= _limits.COLUMNS else None
-        self._heads = [self._array(column) for column in first.columns] if first else []
-        self._heads = self._heads or [np.empty(0)] * len(names)
-        self._start("Parquet", names, self._heads)
-
-    @staticmethod
-    def _array(column: Any) -> Array:
-        values: Array = column.to_numpy(zero_copy_only=False)
-        return values
-
-    def _first_values(self, column: int) -> Array:
-        return self._convert(column, self._heads[column])
-
-    def blocks(self, columns: Sequence[int], *, as_text: bool = False) -> Iterator[Block]:
-        """All the rows, in order."""
-        names, done = {index: self._fields[index] for index in columns}, 0
-        with self._guard():
-            for batch in self._file.iter_batches(_ROWS, columns=sorted(set(names.values()))):
-                found = {
-                    i: self._convert(i, self._array(batch[name]), as_text)
-                    for i, name in names.items()
-                }
-                done += len(batch)
-                lines = np.arange(done - len(batch), done) + 1
-                yield Block(lines, found, done / max(1, self._file.metadata.num_rows))

@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 import contextlib
+import importlib
 import io
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, cast
+from typing import IO
 
 from pulseox._util.files import StrPath
+from pulseox._util.messages import message_of, say
 from pulseox.io import _limits
+from pulseox.io._formats import FORMATS, Format
+from pulseox.io._request import Request
 from pulseox.io._table import Table
 from pulseox.io._text.delimited import TextTable
 
-_MAGIC = {
-    b"PAR1": "parquet",
-    b"\x93NUMPY": "npy",
-    b"PK\x03\x04": "zip",
-    b"\xd0\xcf\x11\xe0": "workbook",
-    b"MATLAB ": "mat",
-    b"\xffBIOSEMI": "bdf",
-    b"\x1f\x8b": "gzip",
-}
+_START_BYTES = 256  # that tell a format
 
 
 def title_of(path: StrPath) -> str:
@@ -44,15 +41,14 @@ def named(path: StrPath) -> Iterator[None]:
     except FileError:
         raise
     except ValueError as error:
-        raise FileError(f"{title_of(path)}: {error}") from error
+        raise FileError(say("{}: {}", title_of(path), message_of(error))) from error
 
 
-def _format_of(start: bytes, path: Path) -> str:
-    if start.startswith(b"0       ") and start[168:184].count(b".") == 4:
-        return "edf"
-    suffix = path.suffix.lower()
-    by_name = {".mat": "mat", ".edf": "edf"}.get(suffix, "text") if start else "text"
-    return next((name for magic, name in _MAGIC.items() if start.startswith(magic)), by_name)
+def _format_of(start: bytes, path: Path) -> Format | None:
+    """None for text."""
+    found = [known for known in FORMATS if re.match(known.start, start)]
+    found += [k for k in FORMATS if start and k.by_suffix and path.suffix.lower() in k.suffixes]
+    return found[0] if found else None
 
 
 def wfdb_header(path: Path) -> Path | None:
@@ -88,7 +84,7 @@ def _seekable(path: StrPath, in_memory: bool) -> Iterator[IO[bytes]]:
 
             copy = stack.enter_context(tempfile.TemporaryFile())
         chunk = file.read(4 * _limits.LINE_BYTES)
-        is_text = _format_of(chunk, Path(path)) == "text"
+        is_text = _format_of(chunk, Path(path)) is None
         # Text with no line end will be refused, and may never end.
         while copy.write(chunk) and (not is_text or b"\n" in chunk or b"\r" in chunk):
             chunk = file.read(4 * _limits.LINE_BYTES)
@@ -97,33 +93,19 @@ def _seekable(path: StrPath, in_memory: bool) -> Iterator[IO[bytes]]:
 
 
 @contextlib.contextmanager
-def open_table(
-    path: StrPath, decimal: str | None, sheet: str | None, *, in_memory: bool = False
-) -> Iterator[Table]:
+def open_table(path: StrPath, request: Request, *, in_memory: bool = False) -> Iterator[Table]:
     """The table in a file. With `in_memory` it can still be read afterwards."""
     if os.path.isdir(path):
         raise ValueError("this is a folder; give a file in it")
     if header := wfdb_header(Path(path)):
-        from pulseox.io._formats.binary import read_wfdb
+        from pulseox.io._formats import wfdb
 
-        yield read_wfdb(header)
+        yield wfdb.read(header)
         return
     with _seekable(path, in_memory) as file:
-        file_format = _format_of(file.read(256), Path(path))
+        found = _format_of(file.read(_START_BYTES), Path(path))
         file.seek(0)
-        if file_format == "text":
-            yield TextTable(file, decimal)
-        elif file_format == "gzip":
-            import gzip
-            import zlib
-
-            try:
-                yield TextTable(
-                    cast("IO[bytes]", gzip.GzipFile(fileobj=file, mode="rb")), decimal, file
-                )
-            except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-                raise ValueError(f"the gzip file is damaged or cut off ({error})") from error
+        if found is None:
+            yield TextTable(file, request.mark)
         else:
-            from pulseox.io._formats.binary import read_binary
-
-            yield read_binary(file_format, file, decimal, sheet)
+            yield importlib.import_module(f"{__package__}.{found.module}").read(file, request)

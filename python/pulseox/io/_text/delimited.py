@@ -14,11 +14,12 @@ import numpy as np
 
 from pulseox._core import text as _native
 from pulseox.io import _limits
+from pulseox.io._recording_format import is_recording
 from pulseox.io._table import Array, Block, Table, Tally, counted
 from pulseox.io._text.cells import is_missing, kind_of, to_number
 from pulseox.io._text.labelled import unlabeller
 from pulseox.io._text.layout import Row, find_layout, is_comment, split
-from pulseox.io._text.preamble import apply_preamble, is_recording
+from pulseox.io._text.preamble import apply_preamble
 
 _CHUNK = 1 << 20
 _LONGEST_CELL = 256  # of text that is kept
@@ -74,7 +75,7 @@ class TextTable(Table):
         self._size = max(1, self._packed.seek(0, os.SEEK_END))
         self._packed.seek(0)
         head, complete = next(self._chunks())
-        self._recording = is_recording(head)
+        self._recording = is_recording(head[:100].decode("latin-1"))
         if not complete and not re.search(rb"[\r\n]", head[: _limits.LINE_BYTES + 1]):
             raise _too_long(1)
         if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head[:2000].rstrip(b"\0"))) > 100:

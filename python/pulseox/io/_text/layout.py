@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 
 from pulseox._core import text as _native
 from pulseox._model.names import role_of, time_unit_in
+from pulseox._util.messages import Option, say
 from pulseox.io import _limits
 from pulseox.io._text.cells import decimal_mark, decode, hex_digits, is_missing, kind_of, unit_of
 
@@ -145,7 +146,8 @@ def _columns(body: list[list[str]], delimiter: str, decimal: str | None) -> Layo
 
     marks = [decimal or decimal_mark(cells) for cells in columns]
     proven = [mark for mark, kind in zip(marks, kinds, strict=True) if mark and kind == "number"]
-    spellings, doubts = [], {}
+    spellings = []
+    doubts: dict[int, str] = {}
     for index, cells in enumerate(columns):
         mark = marks[index] or (_commonest(proven) if proven else None)
         if not mark and kinds[index] == "number" and (odd := [c for c in cells if "," in c]):
@@ -153,7 +155,7 @@ def _columns(body: list[list[str]], delimiter: str, decimal: str | None) -> Layo
             doubts[index] = (
                 f'The comma in numbers such as "{odd[0]}" was taken to '
                 f"{'mark decimals' if mark == ',' else 'separate thousands'}; "
-                f"--decimal {'point' if mark == ',' else 'comma'} says otherwise."
+                + say("{} says otherwise.", Option("decimal", "point" if mark == "," else "comma"))
             )
         spellings.append(
             "t" if kinds[index] != "number" else "x" if index in hexadecimal else mark or "."

@@ -4,26 +4,14 @@ import contextlib
 import json
 import re
 
+from pulseox.io import _recording_format
 from pulseox.io._table import Table
 
-RECORDING_VERSION = 1
-_RECORDING = re.compile(r"# pulseox recording, version ([^\s,;]+)")
 _RATE = re.compile(
     r"(?i)(?<![a-z])(?:fs|srate|sampl(?:e|ing)[ _-]?(?:rate|freq(?:uency)?))(?:[ _]hz)?"
     r"\s*(?:[(\[](?P<before>\w+)[)\]])?[\s\"':=,;]*(?P<value>\d+(?:\.\d+|,\d{1,2}(?= ?k?hz))?"
     r"(?:e[+-]?\d+)?)[ ,;\t]*(?P<after>k?hz|m?s\b)?"
 )
-
-
-def is_recording(head: bytes) -> bool:
-    """Whether `pulseox monitor` wrote the file. Refuses a version that is too new."""
-    found = _RECORDING.match(head[:100].decode("latin-1"))
-    if found and found[1] != str(RECORDING_VERSION):
-        raise ValueError(
-            f"this is a pulseox recording of version {found[1]}, and this release reads version "
-            f"{RECORDING_VERSION}. Upgrade pulseox to open it"
-        )
-    return bool(found)
 
 
 def _name_opensignals_columns(table: Table) -> None:
@@ -38,7 +26,7 @@ def apply_preamble(table: Table, recording: bool) -> None:
     """Fills in the stated rate, and what else the table's preamble gives."""
     text = table.preamble
     if recording:
-        table.format = "pulseox recording"
+        table.format = _recording_format.NAME
         text = "".join(re.findall(r"(?m)^# fs:.*", text))
     elif text.startswith("# OpenSignals"):
         _name_opensignals_columns(table)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pulseox._util.arguments import Floats
+from pulseox._util.messages import say
 from pulseox.io import _limits
 from pulseox.io._table import Array, Tally, counted
 from pulseox.io._time import gaps
@@ -117,15 +118,15 @@ class Timeline:
 
     def _backwards(self, line: int) -> ValueError:
         return ValueError(
-            f"the times in {self._clock.label} keep going back, first at "
-            f"{self._clock.table.place} {line}. Sort the rows, oldest first; or choose another "
-            "column with --time; or give --time none and the rate with --fs"
+            f"the times in {self._clock.label} keep going back, first at {self._clock.table.place} "
+            f"{line}. Sort the rows, oldest first; "
+            + say("or choose another column with {time}; or give {time:off} and the rate with {fs}")
         )
 
     def _still(self) -> ValueError:
         return ValueError(
-            f"the times in {self._clock.label} are missing or do not advance. Choose another "
-            "column with --time, or give --time none and the rate with --fs"
+            f"the times in {self._clock.label} are missing or do not advance. "
+            + say("Choose another column with {time}, or give {time:off} and the rate with {fs}")
         )
 
     def _section(self, last: bool) -> None:
@@ -163,12 +164,12 @@ class Timeline:
         if counts or not unit:
             raise ValueError(
                 f"{clock.label} steps by {period:.6g} and has no unit, so the sample rate is not "
-                "known. Give the rate with --fs, or the unit with --time-unit"
+                "known. " + say("Give the rate with {fs}, or the unit with {time_unit}")
             )
         if not clock.unit:
             clock.table.notes.append(
                 f"The times have no unit; only in {unit} is their step a likely rate. "
-                "--time-unit overrides that."
+                + say("{time_unit} overrides that.")
             )
         clock.unit = unit
         doubt = max(1e-7, min(self._scatter, 1.0) / self._done)

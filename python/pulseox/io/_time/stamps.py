@@ -8,6 +8,7 @@ import numpy as np
 
 from pulseox._model.names import time_unit_in
 from pulseox._util.arguments import Floats
+from pulseox._util.messages import say
 from pulseox.io._table import Array, Table, bounded
 from pulseox.io._time.dates import DAY, DateReader
 
@@ -147,8 +148,8 @@ class Clock:
         unit = self.unit_for(stamps[known][0], step, 0.01001, 10.01) or "s"
         if not self.unit:
             self.table.warn(
-                f"The times in {self.label} have no unit. They step by {step:g}, and were taken "
-                f'to be in {unit}; a header such as "time (ms)" or --time-unit settles it.'
+                f"The times in {self.label} have no unit. They step by {step:g}, and were taken to "
+                f"be in {unit}; " + say('a header such as "time (ms)" or {time_unit} settles it.')
             )
         self.unit = unit
         return stamps / PER_SECOND[unit] + self.origin

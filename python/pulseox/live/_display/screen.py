@@ -16,6 +16,7 @@ from pulseox import dsp
 from pulseox._model.status import Status, flags_in, label
 from pulseox._model.vitals import Reading, Vitals
 from pulseox._util.arguments import Floats
+from pulseox._util.messages import say
 from pulseox.live._acquisition import Acquisition
 from pulseox.live._sources.source import Batch, Link
 from pulseox.live._sources.stream import ADVICE
@@ -52,7 +53,14 @@ def flag_words(status: Status, age: float) -> str:
 class Screen:
     """A fixed amount of recent history, and the rule for when a reading may no longer be shown."""
 
-    def __init__(self, run: Acquisition, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(
+        self,
+        run: Acquisition,
+        clock: Callable[[], float] = time.monotonic,
+        *,
+        spelled: Callable[[str], str] = str,
+    ) -> None:
+        self._spelled = spelled  # how the front end writes the options in a sentence
         self._run, self._clock, fs = run, clock, run.source.fs
         self._stride = math.ceil(fs / _DRAWN_FS)
         band = dsp.butter(1, 0.25, "highpass", fs=fs), dsp.butter(2, min(12, 0.4 * fs), fs=fs)
@@ -118,11 +126,13 @@ class Screen:
             shown: dict[str, Any] = dict.fromkeys(_VALUES)
             shown["time"] = self._samples / self._run.source.fs
             if link is not Link.LIVE:
-                advice = ADVICE.get(link, self._ending)
+                advice = self._spelled(ADVICE.get(link, self._ending))
                 return {**shown, "state": link.value, "title": _TITLES[link], "advice": [advice]}
         if age > STALE_SECONDS:
-            advice = f"There has been no new reading for {age:.0f} s. Check the device, and --fs."
-            return {**shown, "state": "stale", "title": "stale", "advice": [advice]}
+            advice = f"There has been no new reading for {age:.0f} s. " + say(
+                "Check the device, and {fs}."
+            )
+            return {**shown, "state": "stale", "title": "stale", "advice": [self._spelled(advice)]}
         status = Status.WARMING_UP if reading is None else reading.status
         title, state = flag_words(status, reading.age if reading else 0), "searching"
         if reading is not None and not (np.isnan(reading.spo2) and np.isnan(reading.pulse_rate)):
@@ -131,7 +141,10 @@ class Screen:
         advices, wrong_rate = status.explain(), self._run.source.rate_warning
         if wrong_rate:
             state = "caution" if state == "good" else state
-            title, advices = f"{title}, wrong rate".lstrip(", "), [*advices, wrong_rate]
+            title, advices = (
+                f"{title}, wrong rate".lstrip(", "),
+                [*advices, self._spelled(wrong_rate)],
+            )
         return {**shown, "state": state, "title": title, "advice": advices}
 
     def since(self, cursor: str, wait: float) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from ipaddress import ip_address
 from typing import Any
 from urllib.parse import urlsplit
 
+from pulseox._util.messages import say
 from pulseox.live._display.screen import Screen
 
 _FILES = {
@@ -103,7 +104,8 @@ class PageServer(socketserver.ThreadingTCPServer):
         except (OSError, TypeError) as error:
             cause = getattr(error, "strerror", None) or error
             raise OSError(
-                f"cannot listen on {host}, port {port} ({cause}); choose another --host or --port"
+                f"cannot listen on {host}, port {port} ({cause}); "
+                + say("choose another {host} or {port}")
             ) from error
 
     @property

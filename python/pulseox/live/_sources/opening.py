@@ -13,10 +13,12 @@ from typing import Any
 
 import numpy as np
 
-import pulseox
+from pulseox import io
+from pulseox._model.recording import Recording
 from pulseox._util.arguments import whole, within
 from pulseox._util.files import StrPath
-from pulseox.live._recorder import engine_options
+from pulseox._util.messages import say
+from pulseox.io._recording_format import engine_options
 from pulseox.live._sources.playback import Playback, Simulator
 from pulseox.live._sources.ports import Pipe, SerialPort, port_names
 from pulseox.live._sources.protocols import Protocol, joined, open_protocol
@@ -34,10 +36,10 @@ _UNUSED = {
 }
 
 
-def kind_of(source: StrPath | pulseox.Recording, protocol: str | None) -> str:
+def kind_of(source: StrPath | Recording, protocol: str | None) -> str:
     """What a source is, in words."""
     if not isinstance(source, (str, os.PathLike)):
-        if not isinstance(source, pulseox.Recording):
+        if not isinstance(source, Recording):
             raise TypeError(f"source must be a port's name, a path or a Recording, not {source!r}")
         return "a file of samples"
     if source in ("simulate", "-"):
@@ -58,14 +60,14 @@ def kind_of(source: StrPath | pulseox.Recording, protocol: str | None) -> str:
 
 
 def open_source(
-    source: StrPath | pulseox.Recording,
+    source: StrPath | Recording,
     *,
     fs: float | None = None,
     protocol: str | None = None,
     protocol_options: Mapping[str, Any] | None = None,
     baud: int | None = None,
     speed: float | None = None,
-    read: Callable[[StrPath], pulseox.Recording] | None = None,
+    read: Callable[[StrPath], Recording] | None = None,
 ) -> Source:
     """Opens a source. The options are those of `readings`; `read` loads a file of samples."""
     kind = kind_of(source, protocol)
@@ -83,7 +85,7 @@ def open_source(
         return Simulator(fs or 100.0, speed)
     name = f"Replay of {Path(source).name}"
     if kind == "a file of samples":
-        recording = read(source) if read else pulseox.read(source, fs=fs)
+        recording = read(source) if read else io.read(source, fs=fs)
         with open(source, encoding="utf-8", errors="replace") as file:
             defaults = engine_options(file.read(_HEAD_CHARACTERS).splitlines())
         return _replay(name, recording, speed, defaults)
@@ -101,9 +103,7 @@ def open_source(
     return Stream(name, Pipe(descriptor), decoder, timed=timed)
 
 
-def _replay(
-    name: str, recording: pulseox.Recording, speed: float, defaults: dict[str, Any]
-) -> Playback:
+def _replay(name: str, recording: Recording, speed: float, defaults: dict[str, Any]) -> Playback:
     ir = recording.pleth if recording.ir is None else recording.ir
     if ir is None or not ir.size:
         raise ValueError(f"{name}: there are no samples to replay; `pulseox analyze` reads a trend")
@@ -124,7 +124,9 @@ def _replay_bytes(name: str, path: Path, decoder: Protocol, speed: float) -> Pla
     samples = joined(decoder.feed(path.read_bytes()), decoder.finish())
     missing = int(np.isnan(samples.ir).sum())
     if missing == len(samples):
-        raise ValueError(f"{path} holds no sample of the {decoder.name} protocol; check --protocol")
+        raise ValueError(
+            say("{} holds no sample of the {} protocol; check {protocol}", path, decoder.name)
+        )
     return Playback(
         name,
         samples.red,

@@ -10,6 +10,7 @@ import numpy as np
 
 from pulseox import devices
 from pulseox._util.arguments import choice
+from pulseox._util.messages import say
 from pulseox.devices import Samples
 
 PROTOCOLS = tuple(name for name in devices.__all__ if name.islower())
@@ -35,8 +36,11 @@ class Protocol:
         fs = getattr(module, "FS", None) if fs is None else fs
         if fs is None:
             raise ValueError(
-                f"the {name} protocol does not carry its sample rate; state it with --fs (in "
-                "Python, fs=). If you are unsure, guess: the monitor measures it, and will say"
+                f"the {name} protocol does not carry its sample rate; "
+                + say(
+                    "state it with {fs}. If you are unsure, guess: the monitor measures it, and "
+                    "will say"
+                )
             )
         self.name, self.fs = name, fs
         self.baud = 57600 if name == "protocentral" else 115200

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from pulseox._util.messages import Option, say
 from pulseox.devices import Samples
 from pulseox.live._sources.ports import Port
 from pulseox.live._sources.protocols import NOTHING, Protocol, joined
@@ -21,7 +22,7 @@ _MOST_SECONDS = 60  # of missing samples in one batch
 ADVICE = {
     Link.WAITING: "No samples have come yet. Check that the device is on and sending.",
     Link.SILENT: "The device has stopped sending. Check its power and its cable or link.",
-    Link.UNREADABLE: "Bytes are coming, but no samples. Check --protocol and --baud.",
+    Link.UNREADABLE: say("Bytes are coming, but no samples. Check {protocol} and {baud}."),
     Link.LOST: "The port has gone. Plug the device in again, and the monitor will reconnect.",
 }
 
@@ -57,8 +58,8 @@ class Stream(Source):
             samples = self._protocol.finish()
             if self._covered is None and not np.isfinite(samples.ir).any():
                 raise ValueError(
-                    f"{self.name} ended, and held no sample of the {self._protocol.name} "
-                    "protocol; check --protocol"
+                    f"{self.name} ended, and held no sample of the {self._protocol.name} protocol; "
+                    + say("check {protocol}")
                 ) from None
             self._link = Link.ENDED
         except ConnectionError:
@@ -116,8 +117,10 @@ class Stream(Source):
         if not known.all() and not self._damaged:
             self._damaged = True
             self._warnings.append(
-                "Some samples came damaged, and are marked as missing. If that goes on, check the "
-                "cable and --baud."
+                say(
+                    "Some samples came damaged, and are marked as missing. If that goes on, check "
+                    "the cable and {baud}."
+                )
             )
         if len(samples):
             self._covered = now
@@ -148,9 +151,10 @@ class Stream(Source):
             self.rate_warning = None
             return
         self.rate_warning = (
-            f"Samples arrive at {real:.1f} Hz, not the stated {self.fs:g} Hz, so the pulse rate "
-            f"reads {abs(self.fs / real - 1):.0%} too {'high' if real < self.fs else 'low'}. "
-            f"Start again with --fs {real:.1f}."
+            f"Samples arrive at {real:.1f} Hz, not the stated {self.fs:g} Hz, so "
+            f"the pulse rate reads {abs(self.fs / real - 1):.0%} too "
+            f"{'high' if real < self.fs else 'low'}. "
+            + say("Start again with {}.", Option("fs", round(real, 1)))
         )
         if not self._told_rate:
             self._told_rate = True

@@ -1,0 +1,52 @@
+"""Spreadsheets: xlsx, xls and ods."""
+
+from __future__ import annotations
+
+import csv
+import datetime
+import io
+from typing import IO
+
+from pulseox._util.extras import needs
+from pulseox._util.messages import say
+from pulseox.io._formats.guards import library
+from pulseox.io._request import Request
+from pulseox.io._table import Table, listed
+from pulseox.io._text.delimited import TextTable
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    if isinstance(value, (datetime.datetime, datetime.time)):
+        return value.isoformat(timespec="microseconds")
+    if isinstance(value, datetime.date):
+        return f"{value}T00:00:00.000000"
+    return f"{value.total_seconds()} s" if isinstance(value, datetime.timedelta) else value
+
+
+def read(file: IO[bytes], request: Request) -> Table:
+    """A sheet goes through the reader of text, which knows about titles and footers."""
+    with needs("files", "Reading a workbook"):
+        from python_calamine import CalamineWorkbook
+    with library("a workbook"):
+        book = CalamineWorkbook.from_filelike(file)
+    names, sheet = book.sheet_names, request.sheet
+    if sheet is not None and sheet not in names:
+        raise ValueError(f"there is no sheet {sheet!r}; the sheets are {listed(names)}")
+    with library("a workbook"):
+        sheets = {name: book.get_sheet_by_name(name) for name in ([sheet] if sheet else names)}
+        chosen = max(sheets, key=lambda name: sheets[name].height)
+        rows = sheets[chosen].to_python(skip_empty_area=False)
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t").writerows(map(_cell, row) for row in rows)
+    # Cells that are numbers have just been written with a point.
+    typed = any(isinstance(c, float) and not c.is_integer() for row in rows[:2000] for c in row)
+    table = TextTable(io.BytesIO(text.getvalue().encode()), None if typed else request.mark)
+    table.format, table.place = "workbook", "row"
+    if sum(found.height > 0 for found in sheets.values()) > 1:
+        table.warn(
+            f'Read "{chosen}", the longest of the sheets {listed(names)}; '
+            + say("{sheet} chooses another.")
+        )
+    return table
