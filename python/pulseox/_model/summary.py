@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pulseox import dsp
+from pulseox._core import dsp as _native
 from pulseox._model.status import Status, flags_in, label
 from pulseox._util.arguments import Floats
 
@@ -85,9 +85,8 @@ def _desaturations(time: Floats, spo2: Floats, step: float, drop: float) -> list
     """`spo2` has no NaN, and each reading stands for `step` seconds."""
     window = min(max(1, round(_BASELINE_SECONDS / step)), spo2.size)
     start_level = _median(spo2[: max(1, round(_SHORTEST_EVENT / step))])
-    baseline = dsp.sliding_median(np.r_[np.full(window, start_level), spo2], window)[
-        window - 1 : -1
-    ]
+    padded = np.r_[np.full(window, start_level), spo2]
+    baseline = _native.Sliding("median", window).process(padded)[window - 1 : -1]
     threshold = baseline - drop + 1e-9
     gap_after = np.r_[np.diff(time) > step + _LONGEST_GAP, True]
     starts = np.flatnonzero(spo2 <= threshold)

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "pulseox/archive.hpp"
 #include "pulseox/devices/losses.hpp"
 
 namespace pulseox::devices {
@@ -27,6 +28,11 @@ class LineReader {
   // Red and infrared in turn; NaN for a lost sample.
   std::vector<double> feed(std::string_view data);
   Losses losses() const { return losses_; }
+
+  void state(Archive& archive) {
+    archive(columns_, width_, last_width_, length_, good_length_, losses_);
+    archive.resizable(text_);
+  }
 
  private:
   struct Line;
