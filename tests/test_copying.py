@@ -85,8 +85,6 @@ def through_pickle(protocol, stream):
 
 COPIES = [copy.copy, copy.deepcopy]
 PICKLES = [functools.partial(through_pickle, p) for p in range(pickle.HIGHEST_PROTOCOL + 1)]
-# These copy, but refuse to be pickled.
-UNPICKLED = {"arduino"}
 
 
 def plain(result):
@@ -103,17 +101,9 @@ def test_a_twin_goes_on_from_the_same_point_and_shares_nothing(name):
         give(stream, samples[:cut])
         give(untouched, samples[:cut])
         expected = plain(give(untouched, samples[cut:]))
-        ways = COPIES if name in UNPICKLED else COPIES + PICKLES
-        twins = [way(way(stream)) for way in ways]
+        twins = [way(way(stream)) for way in COPIES + PICKLES]
         for each in [*twins, stream]:
             np.testing.assert_equal(plain(give(each, samples[cut:])), expected)
-
-
-@pytest.mark.parametrize("way", PICKLES)
-@pytest.mark.parametrize("name", UNPICKLED)
-def test_what_cannot_be_pickled_says_so(name, way):
-    with pytest.raises(TypeError, match="cannot be pickled"):
-        way(STREAMS[name][0]())
 
 
 @pytest.mark.parametrize("way", COPIES + PICKLES)
