@@ -4,6 +4,7 @@ Start with `analyze` for a recording, or `Oximeter` for a stream. This is not a 
 """
 
 import importlib
+import sys
 from typing import TYPE_CHECKING
 
 from pulseox import curves
@@ -39,6 +40,10 @@ __all__ = [
     "simulate",
     "spot_check",
 ]
+
+# The pickles of release 0.1.0 look for our public classes in these modules.
+for _old in "_batch", "_hrv", "_oximeter", "_simulator", "_status", "_summary", "_vitals":
+    sys.modules[f"{__name__}.{_old}"] = sys.modules[__name__]
 
 if TYPE_CHECKING:
     from pulseox import calibration, devices, dsp, fixed, live
