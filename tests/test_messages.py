@@ -87,3 +87,11 @@ def test_a_warning_that_is_an_error_loses_no_reading():
     assert raised == 1
     pushed = pulseox.Vitals.concatenate(parts)
     np.testing.assert_array_equal([pushed.time, pushed.ratio], [whole.time, whole.ratio])
+
+
+def test_a_table_of_many_files_spells_flags(tmp_path):
+    (tmp_path / "a.csv").write_text("red,ir\n" + "5,6\n4,7\n" * 20)
+    (tmp_path / "b.csv").write_text("".join(f"{10 * i},{i % 2},{i % 3}\n" for i in range(40)))
+    assert cli.main(["analyze", str(tmp_path), "--out", str(tmp_path / "out.json")]) == 1
+    table = (tmp_path / "out.json").read_text()
+    assert " with --fs," in table and "--red and --ir settle it" in table

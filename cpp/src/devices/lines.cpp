@@ -21,9 +21,10 @@ std::optional<double> number(std::string_view token) {
   if (token.size() == 3 && to_lower(token[0]) == 'n' && to_lower(token[1]) == 'a' &&
       to_lower(token[2]) == 'n')
     return kNaN;
-  const char* const end = token.data() + token.size();
+  const char* const start = token.data();
+  const char* const end = start + token.size();
   double value = kNaN;
-  const bool whole = text::read_decimal(token.data(), end, '.', value) == end;
+  const bool whole = text::read_decimal(start, end, '.', value) == end;
   return whole && std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 

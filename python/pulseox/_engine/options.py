@@ -36,6 +36,13 @@ class Tuning(TypedDict):
     smoothing: str | None
 
 
+def default_of(name: str) -> str:
+    """The default of an option in `Tuning`, as it would be typed."""
+    default = _TUNING[name][0]
+    values = default if isinstance(default, tuple) else (default,)
+    return " ".join(value if isinstance(value, str) else f"{value:g}" for value in values)
+
+
 def as_curve(curve: Curve | str | os.PathLike[str], method: str, stacklevel: int) -> Curve:
     """The curve itself, or the one in a calibration file. Warns if it is for another method."""
     if isinstance(curve, (str, os.PathLike)):

@@ -70,15 +70,19 @@ def _is_summary(path: str) -> bool:
 
 
 def _record(result: FileResult) -> dict[str, Any]:
-    blank = {"file": result.path, **dict.fromkeys(_FIGURES, math.nan)}
-    record = blank | result._record | {"error": result.error and with_flags(result.error)}
-    return record | {"warnings": [*map(with_flags, result.warnings)]}
+    blank = {"file": result.path, **dict.fromkeys(_FIGURES, math.nan), "warnings": []}
+    return blank | result._record | {"error": result.error}
 
 
 def _write(path: str, records: list[dict[str, Any]]) -> None:
+    def cell(value: list[str] | str | None) -> str | None:
+        if isinstance(value, list):
+            return " ".join(map(with_flags, value))
+        return value and with_flags(value)
+
     def texts(name: str) -> np.ndarray:
         cells = [record.get(name) for record in records]
-        return np.array([" ".join(c) if isinstance(c, list) else c for c in cells], object)
+        return np.array([cell(value) for value in cells], object)
 
     columns = {
         "file": texts("file"),

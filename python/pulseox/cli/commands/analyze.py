@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from pulseox._analysis.one_file import Analysis, analyze_file
-from pulseox._engine.options import METHODS, SMOOTHINGS, TRANSFORMS, Tuning
+from pulseox._engine.options import METHODS, SMOOTHINGS, TRANSFORMS, Tuning, default_of
 from pulseox._report.summary_text import GENERIC_CURVE, duration_text, summary_rows, table
 from pulseox._util.extras import needs
 from pulseox._util.files import check_target, replacing
@@ -60,12 +60,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_curve(parser, default=None, shown="as recorded, or generic")
     add = parser.add_argument_group("tuning the engine").add_argument
     add("--interval", type=float, metavar="S", help="seconds between readings (default: 1)")
-    add("--hold", type=float, metavar="S", help="robust: seconds to hold a good value (default: 4)")
-    add("--window", type=float, metavar="S", help="other methods: seconds a reading (default: 5)")
-    add("--band", type=float, nargs=2, metavar="HZ", help="their pass band (default: 0.5 3)")
-    add("--order", type=int, metavar="N", help="the poles in their filters (default: 10)")
-    add("--transform", choices=TRANSFORMS, help="how they find the pulse (default: goertzel)")
-    add("--smoothing", choices=SMOOTHINGS, help="for peak_valley (default: mean)")
+
+    def tune(name: str, about: str, **more: Any) -> None:
+        add(f"--{name}", help=f"{about} (default: {default_of(name)})", **more)
+
+    tune("hold", "robust: seconds to hold a good value", type=float, metavar="S")
+    tune("window", "other methods: seconds a reading", type=float, metavar="S")
+    tune("band", "their pass band", type=float, nargs=2, metavar="HZ")
+    tune("order", "the poles in their filters", type=int, metavar="N")
+    tune("transform", "how they find the pulse", choices=TRANSFORMS)
+    tune("smoothing", "for peak_valley", choices=SMOOTHINGS)
     add("--zero-phase", action="store_const", const=True, help="log_rms: filter both ways")
     parser.set_defaults(engine=lambda args: given(args, *_ENGINE))
 
