@@ -16,6 +16,8 @@ from pulseox.curves import Curve
 __version__ = "0.1.0"
 
 __all__ = [
+    "Agreement",
+    "Comparison",
     "Curve",
     "Desaturation",
     "FileResult",
@@ -31,6 +33,7 @@ __all__ = [
     "analyze_files",
     "analyze_pleth",
     "calibration",
+    "compare_readings",
     "curves",
     "devices",
     "dsp",
@@ -48,6 +51,8 @@ for _old in "_batch", "_hrv", "_oximeter", "_simulator", "_status", "_summary", 
 if TYPE_CHECKING:
     from pulseox import calibration, devices, dsp, fixed, live
     from pulseox._analysis.many_files import FileResult, analyze_files
+    from pulseox._analysis.parity.agreement import Agreement
+    from pulseox._analysis.parity.comparison import Comparison, compare_readings
     from pulseox._engine.simulator import Simulation, simulate
     from pulseox._model.hrv import Hrv
     from pulseox._model.summary import Desaturation, Summary
@@ -55,6 +60,8 @@ if TYPE_CHECKING:
 else:
     # Loaded on first use, so that `import pulseox` costs little more than NumPy.
     _HOMES = {
+        "Agreement": "_analysis.parity.agreement",
+        "Comparison": "_analysis.parity.comparison",
         "Desaturation": "_model.summary",
         "FileResult": "_analysis.many_files",
         "Hrv": "_model.hrv",
@@ -62,6 +69,7 @@ else:
         "Simulation": "_engine.simulator",
         "Summary": "_model.summary",
         "analyze_files": "_analysis.many_files",
+        "compare_readings": "_analysis.parity.comparison",
         "read": "io",
         "simulate": "_engine.simulator",
     }
