@@ -129,6 +129,16 @@ def test_edf_channels_keep_their_own_rates(clean, tmp_path, write):
     assert "states 20 data records, and the file holds 19" in cut.warnings[0]
 
 
+@pytest.mark.parametrize("digital", [(-32768, 32767), (0, 4095), (0, 255)])
+@pytest.mark.parametrize("top", [100, 127])
+def test_edf_scaling_leaves_whole_readings_whole(digital, top, tmp_path):
+    edfio = pytest.importorskip("edfio")
+    spo2 = np.arange(70.0, 101)
+    signal = edfio.EdfSignal(spo2, 1, label="SpO2", physical_range=(0, top), digital_range=digital)
+    edfio.Edf([signal]).write(tmp_path / "a.edf")
+    np.testing.assert_array_equal(pulseox.read(tmp_path / "a.edf").trend.spo2, spo2)
+
+
 def test_a_pickle_is_never_loaded(tmp_path):
     class Trap:
         def __reduce__(self):

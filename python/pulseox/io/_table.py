@@ -68,6 +68,7 @@ class Table:
         units: The units that are given apart from the names, by column.
         hex_bits: The width of each hexadecimal column.
         rates: The sample rates that the file states, by column.
+        steps: What one count of the file's integers is worth, by column, if it scales them.
         origins: Seconds that were taken off a column of times, to keep its precision.
         preamble: The text above the table.
         skipped: How many lines that are not blank the last reading left out.
@@ -82,6 +83,7 @@ class Table:
         self.units: dict[int, str] = {}
         self.hex_bits: dict[int, int] = {}
         self.rates: dict[int, float] = {}
+        self.steps: dict[int, float] = {}
         self.origins: dict[int, float] = {}
         self.preamble = ""
         self.skipped = 0

@@ -5,12 +5,24 @@ from __future__ import annotations
 import numpy as np
 
 from pulseox._model.vitals import Vitals
+from pulseox._util.arguments import Floats
 from pulseox._util.messages import say
-from pulseox.io._table import Table, Tally, counted
+from pulseox.io._table import Table, Tally, bounded, counted
 from pulseox.io._time.stamps import Clock, median
 
 # Oximeters write 0, 127, 255 or 511 where they have no reading.
 _REAL = {"spo2": (0, 100), "pulse_rate": (0, 254)}
+
+
+def _as_written(values: Floats, step: float) -> Floats:
+    """The shortest decimals that the file's integers stand for: 90, where scaling gave 89.998."""
+    result = values
+    for decimals in (2, 1, 0) if step else ():
+        # Some writers truncate, so allow a whole step where that is small beside the last digit.
+        reach = step if step < 0.1 * 10.0**-decimals else step / 2
+        rounded = np.round(values, decimals)
+        result = np.where(np.abs(rounded - values) <= reach * 0.999999, rounded, result)
+    return result
 
 
 def read_trend(
@@ -37,6 +49,7 @@ def read_trend(
     values = {}
     for role, column in channels.items():
         low, high = _REAL[role]
+        columns[column] = _as_written(bounded(columns[column]), table.steps.get(column, 0.0))
         codes = (columns[column] <= low) | (columns[column] > high + 0.01)
         values[role] = np.where(codes, np.nan, np.minimum(columns[column], high))
         label = table.label(column).replace("{", "{{").replace("}", "}}")

@@ -56,5 +56,9 @@ def read(file: IO[bytes], request: Request) -> Table:
 
     table = ArrayTable("EDF", [(signal.label, loader(signal)) for signal in signals])
     table.rates = {i: float(signal.sampling_frequency) for i, signal in enumerate(signals)}
+    with library("EDF"):
+        for i, signal in enumerate(signals):
+            if counts := signal.digital_max - signal.digital_min:
+                table.steps[i] = abs((signal.physical_max - signal.physical_min) / counts)
     table.warnings += doubts
     return table

@@ -25,4 +25,5 @@ def read(header: Path) -> Table:
         names = [label or "" for label in record.sig_name]
         table = ArrayTable("WFDB", list(zip(names, record.e_p_signal, strict=True)))
         table.rates = {i: float(record.fs * n) for i, n in enumerate(record.samps_per_frame)}
+        table.steps = {i: 1 / abs(gain) for i, gain in enumerate(record.adc_gain or ()) if gain}
     return table
