@@ -99,8 +99,6 @@ def test_rows_table_and_repr():
     assert list(table) == list(vars(vitals[-1]))
     assert (len(table), table.spo2.iloc[-1]) == (20, vitals[-1].spo2)
     assert repr(vitals).startswith("<Vitals: 20 readings, 1 to 20 s; SpO2 97.0 % in")
-    with pytest.raises(TypeError, match="slice its columns"):
-        vitals[2:4]
 
 
 def test_every_flag_is_explained():

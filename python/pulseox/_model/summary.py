@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from pulseox._core import dsp as _native
 from pulseox._model.status import Status, flags_in, label
 from pulseox._util.arguments import Floats
+from pulseox._util.strict_json import plain
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -71,6 +72,14 @@ class Summary:
     odi3: float
     odi4: float
     flagged: dict[str, float]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Converts the figures for `json.dumps`, or for a web framework's response.
+
+        Returns:
+            Each field by name, as strict JSON: None stands for NaN.
+        """
+        return {name: plain(value) for name, value in asdict(self).items()}
 
 
 def _median(values: Floats) -> float:

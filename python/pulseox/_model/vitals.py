@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 import numpy as np
 
-from pulseox._model.status import Status
+from pulseox._model.clock import ClockTime, Moment, as_seconds, seconds_at
+from pulseox._model.status import Status, flags_in
 from pulseox._util.arguments import Floats, bounded
+from pulseox._util.strict_json import plain
 from pulseox.curves import Curve
 
 if TYPE_CHECKING:
@@ -36,6 +38,16 @@ class Reading:
     age: float
     status: Status
 
+    def to_dict(self) -> dict[str, Any]:
+        """Converts the reading for `json.dumps`, or for a web framework's response.
+
+        Returns:
+            Each field by name, as strict JSON: None stands for NaN, and `status` is a list of the
+            flags' names, such as `["MOVEMENT", "HELD"]`.
+        """
+        values = {name: plain(getattr(self, name)) for name in COLUMNS}
+        return values | {"status": _flag_names(self.status)}
+
 
 COLUMNS = tuple(column.name for column in fields(Reading))
 _BEAT_COLUMNS = ("beats", "beat_intervals", "beat_match")
@@ -45,11 +57,16 @@ def _none() -> Floats:
     return np.empty(0)
 
 
+def _flag_names(status: int) -> list[str]:
+    return [str(flag.name) for flag in flags_in(status)]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Vitals:
     """Readings as columns. A value that cannot be measured is NaN, and `status` says why.
 
-    `len`, indexing and iteration work on the readings.
+    `len`, indexing and iteration work on the readings. One index gives a `Reading`. A slice, a mask
+    or a list of indices gives `Vitals`, as `between` does for a span of time.
 
     Attributes:
         time: Seconds from the first sample.
@@ -68,6 +85,8 @@ class Vitals:
             there are no beats.
         method: How R was measured, if known.
         curve: How R became SpO2, if known.
+        clock: What the clock read at time 0, if known: a `datetime.datetime`, or a
+            `datetime.time` where the source has no date.
     """
 
     time: Floats = field(default_factory=_none)
@@ -86,6 +105,7 @@ class Vitals:
     _: KW_ONLY
     method: str | None = None
     curve: Curve | None = None
+    clock: ClockTime | None = None
 
     @staticmethod
     def concatenate(parts: Iterable[Vitals]) -> Vitals:
@@ -95,7 +115,7 @@ class Vitals:
             parts: The results, in order.
 
         Returns:
-            All their readings and beats, with the method and curve of the first.
+            All their readings and beats, with the method, curve and clock of the first.
         """
         parts = list(parts)
         if not parts:
@@ -105,16 +125,18 @@ class Vitals:
             for name in COLUMNS + _BEAT_COLUMNS
         }
         shape = next((part.beat_shape for part in reversed(parts) if part.beats.size), _none())
-        return Vitals(**joined, beat_shape=shape, method=parts[0].method, curve=parts[0].curve)
+        return replace(parts[0], **joined, beat_shape=shape)
 
     @staticmethod
     def from_trend(
-        time: ArrayLike, spo2: ArrayLike, *, pulse_rate: ArrayLike | None = None
+        time: ArrayLike | Sequence[Moment], spo2: ArrayLike, *, pulse_rate: ArrayLike | None = None
     ) -> Vitals:
         """Wraps another oximeter's readings, so that they can be summarised and plotted.
 
         Args:
-            time: Seconds, rising.
+            time: Rising seconds; or durations, dates or times of day, in NumPy's, pandas's or
+                `datetime`'s form. Dates and times of day become seconds from the first, which
+                becomes `clock`.
             spo2: Per cent, and NaN where it is missing.
             pulse_rate: Beats a minute.
 
@@ -125,7 +147,8 @@ class Vitals:
             ValueError: If the lengths differ, `time` does not rise, or `spo2` is not in per cent.
         """
         bounded("time", time), bounded("spo2", spo2), bounded("pulse_rate", pulse_rate)
-        time, spo2 = np.array(time, dtype=np.float64), np.array(spo2, dtype=np.float64)
+        time, clock = as_seconds("time", time)
+        spo2 = np.array(spo2, dtype=np.float64)
         blank = np.full(time.shape, np.nan)
         rate = blank if pulse_rate is None else np.array(pulse_rate, dtype=np.float64)
         if time.ndim != 1 or not time.shape == spo2.shape == rate.shape:
@@ -133,7 +156,10 @@ class Vitals:
                 "a trend needs one value for each time, but the shapes are "
                 f"{time.shape} (time), {spo2.shape} (spo2) and {rate.shape} (pulse_rate)"
             )
-        if not (np.isfinite(time).all() and (np.diff(time) > 0).all()):
+        if not np.isfinite(time).all():
+            row = np.isfinite(time).argmin()
+            raise ValueError(f"time must rise, but is missing in row {row}; drop such rows")
+        if not (np.diff(time) > 0).all():
             raise ValueError("time must rise from each reading to the next; sort the rows")
         known = spo2[~np.isnan(spo2)]
         if known.size and not (known.min() > 0 and 1 < known.max() <= 100):
@@ -145,17 +171,73 @@ class Vitals:
         unknown = {name: blank.copy() for name in COLUMNS}
         given = {"time": time, "spo2": spo2, "pulse_rate": rate.copy(), "age": np.zeros(time.size)}
         columns: dict[str, Any] = {**unknown, **given, "status": status}
-        return Vitals(**columns)
+        return Vitals(**columns, clock=clock)
 
     def __len__(self) -> int:
         return len(self.time)
 
-    def __getitem__(self, index: int) -> Reading:
+    @overload
+    def __getitem__(self, index: slice | list[int] | list[bool] | NDArray[Any]) -> Vitals: ...  # type: ignore[overload-overlap]
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Reading: ...
+    def __getitem__(self, index: Any) -> Reading | Vitals:
+        if isinstance(index, slice) or np.ndim(index):
+            return self._part(index)
+        if not isinstance(index, SupportsIndex):
+            raise TypeError(
+                f"Vitals takes an index, a slice or a mask, not {index!r}; a column is an "
+                "attribute, and `between` takes times"
+            )
         row: dict[str, Any] = {name: getattr(self, name)[index] for name in COLUMNS}
-        if np.ndim(row["time"]):
-            raise TypeError(f"Vitals takes one index, not {index!r}; slice its columns instead")
         status = Status(int(row.pop("status")))
         return Reading(**{name: float(value) for name, value in row.items()}, status=status)
+
+    def _part(self, index: Any) -> Vitals:
+        """Those readings, each with the beats since the reading before it."""
+        try:
+            rows = np.arange(len(self))[index]
+        except TypeError:
+            raise TypeError(
+                f"a slice counts readings, so it takes whole numbers, not {index!r}; "
+                "`between` takes times"
+            ) from None
+        if rows.ndim != 1 or (np.diff(rows) <= 0).any():
+            raise ValueError("readings stay in the order of their times, so the indices must rise")
+        # The last reading also has the beats after it, so that no beat is lost in a split.
+        owners = np.minimum(np.searchsorted(self.time, self.beats), len(self) - 1)
+        return self._taken(rows, np.flatnonzero(np.isin(owners, rows)))
+
+    def _taken(self, rows: NDArray[np.intp], beats: NDArray[np.intp]) -> Vitals:
+        part: dict[str, Any] = {name: getattr(self, name)[rows] for name in COLUMNS}
+        for name in _BEAT_COLUMNS:
+            values = getattr(self, name)
+            part[name] = values[beats] if values.size else values
+        if part["beat_intervals"].size:
+            # Or HRV would take the intervals on both sides of a cut for neighbours.
+            part["beat_intervals"][1:][np.diff(beats) > 1] = np.nan
+        return replace(self, **part, beat_shape=self.beat_shape if beats.size else _none())
+
+    def between(self, start: Moment | None = None, end: Moment | None = None) -> Vitals:
+        """Selects a span of time. The times and the clock stay as they are.
+
+        Args:
+            start: The first moment to keep: seconds, as in `time`, or a duration. Where there is
+                a `clock`, also a date and time, or a time of day. None is the beginning.
+            end: The first moment to leave out, in the same forms. None keeps the rest.
+
+        Returns:
+            The readings and the beats from `start` up to `end`.
+
+        Raises:
+            ValueError: If `end` is before `start`, or a clock time is given and there is no clock.
+        """
+        last = float(self.time[-1]) if len(self) else 0.0
+        low = -np.inf if start is None else seconds_at("start", start, self.clock, last)
+        high = np.inf if end is None else seconds_at("end", end, self.clock, last)
+        if not low <= high:
+            raise ValueError(f"start must be a time before end, but they are {start} and {end}")
+        rows = np.flatnonzero((self.time >= low) & (self.time < high))
+        return self._taken(rows, np.flatnonzero((self.beats >= low) & (self.beats < high)))
 
     def __iter__(self) -> Iterator[Reading]:
         return (self[index] for index in range(len(self)))
@@ -218,6 +300,23 @@ class Vitals:
         from pulseox._report.recording_plots import plot
 
         return plot(self, ax, panels)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Converts the readings for `json.dumps`, or for a web framework's response.
+
+        Returns:
+            Strict JSON, with a list for each array and None for NaN. `status` has a list of the
+            flags' names for each reading, `curve` is the curve's name, and `clock` is in ISO 8601.
+        """
+        arrays = (*COLUMNS, *_BEAT_COLUMNS, "beat_shape")
+        values = {name: plain(getattr(self, name)) for name in arrays}
+        names = {status: _flag_names(status) for status in set(values["status"])}
+        return values | {
+            "status": [names[status].copy() for status in values["status"]],
+            "method": self.method,
+            "curve": self.curve and self.curve.name,
+            "clock": plain(self.clock),
+        }
 
     def to_pandas(self) -> pd.DataFrame:
         """Converts the readings to a table.

@@ -1,15 +1,15 @@
 """What the commands write to the terminal."""
 
 import json
-import math
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
-from typing import Any, Protocol
+from typing import Protocol
 
 from pulseox._util.messages import Option, spell
+from pulseox._util.strict_json import plain
 
 
 def flag(option: Option) -> str:
@@ -40,21 +40,9 @@ def warn(sentence: str) -> None:
     note(f"warning: {with_flags(sentence)}")
 
 
-def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, str):
-        return with_flags(value)
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, (list, tuple)):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def print_json(value: object) -> None:
     """Writes strict JSON to stdout: NaN becomes null."""
-    print(json.dumps(_plain(value), indent=2, allow_nan=False))
+    print(json.dumps(plain(value, with_flags), indent=2, allow_nan=False))
 
 
 class Progress(Protocol):
