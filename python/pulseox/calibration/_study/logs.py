@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,8 @@ from pulseox.calibration._study.align import DAY, MAX_LAG, Log, each_second, pai
 from pulseox.calibration._study.columns import Choices, Ledger, Sheet
 from pulseox.calibration._study.pair_tables import VALUE_OPTIONS
 from pulseox.curves import GENERIC, Curve
+from pulseox.fixed._oximeter import TARGETS
+from pulseox.fixed._recordings import analyze_light
 from pulseox.io._read import load
 from pulseox.io._request import Request
 
@@ -99,12 +102,17 @@ def _dc_advice(light: Recording, entry: Entry, least: float | None) -> list[str]
     return [advice] if min(red, ir) < least else []
 
 
-def _measure(light: Recording, method: str, curve: Curve | None) -> Log:
+def _measure(light: Recording, method: str, curve: Curve | None, tell: Callable[..., None]) -> Log:
     assert light.red is not None and light.ir is not None
-    oximeter = Oximeter(light.fs, method=method, curve=curve or GENERIC)
-    # A truly low SpO2 draws the warning of a swap, and the correlation is the better test.
-    with collect_warnings():
-        vitals = oximeter.push(light.red, light.ir)
+    if method in TARGETS:
+        with collect_warnings() as changes:
+            vitals = analyze_light(light.red, light.ir, light.fs, method, curve or GENERIC)
+        tell(*changes)
+    else:
+        oximeter = Oximeter(light.fs, method=method, curve=curve or GENERIC)
+        # A truly low SpO2 draws the warning of a swap, and the correlation is the better test.
+        with collect_warnings():
+            vitals = oximeter.push(light.red, light.ir)
     # A held value is what a display shows, but it is no new measurement of R.
     values = vitals.spo2 if curve else np.where(vitals.age > 0, np.nan, vitals.ratio)
     name = "the reading" if curve else "R"
@@ -176,7 +184,7 @@ def read_session(
         reference, sessions = _reference_log(entry, choices, ledger, []), {}
         for method in purpose.methods:
             try:
-                device = _measure(light, method, purpose.curve)
+                device = _measure(light, method, purpose.curve, partial(ledger.warn, where))
                 sessions[method] = _pair(entry, device, reference, role == "R", choices)
             except ValueError as error:
                 if not sessions:

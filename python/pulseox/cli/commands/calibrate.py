@@ -19,6 +19,7 @@ from pulseox.calibration._fitting.models import MODELS
 from pulseox.cli.console import note, print_json, progress
 from pulseox.cli.options import UsageError
 from pulseox.cli.study_options import StudyOptions, Warnings, add_study, print_blocks, title_of
+from pulseox.fixed._oximeter import TARGETS
 
 if TYPE_CHECKING:
     from pulseox.calibration._fitting.procedure import Calibration
@@ -42,8 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--model", choices=MODELS, default="quadratic", help="(default: quadratic)")
     add(
         "--method",
-        choices=METHODS,
-        help="how R is measured from raw light (default: robust), or how a logged R was",
+        choices=(*METHODS, *TARGETS),
+        help="the method or integer kernel that measures R from raw light (default: robust), "
+        "or that measured a logged R",
     )
     add(
         "--min-dc",
