@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "arrays.hpp"
@@ -46,6 +47,13 @@ py::tuple losses(Shared<Reader>& self) {
   return py::make_tuple(lost.skipped_bytes, lost.lost_samples);
 }
 
+py::tuple findings(Shared<LineReader>& self) {
+  const auto [channels, guessed, message] = self.use(0, [](LineReader& reader) {
+    return std::tuple(reader.channels(), reader.order_guessed(), reader.message());
+  });
+  return py::make_tuple(channels, guessed, py::bytes(message));
+}
+
 py::array_t<double> demultiplex(Shared<Demultiplexer>& self, py::handle codes, bool last) {
   const Doubles x(Signal(codes, "codes").array);
   const double* data = x.data();
@@ -86,7 +94,8 @@ void register_devices(py::module_&& m) {
         return LineReader(LineReader::Columns{red, ir});
       }))
       .def("feed", feed_values<LineReader>)
-      .def("losses", losses<LineReader>);
+      .def("losses", losses<LineReader>)
+      .def("findings", findings);
   stateful<Demultiplexer>(m, "Demultiplexer")
       .def(made_by(+[] { return Demultiplexer(); }))
       .def("process", demultiplex);

@@ -70,6 +70,7 @@ void register_text(py::module_&& m) {
   m.def("scan", scan);
   m.def("colours_in", colours_in);
   m.def("is_derived", text::is_derived);
+  m.def("is_waveform", text::is_waveform);
 }
 
 }  // namespace pulseox::bindings

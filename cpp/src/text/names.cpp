@@ -20,6 +20,10 @@ constexpr std::string_view kDerivedWords[] = {
     "dc",    "filt",  "filtered", "diff",  "difference", "delta",    "status",     "state",
     "tag",   "flag",  "valid",    "alarm", "reminder",   "conf",     "confidence", "quality",
     "ratio", "mean",  "avg",      "rms",   "zone",       "interval", "temp"};
+// A pulse waveform of no stated colour. The stems may go on, as "plethysmogram" does.
+constexpr std::string_view kWaveformWords[] = {"ppg", "bvp"};
+constexpr std::string_view kWaveformStems[] = {"pleth", "photopleth", "pulsewave"};
+constexpr std::string_view kSignalNames[] = {"signal", "s", "raw", "value", "adc", "green", "wave"};
 
 bool is_upper(char c) { return c >= 'A' && c <= 'Z'; }
 bool is_lower(char c) { return c >= 'a' && c <= 'z'; }
@@ -29,10 +33,7 @@ bool is_in_word(char c) {
 
 // Removes `word` from the front of `text`, if it is there in any letter case.
 bool take_prefix(std::string_view& text, std::string_view word) {
-  const auto same = [](char lower, char c) { return lower == (is_upper(c) ? c - 'A' + 'a' : c); };
-  if (text.size() < word.size() || !std::equal(word.begin(), word.end(), text.begin(), same)) {
-    return false;
-  }
+  if (!same_letters(word, text.substr(0, word.size()))) return false;
   text.remove_prefix(word.size());
   return true;
 }
@@ -93,6 +94,23 @@ bool is_derived(std::string_view name) {
     }
   }
   return false;
+}
+
+bool is_waveform(std::string_view name) {
+  bool after_pulse = false;
+  for (auto word = take_word(name); !word.empty(); word = take_word(name)) {
+    if (after_pulse && take_prefix(word, "wave")) return true;
+    after_pulse = same_letters("pulse", word);
+    take_prefix(word, "raw");
+    if (take_any(word, kWaveformStems)) return true;
+    if (take_any(word, kWaveformWords) && word.empty()) return true;
+  }
+  return false;
+}
+
+bool is_some_signal(std::string_view name) {
+  return std::any_of(std::begin(kSignalNames), std::end(kSignalNames),
+                     [name](std::string_view known) { return same_letters(known, name); });
 }
 
 }  // namespace pulseox::text

@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <limits>
+#include <string_view>
 
 namespace pulseox::text {
 
@@ -17,6 +18,16 @@ inline constexpr std::array<double, 23> kTens = {1e0,  1e1,  1e2,  1e3,  1e4,  1
                                                  1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+// Whether `text` is `lower` in any letter case.
+inline bool same_letters(std::string_view lower, std::string_view text) {
+  if (text.size() != lower.size()) return false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    if (lower[i] != (c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c)) return false;
+  }
+  return true;
+}
 
 // The digits in [p, end) times ten to the `power`, where plain arithmetic would round twice.
 inline double round_exactly(const char* p, const char* end, int power) {

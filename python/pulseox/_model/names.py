@@ -1,6 +1,6 @@
 """What a column's name says it holds, in a recording or in a study's files.
 
-The words for red and IR are in cpp/src/text/names.cpp, since the decoder of live lines needs them.
+The words for light are in cpp/src/text/names.cpp, since the decoder of live lines needs them.
 """
 
 import re
@@ -12,7 +12,6 @@ from pulseox._core import text as _native
 _BRACKETS = r"\s*[(\[][^)\]]*[)\]]"
 _SPO2 = "spo2(?:pct|percent)?|osat|o2sat|(?:oxygen|o2)?saturation|oxygen(?:level)?"
 _WORDS = {
-    "pleth": r"(?:raw)?(?:(?:photo)?pleth\w*|ppg|bvp|pulsewave\w*)",
     "spo2": f"{_SPO2}|sao2",
     "pulse_rate": r"pulse|pulserate|heartrate|heart|pr|hr|bpm",
     "time": r"(?:unix|host|device|elapsed|epoch|system|rel)?"
@@ -76,7 +75,8 @@ def role_of(name: str) -> str | None:
     colours = _native.colours_in(spaced)
     if len(colours) > 1 or _native.is_derived(spaced):
         return None
-    roles = colours + [r for r, form in _WORDS.items() if any(re.fullmatch(form, w) for w in words)]
+    roles = colours + ["pleth"] * _native.is_waveform(spaced)
+    roles += [r for r, form in _WORDS.items() if any(re.fullmatch(form, w) for w in words)]
     if roles:
         return "time" if "time" in roles else roles[0]
     return "time" if re.fullmatch(_BARE_TIME, plain(name[:200], keep_unit=False)) else None

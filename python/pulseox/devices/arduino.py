@@ -19,23 +19,41 @@ _STYLES = {"plain": "{},{}\r\n", "equals": "red={}, ir={}\r\n", "plotter": "Red:
 class Decoder(Counting):
     """Reads `123,456`, `red=123, ir=456` and `Red:123 IR:456`, a sample to a line.
 
-    Labels may come in any order and case, and among others. Two bare numbers are red and then
-    infrared, unless a header line names the columns. The colours have the same names as in a file,
-    such as `ppg_ir`. A line of other words is a message, and is skipped. Any other line, or one of
-    over 1024 bytes, is a lost sample.
+    Labels may come in any order and case, and among others. The colours have the same names as in
+    a file, such as `ppg_ir` or `IR value`. Two bare numbers are red and then infrared, unless a
+    header line names the columns; see `order_guessed`. A line of other words is a message, and is
+    skipped. Any other line, or one of over 1024 bytes, is a lost sample.
+
+    These forms are also read, once four lines in a row have had them: a counter before two bare
+    numbers, a line for each colour in turn, and one channel (`512`, `IR=456, BPM=71`,
+    `Signal 512`, `S512`, or PulseSensor's `72,833,512`). One channel comes as `ir`, whatever its
+    colour, and `red` is then NaN; see `channels`.
 
     Args:
         red_column: Which of a line's bare numbers is red, from 0.
         ir_column: Which is infrared. Give both or neither.
+        pleth_column: Which is the only channel, in place of the two colours.
 
     Raises:
-        ValueError: If only one column is given, or both are the same.
+        ValueError: If only one colour's column is given, both are the same, or they come with
+            `pleth_column`.
     """
 
     _reader: _native.LineReader
 
-    def __init__(self, *, red_column: int | None = None, ir_column: int | None = None) -> None:
-        if red_column is None and ir_column is None:
+    def __init__(
+        self,
+        *,
+        red_column: int | None = None,
+        ir_column: int | None = None,
+        pleth_column: int | None = None,
+    ) -> None:
+        if pleth_column is not None:
+            if red_column is not None or ir_column is not None:
+                raise ValueError("give pleth_column, or red_column and ir_column, but not both")
+            column = whole("pleth_column", pleth_column, 0, 511)
+            self._reader = _native.LineReader(column, column)
+        elif red_column is None and ir_column is None:
             self._reader = _native.LineReader()
         elif red_column is None or ir_column is None or red_column == ir_column:
             raise ValueError(
@@ -45,6 +63,25 @@ class Decoder(Counting):
             self._reader = _native.LineReader(
                 whole("red_column", red_column, 0, 511), whole("ir_column", ir_column, 0, 511)
             )
+
+    @property
+    def channels(self) -> int:
+        """How many channels the newest sample had: 2, 1, or 0 before the first."""
+        return self._reader.findings()[0]
+
+    @property
+    def order_guessed(self) -> bool:
+        """Whether the newest sample was two bare numbers, and nothing said which is red.
+
+        The first is then taken for red, except after the banner of the MAX30100 library's sketch,
+        which prints infrared first.
+        """
+        return self._reader.findings()[1]
+
+    @property
+    def message(self) -> str:
+        """The newest line of words, such as "MAX30105 was not found"; empty before the first."""
+        return self._reader.findings()[2].decode(errors="replace").strip()
 
     def feed(self, data: bytes) -> Samples:
         """Decodes the next bytes.
