@@ -56,6 +56,11 @@ def test_the_lag_is_found(lag, bias):
     assert result.agreements["spo2"].bias == pytest.approx(-bias, abs=0.2)
 
 
+def test_a_wild_stretch_does_not_hide_the_lag():
+    log = scaled(2, slice(60, 110))
+    assert compare({**log, "t": log["t"] + 3}).lag == 3
+
+
 @pytest.mark.parametrize("start", [500, 86_400, 1.7e9])
 def test_a_log_on_its_own_clock(start):
     result = compare({**printed(), "t": TIME + start})

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pulseox._analysis.parity.agreement import agrees
+from pulseox._analysis.parity.agreement import agrees, share_text
 from pulseox._analysis.parity.comparison import Comparison
 from pulseox._analysis.parity.quantities import QUANTITIES
 from pulseox._report.look import BLUE, INK, MUTED, RED, dress, house_style, new_figure
@@ -35,7 +35,7 @@ def write_plot(result: Comparison, path: Path) -> None:
                 dots = time[rows], device[rows], marker
                 ax.plot(*dots, color=color, ms=3.5, label=label, rasterized=many)
             quantity = QUANTITIES[key]
-            share = f"{found.within:.1f} % within {found.tolerance:g}, " if found.shared else ""
+            share = f"{share_text(found)} within {found.tolerance:g}, " if found.shared else ""
             heading = f"{quantity.title}: {share}{found.shared} shared readings"
             dress(ax, heading, y=quantity.unit, color=INK if found.passed else RED)
         label = f"Seconds of the recording, with the device's lag of {result.lag:g} s taken out"

@@ -71,6 +71,11 @@ class Agreement:
         return self.shared >= self.needed and self.within >= PASS_MARK
 
 
+def share_text(found: Agreement) -> str:
+    """The share within tolerance, rounded down so that a failure never shows as 95.0."""
+    return f"{math.floor(10 * found.within) / 10:.1f} %" if found.shared else "--"
+
+
 def _worst(time: Floats, device: Floats, ours: Floats, tolerance: float) -> list[Stretch]:
     """The runs with the most error beyond the tolerance, which weighs both length and size."""
     excess = np.abs(device - ours) - tolerance

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from pulseox._analysis.parity.agreement import PASS_MARK, Agreement, measure
+from pulseox._analysis.parity.agreement import PASS_MARK, Agreement, measure, share_text
 from pulseox._analysis.parity.causes import likely_causes
 from pulseox._analysis.parity.lag import find_lag, on_our_seconds
 from pulseox._analysis.parity.log import read_log
@@ -90,8 +89,7 @@ def report(result: Comparison, causes: list[str]) -> str:
     rows = [("", heads)]
     stretches = []
     for key, found in result.agreements.items():
-        # Rounded down, so that a failure never shows as 95.0.
-        share = f"{math.floor(10 * found.within) / 10:.1f} %" if found.shared else "--"
+        share = share_text(found)
         bias = f"{found.bias:+.{3 if key == 'ratio' else 2}f}" if found.shared else "--"
         counts = str(found.only_device), str(found.only_ours)
         rows.append((key, (f"{found.tolerance:g}", str(found.shared), share, bias, *counts)))

@@ -52,10 +52,11 @@ def _off_a_line(ours: Floats, theirs: Floats) -> Floats:
 
 
 def _misfits(log: Log, vitals: Vitals, tolerance: Mapping[str, float], shifts: Floats) -> Floats:
-    """How badly the log fits at each shift: a row as it stands, and one along its best line.
+    """Two rows: how badly the log fits at each shift, and its usual scatter about a line there.
 
-    The line finds the lag in spite of a wrong curve or rate. Our values are carried across gaps
-    and past the ends, so no shift gains by pushing bad readings out of the comparison.
+    The misfit is of the log as it stands plus that along its best line, which finds the lag in
+    spite of a wrong curve or rate. Our values are carried across gaps and past the ends, so no
+    shift gains by pushing bad readings out of the comparison.
     """
     total = np.zeros((2, shifts.size))
     for key, size in tolerance.items():
@@ -71,7 +72,8 @@ def _misfits(log: Log, vitals: Vitals, tolerance: Mapping[str, float], shifts: F
         for at, shift in enumerate(shifts):
             ours = np.interp(time - shift, our_time, our_values)
             errors = np.array([np.abs(theirs - ours), _off_a_line(ours, theirs)])
-            total[:, at] += np.minimum(errors / scale, _WORST_ERROR).mean(axis=1)
+            errors = np.minimum(errors / scale, _WORST_ERROR)
+            total[:, at] += errors.mean(axis=1).sum(), np.median(errors[1])
     return total
 
 
@@ -85,10 +87,9 @@ def find_lag(
     lags = sorted(range(-LARGEST_LAG, LARGEST_LAG + 1), key=abs)
     tried = [(origin, float(each)) for origin in origins for each in lags]
     shifts = np.array([origin.time + each for origin, each in tried])
-    direct, along_a_line = _misfits(log, vitals, tolerance, shifts)
-    misfits = direct + along_a_line
+    misfits, scatter = _misfits(log, vitals, tolerance, shifts)
     best = int(misfits.argmin())
-    clear = misfits[0] - misfits[best] > max(_CLEAR_SHARE * along_a_line[0], _CLEAR_AMOUNT)
+    clear = misfits[0] - misfits[best] > max(_CLEAR_SHARE * scatter[0], _CLEAR_AMOUNT)
     return tried[best if clear else 0]
 
 
