@@ -10,6 +10,7 @@ import numpy as np
 
 import pulseox
 from pulseox._util.files import replacing
+from pulseox._util.messages import say
 from pulseox.fixed import _traces
 from pulseox.fixed._integers import Integers
 from pulseox.fixed._max32664 import curve_bytes
@@ -124,8 +125,8 @@ def export(target: Target, folder: Path, *, overwrite: bool) -> list[str]:
     taken = [name for name in stale if (folder / name).exists()]
     if taken and not overwrite:
         raise ValueError(
-            f"{folder} already has a different {', '.join(taken)}; "
-            "choose another folder, or add --force to replace them"
+            say("{} already has a different {}; ", folder, ", ".join(taken))
+            + say("choose another folder, or add {force} to replace them")
         )
     for name, data in stale.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -49,4 +49,10 @@ def run(options: Options) -> int:
     print("There, `make` builds the firmware, and `make check` runs the golden vectors.")
     if target.curve.generic and "spo2" in target.stages:
         warn(GENERIC_CURVE)
+    if target.curve.method not in (None, target.name):
+        warn(
+            f"This curve was fitted to the R of the method {target.curve.method!r}, and the "
+            f"{target.name} kernel measures R in its own way, so its SpO2 may be off. "
+            f"`pulseox calibrate --method {target.name}` fits a curve to it."
+        )
     return 0
