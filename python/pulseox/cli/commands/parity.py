@@ -1,6 +1,8 @@
-"""Check a firmware's output against the integer kernels, bit for bit.
+"""Check a firmware's output against ours, within a tolerance or bit for bit.
 
-Prints "identical", or the first sample and stage that differ and exits with status 1. Without an
+With --tolerance, the output is a log of any firmware's readings, and the exit status is 1 unless
+95 per cent of them agree with ours. Without it, the output is that of an exported kernel: this
+prints "identical", or the first sample and stage that differ and exits with status 1. Without an
 output, it compares the integers with the same method in float, stage by stage.
 """
 
@@ -8,15 +10,18 @@ import argparse
 import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from pulseox._analysis.parity.comparison import compare_readings
 from pulseox._util.arguments import whole
 from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, print_json, printable, warn
 from pulseox.cli.engine_options import add_curve, curve_from
 from pulseox.cli.input_options import add_input_options
 from pulseox.cli.options import UsageError
+from pulseox.cli.parity_readings import EXAMPLE, add_readings_options, show
 from pulseox.fixed import _cost, _traces
 from pulseox.fixed._integers import Integers, signal
 from pulseox.fixed._oximeter import TARGETS, make_target
@@ -26,6 +31,7 @@ from pulseox.io._read import load
 from pulseox.io._request import Request
 
 _PLOTS = (".png", ".svg", ".pdf")
+_TOLERANCE = f"--tolerance {EXAMPLE}"
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,7 @@ class Options:
     write_input: Path | None
     plot: Path | None
     json: bool
+    readings: dict[str, Any]
     request: Request
 
 
@@ -47,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declares the flags."""
     add = parser.add_argument
     add("recording", type=Path, help="raw red and IR counts, or an export's golden.csv")
-    add("output", type=Path, nargs="?", help="what the firmware gave: a trace, or a table of text")
+    add("output", type=Path, nargs="?", help="what the firmware gave: a log, or a trace")
     add("--target", choices=TARGETS, help="the chip (default: the trace's, or else max32664)")
     add_curve(parser)
     parser.set_defaults(curve=None)
@@ -59,8 +66,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="drop this many low bits of each sample",
     )
     add("--write-input", type=Path, metavar="FILE", help="only write the samples, for the firmware")
-    add("--plot", type=Path, metavar="FILE", help=f"plot fixed against float ({', '.join(_PLOTS)})")
+    add("--plot", type=Path, metavar="FILE", help=f"draw the comparison ({', '.join(_PLOTS)})")
     add("--json", action="store_true", help="print the result as JSON")
+    add_readings_options(parser)
     add_input_options(parser)
 
 
@@ -107,7 +115,12 @@ def _load(options: Options, traced: str | None) -> tuple[Target, Integers]:
 
 
 def _check(options: Options, target: Target, expected: Integers, data: bytes) -> int:
-    output = _traces.decode(data, target)
+    try:
+        output = _traces.decode(data, target)
+    except ValueError as error:
+        if _traces.target_named_in(data) or not data.strip():
+            raise
+        raise ValueError(f"{error}. If it is a log of readings, give {_TOLERANCE}") from None
     difference = first_difference(target, expected, output)
     rows = rows_of(output).size
     if options.json:
@@ -143,16 +156,43 @@ def _report_cost(options: Options, target: Target, expected: Integers) -> None:
     )
 
 
-def run(options: Options) -> int:
-    """Compares the output, or fixed with float, or only writes the firmware's input."""
-    if sum(map(bool, (options.output, options.write_input, options.plot))) > 1:
-        raise UsageError("give only one of an output, --write-input and --plot")
+def _compare_log(options: Options, log: Path) -> int:
+    recording = load(options.recording, options.request)
+    curve = curve_from(options.curve or "generic")
+    chosen = dict(options.readings)
+    if options.target:
+        chosen["method"] = options.target
+    result = compare_readings(recording, log, curve=curve, **chosen)
+    show(result, json=options.json, plot=options.plot)
+    return 0 if result.passed else 1
+
+
+def _check_usage(options: Options) -> None:
     if options.plot and options.plot.suffix.lower() not in _PLOTS:
         raise UsageError(f"--plot must end in {', '.join(_PLOTS)}")
+    if not options.readings:
+        if sum(map(bool, (options.output, options.write_input, options.plot))) > 1:
+            raise UsageError(
+                "without --tolerance, give only one of an output, --write-input and --plot"
+            )
+    elif "tolerance" not in options.readings:
+        raise UsageError(f"to compare a log of readings, give {_TOLERANCE}")
+    elif not options.output:
+        raise UsageError("--tolerance needs the device's log, after the recording")
+    elif options.write_input or options.shift:
+        raise UsageError("--write-input and --shift do not go with --tolerance")
+    elif options.target and "method" in options.readings:
+        raise UsageError("give --method or --target, not both")
+
+
+def run(options: Options) -> int:
+    """Compares the output, or fixed with float, or only writes the firmware's input."""
+    _check_usage(options)
     if written := options.write_input or options.plot:
-        check_target(
-            written, filter(None, [options.recording, options.request.ir_file, options.curve])
-        )
+        inputs = options.recording, options.output, options.request.ir_file, options.curve
+        check_target(written, filter(None, inputs))
+    if options.readings and options.output:
+        return _compare_log(options, options.output)
     data = options.output.read_bytes() if options.output else b""
     target, expected = _load(options, _traces.target_named_in(data))
     if options.output:
