@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pulseox._model.clock import ClockTime
 from pulseox._model.vitals import Vitals
 from pulseox._util.files import StrPath
 from pulseox._util.messages import say
@@ -25,6 +26,7 @@ from pulseox.io._table import Array, Table, Tally, counted
 from pulseox.io._time.even_samples import Chunk, on_grid, size_of
 from pulseox.io._time.sample_rate import FASTEST, SLOWEST, Timeline, Timing
 from pulseox.io._time.stamps import Clock
+from pulseox.io._time.wall_clock import wall_clock
 from pulseox.io._trend import read_trend
 
 _KEPT_BYTES = 128 << 20
@@ -39,6 +41,7 @@ class Stream:
         rate_from: "timestamps", "header" or "option".
         skipped: The number of rows that were left out or could not be read.
         preamble: The text above the table.
+        clock: What the clock read at the first sample, if the file says.
     """
 
     fs: float
@@ -53,6 +56,7 @@ class Stream:
     warnings: list[str]
     preamble: str
     trend: Vitals | None = None
+    clock: ClockTime | None = None
 
 
 def _stated_rate(table: Table, request: Request, channels: dict[str, int]) -> float | None:
@@ -217,6 +221,7 @@ def _open(
     }
     columns = ", ".join(f"{role.replace('_', ' ')} {table.label(i)}" for role, i in used.items())
     samples = signals.rows + int(timing.gap_sizes.sum())
+    began = wall_clock(table, clock, timing.start)
     return Stream(
         fs=timing.fs,
         start=timing.start,
@@ -229,7 +234,8 @@ def _open(
         notes=[f"Read {columns}{unit}; {timing.fs:.6g} Hz, {how[rate_from]}.", *table.notes],
         warnings=table.warnings,
         preamble=table.preamble,
-        trend=trend,
+        trend=None if trend is None else replace(trend, clock=began),
+        clock=began,
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -70,6 +71,7 @@ class Table:
         rates: The sample rates that the file states, by column.
         steps: What one count of the file's integers is worth, by column, if it scales them.
         origins: Seconds that were taken off a column of times, to keep its precision.
+        started: When the recording began, if a header says so.
         preamble: The text above the table.
         skipped: How many lines that are not blank the last reading left out.
     """
@@ -85,6 +87,7 @@ class Table:
         self.rates: dict[int, float] = {}
         self.steps: dict[int, float] = {}
         self.origins: dict[int, float] = {}
+        self.started: datetime.datetime | datetime.time | None = None
         self.preamble = ""
         self.skipped = 0
         self.notes: list[str] = []

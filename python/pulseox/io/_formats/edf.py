@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import datetime
 from typing import IO, Any
 
 from pulseox._util.extras import needs
@@ -15,6 +17,7 @@ _RECORD_COUNT = slice(236, 244)
 _SIGNAL_COUNT = slice(252, 256)
 _BEFORE_SIZES = 216  # bytes for each signal, before the fields that give its samples in a record
 _FIELD = 8  # bytes
+_NO_DATE = datetime.date(1985, 1, 1)  # what EDF+ writes in place of one
 
 
 def _whole_records(data: bytes, sample_bytes: int) -> tuple[bytes, list[str]]:
@@ -60,5 +63,9 @@ def read(file: IO[bytes], request: Request) -> Table:
         for i, signal in enumerate(signals):
             if counts := signal.digital_max - signal.digital_min:
                 table.steps[i] = abs((signal.physical_max - signal.physical_min) / counts)
+    with contextlib.suppress(ValueError):  # an anonymised file keeps its time, but not its date
+        table.started = None if edf.starttime == datetime.time() else edf.starttime
+        if edf.startdate != _NO_DATE:
+            table.started = datetime.datetime.combine(edf.startdate, edf.starttime)
     table.warnings += doubts
     return table

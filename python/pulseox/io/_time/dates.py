@@ -6,6 +6,7 @@ cells are then converted together.
 
 from __future__ import annotations
 
+import datetime
 import functools
 import re
 import unicodedata
@@ -83,12 +84,15 @@ class DateReader:
             With a date they count from 1970, and otherwise from midnight.
         has_date: Whether any cell had a date.
         has_clock: Whether any had a time of day.
+        has_hours: Whether any had an hour, and not minutes and seconds alone.
+        zone: The first offset from UTC that a cell stated. The results are in UTC if so.
         doubt: A sentence, if nothing settled whether the day or the month comes first.
     """
 
     def __init__(self) -> None:
         self.origin = 0.0
-        self.has_date = self.has_clock = False
+        self.has_date = self.has_clock = self.has_hours = False
+        self.zone: datetime.timezone | None = None
         self.doubt: str | None = None
         self._day_first: bool | None = None
         self._first: Floats | None = None  # the first date, read month first and day first
@@ -136,10 +140,16 @@ class DateReader:
             hour = hour % 12 + 12 * (word("half") == "pm")
         whole = DAY * part("days") + 3600 * hour + 60 * minute + second
         if word("sign"):
-            whole -= int(f"{word('sign')}60") * (60 * part("zh") + part("zm"))
+            offsets = int(f"{word('sign')}60") * (60 * part("zh") + part("zm"))
+            whole -= offsets
+            if self.zone is None and abs(offsets[0]) < DAY:
+                self.zone = datetime.timezone(datetime.timedelta(seconds=int(offsets[0])))
+        elif layout.endswith((b"z", b"utc", b"gmt")):
+            self.zone = self.zone or datetime.timezone.utc
         fraction = part("fraction") / 10.0 ** min(18, len(word("fraction")))
         seconds = np.where(real, whole + fraction, np.nan)
         self.has_clock |= "minute" in fields
+        self.has_hours |= "hour" in fields
         if "year" not in fields:
             return 0.0, seconds
         # A date lasts for many rows, so each is converted once.

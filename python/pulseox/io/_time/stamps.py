@@ -92,32 +92,32 @@ class Clock:
         self.table, self.column = table, column
         self.columns = [column] if date is None else [column, date]
         self.label = table.label(column)
-        self._readers = [DateReader() for _ in self.columns if table.kinds[column] != "number"]
+        self.readers = [DateReader() for _ in self.columns if table.kinds[column] != "number"]
         named = time_unit_in(table.units.get(column, "")) or time_unit_in(table.names[column])
-        self.unit = "s" if self._readers else unit or named
+        self.unit = "s" if self.readers else unit or named
 
     @property
     def origin(self) -> float:
         """Seconds to add to the stamps, to be on the file's own clock."""
-        return sum(reader.origin for reader in self._readers) + self.table.origins.get(
+        return sum(reader.origin for reader in self.readers) + self.table.origins.get(
             self.column, 0.0
         )
 
     @property
     def time_of_day(self) -> bool:
         """Whether the stamps start again at midnight."""
-        return bool(self._readers) and not any(reader.has_date for reader in self._readers)
+        return bool(self.readers) and not any(reader.has_date for reader in self.readers)
 
     def stamps(self, columns: dict[int, Array]) -> Floats:
         """The next block's timestamps, in the file's unit. NaN where there is none."""
-        if not self._readers:
+        if not self.readers:
             return bounded(columns[self.column])
-        parts = [read(columns[i]) for read, i in zip(self._readers, self.columns, strict=True)]
+        parts = [read(columns[i]) for read, i in zip(self.readers, self.columns, strict=True)]
         return parts[0] + parts[1] if len(parts) > 1 else parts[0]
 
     def finish(self) -> None:
         """Warns of what remains in doubt."""
-        for reader in self._readers:
+        for reader in self.readers:
             if reader.doubt:
                 self.table.warn(reader.doubt)
 
@@ -141,7 +141,7 @@ class Clock:
         known = np.isfinite(stamps)
         if not known.any():
             raise ValueError(f"{self.label} holds no times")
-        if self.time_of_day or not self._readers:
+        if self.time_of_day or not self.readers:
             stamps[known] = unwrap(stamps[known], time_of_day=self.time_of_day)[0]
         steps = np.abs(np.diff(stamps[known]))
         step = median(steps[steps > 0]) if steps.any() else 1.0
