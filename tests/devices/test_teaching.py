@@ -12,7 +12,7 @@ WORDS = ("ir_difference", "ir_level", "red_difference", "red_level")
 
 
 def light(seconds, scale=64):
-    truth = pulseox.simulate(seconds, 160, bits=None, noise=0)
+    truth = pulseox.simulate(seconds, 160, bits=None, noise=0, variability=0)
     return truth.red / scale, truth.ir / scale
 
 

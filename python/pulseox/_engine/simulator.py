@@ -3,26 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pulseox import dsp
-from pulseox._util.arguments import Floats, bounded, pair, whole, within
+from pulseox._engine.heartbeats import RHYTHMS, place_beats, pulse_wave
+from pulseox._util.arguments import Floats, bounded, choice, pair, whole, within
+from pulseox._util.messages import say
 from pulseox.curves import GENERIC, Curve
 
 Course: TypeAlias = "float | Sequence[tuple[float, float]] | Floats"
 
 _MAX_SAMPLES = 50_000_000
 _RED_LEVEL, _IR_LEVEL = 0.45, 0.6  # shares of full scale
+_BASELINE_SWAY = 0.12  # with breathing, as a share of the pulse's height
+_SHAKING_BAND = (0.4, 4.0)  # Hz
+_TAP_HARMONICS = (1.0, 0.4, 0.15)  # a tap is sharper than a sine
+_TAP_WANDER = 0.03  # how far a tapping finger strays from its rate, as a share
+_RAMP = 0.25  # seconds over which movement starts and stops
 
 BREATH_HOLD = ((0.0, 98.0), (25.0, 98.0), (70.0, 87.0), (78.0, 87.0), (100.0, 98.0))
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """What `simulate` returns. All but `beats` have one row for each sample.
+    """What `simulate` returns. The arrays have one row for each sample, or for each beat.
 
     Attributes:
         red: Red light, in ADC counts.
@@ -34,6 +42,9 @@ class Simulation:
         pulse_rate: The rate that the beats vary around, bpm.
         beats: The time of each pulse's upstroke, in seconds.
         accel: The movement as an accelerometer would see it, (n, 3), in g.
+        beat_heights: The height that the rhythm gives each of `beats`, where 1 is a usual beat.
+            Breathing and perfusion scale it further.
+        premature: Whether each of `beats` is a premature beat.
     """
 
     red: Floats
@@ -45,6 +56,14 @@ class Simulation:
     pulse_rate: Floats
     beats: Floats
     accel: Floats
+    beat_heights: Floats = field(default_factory=lambda: np.empty(0))
+    premature: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Release 0.1.0 simulated sinus rhythm only, and its pickles lack the last two fields.
+        count = len(state["beats"])
+        vars(self).update(beat_heights=np.ones(count), premature=np.zeros(count, bool))
+        vars(self).update(state)
 
 
 def _follow(name: str, course: Course, time: Floats, low: float, high: float) -> Floats:
@@ -71,30 +90,39 @@ def _ratio_for(spo2: Floats, curve: Curve) -> Floats:
     return np.asarray(np.interp(spo2, values, ratios))
 
 
-def _beat(phase: Floats, dicrotic: float) -> Floats:
-    """One period, with a mean of 0 and a height of 1. The upstroke is steepest at phase 0."""
-    grid = np.linspace(0, 1, 1025)
-    shape = np.zeros(grid.size)
-    for wrap in -1, 0, 1:
-        at = grid + wrap - 0.06
-        shape += np.exp(-0.5 * (at / np.where(at < 0, 0.06, 0.12)) ** 2)
-        at -= 0.36
-        shape += dicrotic * np.exp(-0.5 * (at / np.where(at < 0, 0.07, 0.15)) ** 2)
-    return np.asarray(np.interp(phase % 1, grid, (shape - shape.mean()) / np.ptp(shape)))
+def _shaking(count: int, fs: float, rng: np.random.Generator) -> Floats:
+    """Noise in the pulse's own band."""
+    low, high = _SHAKING_BAND
+    band = dsp.butter(2, (low, min(high, 0.4 * fs)), "bandpass", fs=fs)
+    return dsp.sosfilt(band, rng.standard_normal(count))
 
 
-def _shaking(
-    spans: Sequence[tuple[float, float]], time: Floats, fs: float, rng: np.random.Generator
+def _tapping(count: int, fs: float, per_minute: float, rng: np.random.Generator) -> Floats:
+    """A wave that repeats, a little unevenly, and so passes for a pulse."""
+    time = np.arange(count) / fs
+    knots = np.arange(0, time[-1] + 2, 2.0)
+    wander = np.interp(time, knots, _TAP_WANDER * rng.standard_normal(knots.size))
+    angle = 2 * np.pi * np.cumsum(per_minute * (1 + wander)) / 60 / fs
+    waves = (size * np.sin(k * angle) for k, size in enumerate(_TAP_HARMONICS, 1))
+    return sum(waves, np.zeros(count))
+
+
+def _movement(
+    spans: Sequence[tuple[float, float]],
+    taps: float | None,
+    time: Floats,
+    fs: float,
+    rng: np.random.Generator,
 ) -> Floats:
-    """Noise in the pulse's own band, with an RMS of 1 inside the spans."""
+    """Shaking, or `taps` a minute, with an RMS of 1 inside the spans."""
     shake = np.zeros(time.size)
     for span in spans:
         start, end = pair("each span of movement", span)
         inside = (time >= start) & (time < end)
-        if np.count_nonzero(inside) > 1:
-            band = dsp.butter(2, (0.4, 4), "bandpass", fs=fs)
-            burst = dsp.sosfilt(band, rng.standard_normal(np.count_nonzero(inside)))
-            edges = np.minimum(1, np.minimum(time[inside] - start, end - time[inside]) / 0.25)
+        count = int(np.count_nonzero(inside))
+        if count > 1:
+            burst = _shaking(count, fs, rng) if taps is None else _tapping(count, fs, taps, rng)
+            edges = np.minimum(1, np.minimum(time[inside] - start, end - time[inside]) / _RAMP)
             shake[inside] += edges * burst / burst.std()
     return shake
 
@@ -105,13 +133,18 @@ def simulate(
     *,
     spo2: Course = 97.0,
     pulse_rate: Course = 72.0,
+    rhythm: str = "sinus",
+    weak_height: float = 0.5,
     variability: float = 0.02,
     dicrotic: float = 0.35,
     respiration_rate: float = 15.0,
+    respiration_depth: float = 0.08,
     perfusion: Course = 2.0,
     noise: float = 0.005,
     movement: Sequence[tuple[float, float]] = (),
     movement_size: float = 3.0,
+    movement_ratio: float = 1.0,
+    tapping_rate: float | None = None,
     bits: int | None = 18,
     curve: Curve = GENERIC,
     seed: int = 0,
@@ -122,22 +155,43 @@ def simulate(
 
     Args:
         duration: Seconds.
-        fs: The sample rate, Hz.
+        fs: The sample rate, from 8 to 20,000 Hz.
         spo2: Per cent.
-        pulse_rate: Beats a minute.
-        variability: The standard deviation of the beat intervals, as a share of their mean.
-        dicrotic: The height of the dicrotic wave, as a share of the pulse's.
+        pulse_rate: Beats a minute, on average. Weak and premature beats count.
+        rhythm: "sinus"; "alternans", where every second beat is weak; "bigeminy", where it is
+            weak and premature; "premature", where about one in ten is; or "fibrillation", where
+            the intervals are random and a short one gives a weak beat.
+        weak_height: The height of those weak beats, as a share of a usual beat's: 0 to 1.
+        variability: The standard deviation of the sinus intervals, as a share of their mean.
+        dicrotic: The height of the dicrotic wave, as a share of the pulse's. It comes 0.3 s after
+            the peak at 72 bpm and below, and sooner above that: 0.19 s at 180 bpm.
         respiration_rate: Breaths a minute, or 0 for none. Breathing moves the baseline, the
             pulse's height and its interval.
+        respiration_depth: How far the pulse's height swings each way with breathing, as a share
+            of its mean: 0 to 1.
         perfusion: The infrared pulse's height over its level, %.
         noise: The RMS of each channel's white noise, as a per cent of its level.
-        movement: (start, end) pairs, in seconds, during which both colours shake alike.
-        movement_size: The RMS of that shaking, as a per cent of the level.
+        movement: (start, end) pairs, in seconds, during which the finger shakes or taps.
+        movement_size: The RMS of that movement in the infrared, as a per cent of the level.
+        movement_ratio: The movement's own R. A moving sensor changes both colours alike, which is
+            1. Moving venous blood has a higher R than the pulse, such as 1.3.
+        tapping_rate: Taps a minute, which makes the movement rhythmic. None is random shaking.
         bits: The ADC's width, or None for levels that are neither rounded nor clipped.
         curve: The simulated device's own curve, which sets R for each SpO2.
         seed: The same seed gives the same samples.
+
+    Returns:
+        The red and infrared samples, and the truth to check readings against.
+
+    Raises:
+        ValueError: If an argument is out of range, or the curve does not reach `spo2`.
+
+    Example:
+        >>> light = pulseox.simulate(30, 100, pulse_rate=80, rhythm="bigeminy")
+        >>> len(light.beats), int(light.premature.sum())
+        (40, 20)
     """
-    fs = within("fs", fs, 12, 4000, "Hz")
+    fs = within("fs", fs, 8, 20_000, "Hz")
     count = round(within("duration", duration, 2 / fs, _MAX_SAMPLES / fs, "s") * fs)
     variability = within("variability", variability, 0, 0.4)
     breaths = within("respiration_rate", respiration_rate, 0, 90, "breaths a minute") / 60
@@ -148,25 +202,37 @@ def simulate(
     ratio = _ratio_for(true_spo2, curve)
     rate = _follow("pulse_rate", pulse_rate, time, 15, 300)
 
-    # Beats are placed on a clock that ticks once for each mean interval.
-    clock = np.cumsum(rate) / 60 / fs
-    ticks = np.arange(2 * int(clock[-1]) + 8.0)
-    jitter = np.clip(rng.standard_normal(ticks.size), -2.4, 2.4)
-    if breaths:
-        sway = np.sqrt(2) * np.sin(2 * np.pi * breaths * np.interp(ticks, clock, time))
-        jitter = 0.6 * jitter + 0.8 * sway
-    marks = np.cumsum(np.maximum(1 + variability * jitter, 0.5)) - 1.5
-    pulse = _beat(np.interp(clock, marks, ticks), within("dicrotic", dicrotic, 0, 1))
+    choice("rhythm", rhythm, RHYTHMS)
+    if tapping_rate is not None:
+        tapping_rate = within("tapping_rate", tapping_rate, 6, 600, "a minute")
+        if not len(movement):
+            raise ValueError(
+                say("{tapping_rate} needs {movement}, the times between which the finger taps")
+            )
+
+    beats = place_beats(
+        rate,
+        fs,
+        rhythm=rhythm,
+        variability=variability,
+        weak_height=within("weak_height", weak_height, 0, 1),
+        breaths_hz=breaths,
+        rng=rng,
+    )
+    pulse = pulse_wave(beats, rate, fs, within("dicrotic", dicrotic, 0, 1))
+    recorded = (beats.time >= 0) & (beats.time <= time[-1])
 
     breath = np.sin(2 * np.pi * breaths * time)
+    depth = within("respiration_depth", respiration_depth, 0, 1)
     blood = _follow("perfusion", perfusion, time, 0, 30) / 100
-    blood *= pulse * (1 - 0.08 * breath) - 0.12 * breath
-    shake = _shaking(movement, time, fs, rng)
+    blood *= pulse * (1 - depth * breath) - _BASELINE_SWAY * breath
+    shake = _movement(movement, tapping_rate, time, fs, rng)
     moved = within("movement_size", movement_size, 0, 50, "%") / 100 * shake
+    red_moved = within("movement_ratio", movement_ratio, 0, 5) * moved
     channels = []
-    for level, absorbed in (_RED_LEVEL, ratio * blood), (_IR_LEVEL, blood):
+    for level, change in (_RED_LEVEL, red_moved - ratio * blood), (_IR_LEVEL, moved - blood):
         hiss = within("noise", noise, 0, 100, "%") / 100 * rng.standard_normal(count)
-        light = full_scale * level * (np.exp(moved - absorbed) + hiss)
+        light = full_scale * level * (np.exp(change) + hiss)
         channels.append(light if bits is None else np.clip(np.rint(light), 0, full_scale))
     return Simulation(
         red=channels[0],
@@ -176,6 +242,8 @@ def simulate(
         spo2=true_spo2,
         ratio=ratio,
         pulse_rate=rate,
-        beats=np.interp(marks[(marks >= clock[0]) & (marks <= clock[-1])], clock, time),
+        beats=beats.time[recorded],
         accel=np.outer(shake, [0.3, 0.2, 0.1]) + np.array([0, 0, 1]),
+        beat_heights=beats.height[recorded],
+        premature=beats.premature[recorded],
     )

@@ -12,6 +12,7 @@ import pulseox
 from pulseox._util.files import replacing
 from pulseox._util.messages import say
 from pulseox.fixed import _traces
+from pulseox.fixed._golden_light import golden_light
 from pulseox.fixed._integers import Integers
 from pulseox.fixed._max32664 import curve_bytes
 from pulseox.fixed._target import Target
@@ -30,15 +31,13 @@ def _sources() -> Path:
 
 def golden_input(target: Target) -> tuple[Integers, Integers]:
     """26 simulated seconds that reach every rule: no pulse, a pulse, overload, dark, full scale."""
-    quiet = pulseox.simulate(9, target.fs, perfusion=0, noise=0.02, bits=target.bits)
-    pulse = pulseox.simulate(
-        12, target.fs, spo2=[(0, 98), (12, 88)], pulse_rate=84, bits=target.bits
-    )
+    quiet = golden_light(9, target.fs, target.bits, bpm=72, perfusion=0, noise=0.02)
+    pulse = golden_light(12, target.fs, target.bits, bpm=84, perfusion=2, noise=0.005)
     second = np.arange(round(target.fs)) / target.fs
     swing, full = np.tile(1 + 0.27 * np.sin(2 * np.pi * second), 3), 2**target.bits - 1
     red, ir = (
         np.concatenate([before, beats, np.rint(beats[-1] * swing), 0 * second, 0 * second + full])
-        for before, beats in ((quiet.red, pulse.red), (quiet.ir, pulse.ir))
+        for before, beats in zip(quiet, pulse, strict=True)
     )
     return target.samples(red, ir)
 

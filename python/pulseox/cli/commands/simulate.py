@@ -10,13 +10,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import pulseox
+from pulseox._engine.heartbeats import RHYTHMS
 from pulseox._engine.simulator import BREATH_HOLD
 from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, progress
 from pulseox.cli.engine_options import add_curve, curve_from
 from pulseox.cli.options import UsageError, given
 
-_RECORDING = ("duration", "spo2", "pulse_rate", "perfusion", "noise", "movement", "bits")
+_RECORDING = (
+    *("duration", "spo2", "pulse_rate", "rhythm", "perfusion", "noise"),
+    *("movement", "movement_ratio", "tapping_rate", "bits"),
+)
 _STUDY: dict[str, Any] = {"subjects": 20, "lag": 12.0, "spread": 3.0}
 
 
@@ -66,9 +70,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     one("--duration", type=float, metavar="SECONDS", help="(default: 60; 130 for a breath-hold)")
     one("--spo2", type=_spo2, metavar="COURSE", help="per cent, or breath-hold (default: 97)")
     one("--pulse-rate", type=_course, metavar="COURSE", help="bpm (default: 72)")
+    one("--rhythm", choices=RHYTHMS, help="(default: sinus)")
     one("--perfusion", type=_course, metavar="COURSE", help="per cent (default: 2)")
     one("--noise", type=float, metavar="PERCENT", help="of the light level (default: 0.005)")
     one("--movement", type=_span, action="append", metavar="START:END", help="seconds; repeatable")
+    one("--movement-ratio", type=float, metavar="R", help="the movement's own R (default: 1)")
+    one("--tapping-rate", type=float, metavar="PER_MINUTE", help="taps, in place of shaking")
     one("--bits", type=int, help="the ADC's width (default: 18)")
     one("--truth", action="store_true", help="add the columns true_spo2 and true_pulse_rate")
 
