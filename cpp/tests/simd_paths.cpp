@@ -33,7 +33,7 @@ Values filtered(int order, std::size_t channels) {
 
 // Single samples take the scalar step, so this fails where a vector operation rounds otherwise.
 void chunking_changes_no_bit(const dsp::Sections& sections, std::size_t channels) {
-  const Values x = checks::noise(500, 7);
+  const Values x = checks::noise(2500, 7);
   Values whole(channels * x.size()), singly(x.size());
   dsp::Cascade(sections, channels).process(std::vector<Samples>(channels, x).data(), whole.data());
   dsp::Cascade cascade(sections);
@@ -102,6 +102,9 @@ int main(int argc, char** argv) {
       simd::select(path);
       for (const std::size_t channels : {1U, 8U}) {
         chunking_changes_no_bit(dsp::bandpass(5, 5, 20, 100), channels);
+        chunking_changes_no_bit(dsp::bandpass(7, 5, 20, 100), channels);
+        chunking_changes_no_bit(dsp::lowpass(13, 5, 100), channels);
+        chunking_changes_no_bit(dsp::lowpass(2, 5, 100), channels);
         chunking_changes_no_bit(dsp::lowpass(6, 5, 100), channels);
         chunking_changes_no_bit(dsp::lowpass(7, 5, 100), channels);
       }

@@ -1,3 +1,6 @@
+import decimal
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -76,6 +79,61 @@ def test_wide_bands_do_not_amplify_rounding(btype, order, band):
     expected = np.fft.irfft(np.fft.rfft(x, size) * gain)[: x.size]
     found = dsp.sosfilt(dsp.butter(order, band, btype, fs=1), x)
     assert_allclose(found, expected, rtol=0, atol=1e-9 * np.ptp(x))
+
+
+def exact(sos, x):
+    """The recursion in 50 digits, on the very coefficients that the filter is given."""
+    with decimal.localcontext(decimal.Context(prec=50)):
+        values = [decimal.Decimal(value) for value in x]
+        for row in sos:
+            b0, b1, b2, _, a1, a2 = map(decimal.Decimal, row)
+            s1 = s2 = 0
+            for i, value in enumerate(values):
+                values[i] = y = b0 * value + s1
+                s1, s2 = b1 * value + s2 - a1 * y, b2 * value - a2 * y
+    return np.array(values, float)
+
+
+@pytest.mark.parametrize("level", [0, 1e5])
+@pytest.mark.parametrize(
+    ("design", "error"),
+    [
+        ((1, 0.1, "lowpass", 20000), 2e-12),
+        ((2, 0.2, "lowpass", 4000), 2e-12),
+        ((10, 0.2, "lowpass", 1000), 2e-12),
+        ((5, (0.5, 3), "bandpass", 4000), 2e-12),
+        ((4, 499.9, "highpass", 1000), 1e-11),
+        ((2, 0.2, "highpass", 4000), 2e-10),
+        ((5, 0.05, "highpass", 1000), 2e-10),
+        ((20, 0.2, "lowpass", 100), 2e-12),
+    ],
+)
+def test_poles_near_the_ends_of_the_circle_keep_their_digits(simd, design, error, level):
+    """The error is a share of the largest output. SciPy's is up to 4e-11 on these."""
+    sos, x = scipy_design(*design), level + np.random.default_rng(0).standard_normal(8000)
+    expected = exact(sos, x)
+    assert_allclose(dsp.sosfilt(sos, x), expected, rtol=0, atol=error * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("order", [1, 4, 10, 12])
+def test_a_channel_has_the_same_bits_alone_or_in_company_and_after_a_pickle(simd, order):
+    sos, x = dsp.butter(order, 0.01), np.random.default_rng(0).standard_normal((9, 6000))
+    x[1, 127], x[2, 128], x[3, 1023:1300], x[8, 2500] = np.nan, np.inf, np.nan, np.nan
+    cascade, pieces = dsp.Cascade(sos, channels=9), []
+    for piece in np.split(x, [127, 128, 129, 1024, 1100, 2501], axis=1):
+        pieces.append(cascade.process(piece))
+        cascade = pickle.loads(pickle.dumps(cascade))
+    alone = [dsp.sosfilt(sos, row) for row in x]
+    assert_array_equal(np.hstack(pieces), alone)
+    assert_array_equal(np.isnan(alone), ~np.isfinite(x))
+    cascade.reset()
+    assert_array_equal(cascade.process(x), alone)
+
+
+@pytest.mark.parametrize("poles", [(-1, 0), (-2, 1), (0, 1), (-1.01, 0), (-1e3, 0)])
+def test_a_filter_that_never_settles_is_still_right(poles):
+    sos, x = [[1, 0, 0, 1, *poles]], np.r_[np.zeros(1950), np.arange(50.0)]
+    assert_allclose(dsp.sosfilt(sos, x), signal.sosfilt(sos, x), rtol=1e-12)
 
 
 def test_other_designs_and_long_cascades(simd):

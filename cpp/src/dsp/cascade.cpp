@@ -10,6 +10,7 @@ namespace pulseox::dsp {
 namespace {
 
 constexpr std::size_t kBlock = 4096;
+constexpr std::size_t kSegment = Ringing::kSegment;
 constexpr std::size_t kMaxSections = 1024;
 constexpr std::size_t kMaxStates = std::size_t{1} << 26;
 
@@ -31,52 +32,136 @@ Cascade::Cascade(Sections sections, std::size_t channels)
           " channels, not ", channels, "; time runs along the last axis");
   state_.resize(channels * count);
   saved_.resize(simd::kMaxLanes * count);
+  if (!Ringing::suits(sections_)) return;
+  ringing_.emplace(sections_);
+  past_.resize(channels);
+  saved_past_.resize(simd::kMaxLanes);
+  resting_.resize(simd::kMaxLanes * count);
 }
 
 void Cascade::reset(double value, std::size_t channel) {
+  settle(value, channel);
+  if (ringing_) past_[channel].phase = 0;
+}
+
+void Cascade::settle(double value, std::size_t channel) {
   BiquadState* state = state_of(channel);
   value *= gain_;
   for (const Biquad& section : sections_) value = section.settle(*state++, value);
+  if (ringing_) past_[channel].weights = {};
 }
 
 // A sample that is not finite always reaches the last state and stays there. So one look after a
 // block replaces a test on each sample, and a spoilt state itself marks that a restart is due.
 bool Cascade::healthy(std::size_t channel) {
-  return std::isfinite(state_of(channel)[sections_.size() - 1].s1);
+  const std::size_t last = sections_.size() - 1;
+  return std::isfinite(state_of(channel)[last].s1) &&
+         (!ringing_ || std::isfinite(past_[channel].weights[2 * last]));
+}
+
+// Whether the channels from `first` on can share a vector.
+bool Cascade::side_by_side(std::size_t first) const {
+  if (channels_ - first < kernels_->lanes) return false;
+  if (!ringing_) {
+    return std::all_of(sections_.begin(), sections_.end(), [](auto& s) { return s.b0 == 1; });
+  }
+  const Ringing::Past* past = &past_[first];
+  return std::all_of(past, past + kernels_->lanes, [&](auto& p) { return p.phase == past->phase; });
+}
+
+void Cascade::save(std::size_t first, std::size_t count) {
+  std::copy_n(state_of(first), count * sections_.size(), saved_.data());
+  if (ringing_) std::copy_n(&past_[first], count, saved_past_.data());
+}
+
+void Cascade::restore(std::size_t first, std::size_t lane) {
+  std::copy_n(&saved_[lane * sections_.size()], sections_.size(), state_of(first + lane));
+  if (ringing_) past_[first + lane] = saved_past_[lane];
+}
+
+void Cascade::run(const double* x, double* y, std::size_t n, std::size_t channel) {
+  BiquadState* state = state_of(channel);
+  const std::size_t count = sections_.size();
+  if (!ringing_) return kernels_->cascade(sections_.data(), state, count, gain_, x, y, n);
+  Ringing::Past& past = past_[channel];
+  for (std::size_t at = 0, size = 0; at < n; at += size) {
+    size = kernels_->lanes * kSegment;
+    if (past.phase == 0 && size <= n - at) {
+      run_segments(x + at, y + at, channel);
+    } else {
+      size = std::min(n - at, kSegment - past.phase);
+      kernels_->cascade(sections_.data(), state, count, gain_, x + at, y + at, size);
+      ringing_->add(past, state, y + at, size);
+    }
+  }
+}
+
+// One whole segment for each lane.
+void Cascade::run_segments(const double* x, double* y, std::size_t channel) {
+  const std::size_t count = sections_.size();
+  const double* in[simd::kMaxLanes] = {};
+  double* out[simd::kMaxLanes] = {};
+  for (std::size_t c = 0; c < kernels_->lanes; ++c) {
+    in[c] = x + c * kSegment;
+    out[c] = y + c * kSegment;
+  }
+  BiquadState* states = resting_.data();
+  std::swap_ranges(states, states + count, state_of(channel));
+  kernels_->cascade_group(sections_.data(), states, count, gain_, in, out, kSegment);
+  for (std::size_t c = 0; c < kernels_->lanes; ++c) {
+    ringing_->add(past_[channel], states + c * count, out[c], kSegment);
+  }
+}
+
+void Cascade::run_group(const double* const* x, double* const* y, std::size_t n,
+                        std::size_t first) {
+  for (std::size_t at = 0, size = 0; at < n; at += size) {
+    size = ringing_ ? std::min(n - at, kSegment - past_[first].phase) : n;
+    const double* in[simd::kMaxLanes] = {};
+    double* out[simd::kMaxLanes] = {};
+    for (std::size_t c = 0; c < kernels_->lanes; ++c) {
+      in[c] = x[c] + at;
+      out[c] = y[c] + at;
+    }
+    kernels_->cascade_group(sections_.data(), state_of(first), sections_.size(), gain_, in, out,
+                            size);
+    for (std::size_t c = 0; ringing_ && c < kernels_->lanes; ++c) {
+      ringing_->add(past_[first + c], state_of(first + c), out[c], size);
+    }
+  }
 }
 
 void Cascade::process_around_gaps(const double* x, double* y, std::size_t n, std::size_t channel) {
-  BiquadState* state = state_of(channel);
   bool restart = !healthy(channel);
   for (std::size_t i = 0; i < n; restart = true) {
     const auto good = static_cast<std::size_t>(first_gap(x + i, x + n) - (x + i));
-    if (good > 0 && restart) reset(x[i], channel);
-    kernels_->cascade(sections_.data(), state, sections_.size(), gain_, x + i, y + i, good);
+    if (good > 0 && restart) settle(x[i], channel);
+    run(x + i, y + i, good, channel);
     i += good;
-    if (i < n) state[sections_.size() - 1].s1 = y[i++] = kNaN;
+    if (i == n) return;
+    state_of(channel)[sections_.size() - 1].s1 = y[i++] = kNaN;
+    // The channel keeps in step with the others.
+    if (ringing_) past_[channel].phase = (past_[channel].phase + 1) % kSegment;
   }
 }
 
 void Cascade::process(const double* x, double* y, std::size_t n, std::size_t channel) {
   const simd::FlushDenormals flush;
-  const std::size_t count = sections_.size();
-  BiquadState* state = state_of(channel);
-  std::copy_n(state, count, saved_.data());
-  kernels_->cascade(sections_.data(), state, count, gain_, x, y, n);
+  save(channel, 1);
+  run(x, y, n, channel);
   if (healthy(channel)) return;
-  std::copy_n(saved_.data(), count, state);
+  restore(channel, 0);
   process_around_gaps(x, y, n, channel);
 }
 
 void Cascade::process_group(const double* const* x, double* const* y, std::size_t n,
                             std::size_t first) {
   const simd::FlushDenormals flush;
-  const std::size_t count = sections_.size();
-  std::copy_n(state_of(first), kernels_->lanes * count, saved_.data());
-  kernels_->cascade_group(sections_.data(), state_of(first), count, gain_, x, y, n);
+  save(first, kernels_->lanes);
+  run_group(x, y, n, first);
   for (std::size_t c = 0; c < kernels_->lanes; ++c) {
     if (healthy(first + c)) continue;
-    std::copy_n(&saved_[c * count], count, state_of(first + c));
+    restore(first, c);
     process_around_gaps(x[c], y[c], n, first + c);
   }
 }
@@ -84,11 +169,9 @@ void Cascade::process_group(const double* const* x, double* const* y, std::size_
 void Cascade::process(const Samples* x, double* y) {
   if (channels_ == 0) return;
   const std::size_t n = x[0].size();
-  const bool monic =
-      std::all_of(sections_.begin(), sections_.end(), [](const Biquad& s) { return s.b0 == 1; });
   double scratch[kBlock];
   for (std::size_t first = 0, width = 1; first < channels_; first += width) {
-    width = monic && channels_ - first >= kernels_->lanes ? kernels_->lanes : 1;
+    width = side_by_side(first) ? kernels_->lanes : 1;
     const std::size_t block = kBlock / width;
     for (std::size_t at = 0; at < n; at += block) {
       const std::size_t size = std::min(block, n - at);

@@ -44,6 +44,59 @@ void pass(Zeros kind, std::size_t count, double (*rows)[kRows][L::kWidth], doubl
   run(rows, frames, n);
 }
 
+// A short cascade leaves registers and time to spare, so it transposes as it goes, a square of
+// samples at a time. n is a multiple of the width.
+template <class L, Zeros Kind, std::size_t Count>
+PULSEOX_NOINLINE void sweep_of(double (*rows)[kRows][L::kWidth], double gain,
+                               const double* const* x, double* const* y, std::size_t n) {
+  using V = typename L::V;
+  constexpr std::size_t kWidth = L::kWidth;
+  // A vector store could change any pointer in memory, for all that the compiler knows.
+  const double* from[kWidth];
+  double* to[kWidth];
+  PULSEOX_UNROLL
+  for (std::size_t c = 0; c < kWidth; ++c) from[c] = x[c], to[c] = y[c];
+  V s1[Count], s2[Count];
+  PULSEOX_UNROLL
+  for (std::size_t k = 0; k < Count; ++k) {
+    s1[k] = L::load(rows[k][kS1]), s2[k] = L::load(rows[k][kS2]);
+  }
+  for (std::size_t i = 0; i < n; i += kWidth) {
+    V square[kWidth];
+    L::transpose([&](std::size_t c) { return from[c] + i; }, square);
+    PULSEOX_UNROLL
+    for (V& value : square) {
+      value = value * V(gain);
+      PULSEOX_UNROLL
+      for (std::size_t k = 0; k < Count; ++k) {
+        value = monic_step<L, Kind>(rows[k], s1[k], s2[k], value);
+      }
+    }
+    L::store_transposed(square, [&](std::size_t c) { return to[c] + i; });
+    PULSEOX_UNROLL
+    for (std::size_t c = 0; c < kWidth; ++c) {
+      prefetch(from[c] + i, sizeof(double) * kFrames * kWidth);
+      prefetch(to[c] + i, sizeof(double) * kFrames * kWidth);
+    }
+  }
+  PULSEOX_UNROLL
+  for (std::size_t k = 0; k < Count; ++k) {
+    L::store(rows[k][kS1], s1[k]), L::store(rows[k][kS2], s2[k]);
+  }
+}
+
+template <class L, std::size_t Count = 1>
+void sweep(Zeros kind, std::size_t count, double (*rows)[kRows][L::kWidth], double gain,
+           const double* const* x, double* const* y, std::size_t n) {
+  if constexpr (Count < kPass) {
+    if (count > Count) return sweep<L, Count + 1>(kind, count, rows, gain, x, y, n);
+  }
+  const auto run = kind == Zeros::kAtEnds     ? sweep_of<L, Zeros::kAtEnds, Count>
+                   : kind == Zeros::kOnCircle ? sweep_of<L, Zeros::kOnCircle, Count>
+                                              : sweep_of<L, Zeros::kAny, Count>;
+  run(rows, gain, x, y, n);
+}
+
 template <class L>
 void interleave(const double* const* x, std::size_t first, std::size_t n, double gain,
                 double* frames) {
@@ -100,7 +153,9 @@ void cascade_group(const dsp::Biquad* sections, dsp::BiquadState* state, std::si
         for (std::size_t r = 0; r < kOut; ++r) rows[k][r][c] = column[r];
       }
     }
-    for (std::size_t first = 0; first < n; first += kFrames) {
+    const std::size_t swept = some <= kPass ? n - n % kWidth : 0;
+    if (swept > 0) sweep<L>(kind, some, rows, gain, x, y, swept);
+    for (std::size_t first = swept; first < n; first += kFrames) {
       const std::size_t size = n - first < kFrames ? n - first : kFrames;
       interleave<L>(x, first, size, gain, frames);
       for (std::size_t k = 0; k < some; k += kPass) pass<L>(kind, some - k, rows + k, frames, size);

@@ -38,6 +38,42 @@ void goertzel(const double* twice_cosine, double* s1, double* s2, std::size_t bi
   }
 }
 
+// As many groups of `Vectors` vectors as fit from y[i] on. Returns where they end.
+template <class L, std::size_t Vectors>
+std::size_t add_rows_by(const double* rows, std::size_t stride, const double* weights,
+                        std::size_t count, double* y, std::size_t i, std::size_t n) {
+  using V = typename L::V;
+  for (; i + Vectors * L::kWidth <= n; i += Vectors * L::kWidth) {
+    V sums[Vectors];
+    PULSEOX_UNROLL
+    for (std::size_t v = 0; v < Vectors; ++v) sums[v] = L::load(y + i + v * L::kWidth);
+    for (std::size_t k = 0; k < count; ++k) {
+      const V weight(weights[k]);
+      PULSEOX_UNROLL
+      for (std::size_t v = 0; v < Vectors; ++v) {
+        sums[v] = L::add_product(sums[v], weight, L::load(rows + k * stride + i + v * L::kWidth));
+      }
+    }
+    PULSEOX_UNROLL
+    for (std::size_t v = 0; v < Vectors; ++v) L::store(y + i + v * L::kWidth, sums[v]);
+  }
+  return i;
+}
+
+template <class L>
+void add_rows(const double* rows, std::size_t stride, const double* weights, std::size_t count,
+              double* y, std::size_t n) {
+  std::size_t i = add_rows_by<L, 8>(rows, stride, weights, count, y, 0, n);
+  i = add_rows_by<L, 2>(rows, stride, weights, count, y, i, n);
+  for (; i < n; ++i) {
+    double sum = y[i];
+    for (std::size_t k = 0; k < count; ++k) {
+      sum = L::add_product(sum, weights[k], rows[k * stride + i]);
+    }
+    y[i] = sum;
+  }
+}
+
 template <class L>
 double dot(const double* x, const double* y, std::size_t n) {
   using V = typename L::V;

@@ -26,6 +26,18 @@ struct Avx2 : XsimdLanes<xsimd::fma3<xsimd::avx2>, true> {
     }
   }
 
+  template <class Rows>
+  static void store_transposed(V* columns, Rows row) {
+    for (std::size_t c = 0; c < 4; c += 2) {
+      const auto halves = [&](std::size_t r, __m256d both) {
+        _mm_storeu_pd(row(r) + c, _mm256_castpd256_pd128(both));
+        _mm_storeu_pd(row(r + 2) + c, _mm256_extractf128_pd(both, 1));
+      };
+      halves(0, _mm256_unpacklo_pd(columns[c], columns[c + 1]));
+      halves(1, _mm256_unpackhi_pd(columns[c], columns[c + 1]));
+    }
+  }
+
   static void pair_twice(const double* x, const double* y, V* quad) {
     *quad = _mm256_blend_pd(_mm256_broadcast_sd(x), _mm256_broadcast_sd(y), 0xA);
   }

@@ -38,6 +38,14 @@ struct Avx512 : XsimdLanes<xsimd::avx512f, true> {
       join(c + 1, _mm512_unpackhi_pd(r0, r1), _mm512_unpackhi_pd(r4, r5));
     }
   }
+
+  template <class Rows>
+  static void store_transposed(V* columns, Rows row) {
+    alignas(64) double square[8][8];
+    for (std::size_t c = 0; c < 8; ++c) store(square[c], columns[c]);
+    transpose([&](std::size_t r) { return square[r]; }, columns);
+    for (std::size_t r = 0; r < 8; ++r) store(row(r), columns[r]);
+  }
 };
 
 }  // namespace

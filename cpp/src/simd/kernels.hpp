@@ -66,6 +66,10 @@ struct Kernels {
   void (*goertzel)(const double* twice_cosine, double* s1, double* s2, std::size_t bins,
                    const double* x, std::size_t n);
 
+  // y += weights[k] · row k, for each k in turn. The rows start `stride` values apart.
+  void (*add_rows)(const double* rows, std::size_t stride, const double* weights, std::size_t count,
+                   double* y, std::size_t n);
+
   double (*dot)(const double* x, const double* y, std::size_t n);
   Products (*products)(const double* x, const double* y, std::size_t n);
 

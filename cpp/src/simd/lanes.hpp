@@ -41,6 +41,13 @@ struct XsimdLanes {
     xsimd::transpose(columns, columns + kWidth);
   }
 
+  // The reverse. It spoils `columns`.
+  template <class Rows>
+  static void store_transposed(V* columns, Rows row) {
+    xsimd::transpose(columns, columns + kWidth);
+    for (std::size_t r = 0; r < kWidth; ++r) store(row(r), columns[r]);
+  }
+
   // Multiplies by 1 or -1 without the multiplier: `sign` comes from sign_of().
   static V sign_of(V v) { return v & V(-0.0); }
   static V with_sign(V v, V sign) { return v ^ sign; }

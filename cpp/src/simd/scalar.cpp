@@ -21,6 +21,10 @@ struct Scalar {
   static void transpose(Rows row, V* columns) {
     *columns = *row(0);
   }
+  template <class Rows>
+  static void store_transposed(V* columns, Rows row) {
+    *row(0) = *columns;
+  }
   static V sign_of(V v) { return v; }
   static V with_sign(V v, V sign) { return v * sign; }
   static void pair_twice(const double* x, const double* y, V* quad) {

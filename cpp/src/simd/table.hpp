@@ -13,9 +13,9 @@ namespace {
 // nothing from more.
 template <class L, class Narrow = L>
 constexpr Kernels table(const char* name) {
-  return {name,         L::kWidth, cascade<L>,  cascade_group<L>, filter_quotient<Narrow>,
-          goertzel<L>,  dot<L>,    products<L>, taper<L>,         root<Narrow>,
-          steady_run<L>};
+  return {name,         L::kWidth,    cascade<L>, cascade_group<L>, filter_quotient<Narrow>,
+          goertzel<L>,  add_rows<L>,  dot<L>,     products<L>,      taper<L>,
+          root<Narrow>, steady_run<L>};
 }
 
 }  // namespace

@@ -58,10 +58,11 @@ def _rows(sos: ArrayLike) -> list[list[float]]:
     sections = np.atleast_2d(np.asarray(bounded("sos", sos), dtype=np.float64))
     if sections.shape[1:] != (6,) or not 1 <= len(sections) <= 1024:
         raise ValueError(f"sos must be 1 to 1024 rows of 6, but its shape is {np.shape(sos)}")
-    if not (np.isfinite(sections).all() and sections[:, 3].all()):
+    # On so few numbers, NumPy's calls would take as long as filtering thousands of samples.
+    rows = sections.tolist()
+    if not all(row[3] and all(map(math.isfinite, row)) for row in rows):
         raise ValueError("sos must be finite, and a0 (its fourth column) must not be zero")
-    rows: list[list[float]] = (sections[:, [0, 1, 2, 4, 5]] / sections[:, 3:4]).tolist()
-    return rows
+    return [[b0 / a0, b1 / a0, b2 / a0, a1 / a0, a2 / a0] for b0, b1, b2, a0, a1, a2 in rows]
 
 
 class Cascade(Stateful):

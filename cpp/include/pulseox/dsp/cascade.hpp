@@ -5,10 +5,12 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "pulseox/archive.hpp"
 #include "pulseox/dsp/biquad.hpp"
+#include "pulseox/dsp/ringing.hpp"
 #include "pulseox/samples.hpp"
 #include "pulseox/simd.hpp"
 
@@ -29,11 +31,18 @@ class Cascade {
   // One channel alone. x and y must not overlap.
   void process(const double* x, double* y, std::size_t n, std::size_t channel = 0);
 
-  void state(Archive& archive) { archive(state_); }
+  void state(Archive& archive) { archive(state_, past_); }
 
  private:
   BiquadState* state_of(std::size_t channel) { return &state_[channel * sections_.size()]; }
+  void settle(double value, std::size_t channel);
   bool healthy(std::size_t channel);
+  bool side_by_side(std::size_t first) const;
+  void save(std::size_t first, std::size_t count);
+  void restore(std::size_t first, std::size_t lane);
+  void run(const double* x, double* y, std::size_t n, std::size_t channel);
+  void run_segments(const double* x, double* y, std::size_t channel);
+  void run_group(const double* const* x, double* const* y, std::size_t n, std::size_t first);
   void process_around_gaps(const double* x, double* y, std::size_t n, std::size_t channel);
   void process_group(const double* const* x, double* const* y, std::size_t n, std::size_t first);
 
@@ -42,6 +51,10 @@ class Cascade {
   double gain_;
   std::size_t channels_;
   std::vector<BiquadState> state_, saved_;
+  // For a short cascade, `state_` holds only what the samples of this segment have left.
+  std::optional<Ringing> ringing_;
+  std::vector<Ringing::Past> past_, saved_past_;
+  std::vector<BiquadState> resting_;  // for the segments in the lanes; zero between calls
 };
 
 // Filters forward and then backward, as scipy.signal.sosfiltfilt does with its odd padding.
