@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <string_view>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "arrays.hpp"
@@ -28,6 +29,19 @@ devices::ByteSet byte_set(const py::bytes& members) {
   devices::ByteSet set;
   for (const char member : std::string_view(members)) set.set(static_cast<std::uint8_t>(member));
   return set;
+}
+
+// For each shape, the values that each byte may have, and whether the last is a checksum.
+using Shapes = std::vector<std::pair<std::vector<py::bytes>, bool>>;
+
+Framer framer(const Shapes& given, std::size_t run, const py::bytes& filler, std::size_t word) {
+  std::vector<devices::FrameShape> shapes;
+  for (const auto& [pattern, summed] : given) {
+    std::vector<devices::ByteSet> sets(pattern.size());
+    std::transform(pattern.begin(), pattern.end(), sets.begin(), byte_set);
+    shapes.push_back({std::move(sets), summed});
+  }
+  return Framer(std::move(shapes), run, byte_set(filler), word);
 }
 
 template <class Reader>
@@ -76,16 +90,11 @@ py::array_t<double> restore(Shared<Restorer>& self, const Doubles& difference,
 
 void register_devices(py::module_&& m) {
   stateful<Framer>(m, "Framer")
-      .def(made_by(
-          +[](const std::vector<py::bytes>& pattern, const py::bytes& filler, std::size_t word) {
-            std::vector<devices::ByteSet> sets(pattern.size());
-            std::transform(pattern.begin(), pattern.end(), sets.begin(), byte_set);
-            return Framer(std::move(sets), byte_set(filler), word);
-          }))
+      .def(made_by(framer))
       .def("feed",
            [](Shared<Framer>& self, const py::bytes& bytes) {
              const devices::Frames frames = feed(self, bytes);
-             return py::make_tuple(flat(frames.bytes), flat(frames.lost));
+             return py::make_tuple(flat(frames.bytes), flat(frames.lost), flat(frames.shape));
            })
       .def("losses", losses<Framer>);
   stateful<LineReader>(m, "LineReader")

@@ -8,12 +8,22 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import pulseox
-from pulseox.devices import afe4490, arduino, max3010x, max86140, nfc, protocentral, teaching
+from pulseox.devices import (
+    afe4490,
+    arduino,
+    berrymed,
+    cms50,
+    max3010x,
+    max86140,
+    nfc,
+    protocentral,
+    teaching,
+)
 
 LIGHT = pulseox.simulate(8, 100)
 EXACT = [afe4490, arduino, max3010x, max86140, protocentral]
 FRAMED = [arduino, max86140, protocentral, teaching]
-ALL = [*EXACT, nfc, teaching]
+ALL = [*EXACT, nfc, teaching, berrymed, cms50]
 
 
 def each(modules):
@@ -22,6 +32,8 @@ def each(modules):
 
 def stream_of(module, rows=slice(None)):
     red, ir = LIGHT.red[rows], LIGHT.ir[rows]
+    if module in (berrymed, cms50):
+        return module.encode(ir % 100, spo2=red % 30 + 70)
     if module is nfc:
         return nfc.encode(nfc.multiplex(red / 256, ir / 256))
     return teaching.encode(red / 64, ir / 64) if module is teaching else module.encode(red, ir)
@@ -30,7 +42,8 @@ def stream_of(module, rows=slice(None)):
 def decode(module, chunks):
     decoder = module.Decoder()
     parts = [decoder.feed(chunk) for chunk in chunks]
-    light = np.hstack([[part.red, part.ir] for part in parts])
+    names = ("pleth", "pleth") if module in (berrymed, cms50) else ("red", "ir")
+    light = np.hstack([[getattr(part, name) for name in names] for part in parts])
     return light, [getattr(decoder, name, 0) for name in ("skipped_bytes", "lost_samples")]
 
 

@@ -49,6 +49,7 @@ def test_commands():
     assert hub.write_coefficients_command(*values, variant="D", index=0x0B)[:3].hex() == "50040b"
     assert [hub.enable_command(variant=v).hex() for v in "ACD"] == ["520201", "520701", "520402"]
     assert hub.enable_command(variant="A", mode=2).hex() == "520202"
+    assert hub.enable_command(variant="C", mode=2).hex() == "520702"
     assert hub.output_mode_command().hex() == "100003"
     assert hub.output_mode_command(sensor=False, counter=True).hex() == "100006"
     with pytest.raises(ValueError, match="variant must be one of"):

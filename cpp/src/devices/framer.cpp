@@ -1,14 +1,28 @@
 #include "pulseox/devices/framer.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "pulseox/numbers.hpp"
 
 namespace pulseox::devices {
+namespace {
 
-Framer::Framer(std::vector<ByteSet> pattern, ByteSet filler, std::size_t word_size)
-    : pattern_(std::move(pattern)), filler_(filler), word_size_(word_size) {
-  require(!pattern_.empty() && word_size > 0, "a frame and a word need at least one byte");
+// After damage of up to this many frames, the stream is taken to go on in the same shape.
+constexpr std::size_t kShortDamage = 2;
+constexpr std::size_t kMostShapes = 256;  // a byte names each
+
+}  // namespace
+
+Framer::Framer(std::vector<FrameShape> shapes, std::size_t run, ByteSet filler,
+               std::size_t word_size)
+    : shapes_(std::move(shapes)), run_(run), filler_(filler), word_size_(word_size) {
+  require(!shapes_.empty() && shapes_.size() <= kMostShapes, "there must be 1 to 256 shapes");
+  require(run > 0 && word_size > 0, "a run needs at least one frame, and a word one byte");
+  for (const FrameShape& shape : shapes_) {
+    require(!shape.bytes.empty(), "a frame needs at least one byte");
+    longest_ = std::max(longest_, shape.bytes.size());
+  }
 }
 
 Frames Framer::feed(std::string_view data) {
@@ -17,41 +31,70 @@ Frames Framer::feed(std::string_view data) {
     const auto byte = static_cast<std::uint8_t>(next);
     if (filler_left_ > 0) {
       --filler_left_;
-    } else if (adrift_ == 0 && filler_[byte] && frame_.size() % word_size_ == 0) {
+    } else if (adrift_ == 0 && filler_[byte] && pending_.size() % word_size_ == 0) {
       filler_left_ = word_size_ - 1;
     } else {
-      frame_.push_back(byte);
-      if (!pattern_[frame_.size() - 1][byte]) {
-        do {
-          frame_.erase(frame_.begin());
-          ++adrift_, ++losses_.skipped_bytes;
-        } while (!fits());
-      }
-      if (frame_.size() == pattern_.size()) emit(out);
+      pending_.push_back(byte);
+      while (checked_ < pending_.size()) check_next_byte(out);
     }
   }
   return out;
 }
 
-bool Framer::fits() const {
-  for (std::size_t i = 0; i < frame_.size(); ++i) {
-    if (!pattern_[i][frame_[i]]) return false;
+void Framer::check_next_byte(Frames& out) {
+  const FrameShape& shape = shapes_[shape_];
+  const bool last = place_ + 1 == shape.bytes.size();
+  if (!shape.bytes[place_][pending_[checked_]] || (last && shape.summed && !sum_is_right())) {
+    try_another();
+    return;
   }
-  return true;
+  ++checked_;
+  place_ = last ? 0 : place_ + 1;
+  if (last && checked_ == frames_needed() * shape.bytes.size()) emit(out);
+}
+
+bool Framer::sum_is_right() const {
+  std::uint8_t sum = 0;
+  for (std::size_t i = checked_ - place_; i < checked_; ++i) sum += pending_[i];
+  return sum == pending_[checked_];
+}
+
+std::size_t Framer::frames_needed() const {
+  const bool in_step = started_ && shape_ == last_shape_;
+  return in_step && adrift_ <= kShortDamage * shapes_[shape_].bytes.size() ? 1 : run_;
+}
+
+// The next shape at this byte or, once all have failed, the first at the next byte.
+void Framer::try_another() {
+  checked_ = 0;
+  place_ = 0;
+  shape_ = (shape_ + 1) % shapes_.size();
+  if (shape_ != last_shape_) return;
+  pending_.erase(pending_.begin());
+  ++adrift_;
+  ++losses_.skipped_bytes;
 }
 
 void Framer::emit(Frames& out) {
+  const std::size_t size = shapes_[shape_].bytes.size();
   // Bytes before the first frame are the tail of one that we came too late for.
   if (adrift_ > 0 && started_) {
-    const std::uint64_t lost = samples_in(adrift_, frame_.size());
+    const std::uint64_t lost = samples_in(adrift_, size);
     losses_.lost_samples += lost;
     out.lost.insert(out.lost.end(), lost, 1);
-    out.bytes.resize(out.lost.size() * frame_.size());
   }
-  out.lost.push_back(0);
-  out.bytes.insert(out.bytes.end(), frame_.begin(), frame_.end());
-  frame_.clear();
-  adrift_ = 0, started_ = true;
+  const std::size_t first = out.lost.size();
+  out.lost.resize(first + checked_ / size);
+  out.shape.resize(out.lost.size(), static_cast<std::uint8_t>(shape_));
+  out.bytes.resize(out.lost.size() * longest_);
+  for (std::size_t row = first; row < out.lost.size(); ++row) {
+    std::copy_n(&pending_[(row - first) * size], size, &out.bytes[row * longest_]);
+  }
+  pending_.erase(pending_.begin(), pending_.begin() + static_cast<std::ptrdiff_t>(checked_));
+  checked_ = 0;
+  adrift_ = 0;
+  last_shape_ = shape_;
+  started_ = true;
 }
 
 }  // namespace pulseox::devices

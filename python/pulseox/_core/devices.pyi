@@ -7,8 +7,17 @@ from numpy.typing import ArrayLike, NDArray
 # Results are flat: the values of each sample in turn. Losses are (skipped bytes, lost samples).
 
 class Framer:
-    def __init__(self, pattern: Sequence[bytes], filler: bytes, word_size: int, /) -> None: ...
-    def feed(self, data: bytes, /) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]: ...
+    def __init__(
+        self,
+        shapes: Sequence[tuple[Sequence[bytes], bool]],
+        run: int,
+        filler: bytes,
+        word_size: int,
+        /,
+    ) -> None: ...
+    def feed(
+        self, data: bytes, /
+    ) -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.uint8]]: ...
     def losses(self) -> tuple[int, int]: ...
 
 class LineReader:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -54,21 +54,29 @@ class Counting(Stateful):
         return self._reader.losses()[1]
 
 
+class Shape(NamedTuple):
+    """A kind of frame: the values that each byte may have, and whether the last is their sum."""
+
+    pattern: Sequence[Iterable[int]]
+    summed: bool = False
+
+
 class Framed(Counting):
-    """A decoder that finds its frames by the values that each of their bytes may have."""
+    """A decoder that finds frames of any of its shapes. `framer.hpp` explains the options."""
 
     _reader: _native.Framer
 
     def __init__(
-        self, pattern: Sequence[Iterable[int]], filler: Iterable[int] = (), word_size: int = 1
+        self, *shapes: Shape, run: int = 1, filler: Iterable[int] = (), word_size: int = 1
     ) -> None:
-        self._reader = _native.Framer([bytes(each) for each in pattern], bytes(filler), word_size)
-        self._size = len(pattern)
+        listed = [([bytes(each) for each in pattern], summed) for pattern, summed in shapes]
+        self._reader = _native.Framer(listed, run, bytes(filler), word_size)
+        self._size = max(len(shape.pattern) for shape in shapes)
 
-    def _frames(self, data: bytes) -> tuple[NDArray[np.uint8], Floats]:
-        """A row of bytes for each frame, and what to add to its values: 0, or NaN if it is lost."""
-        frames, lost = self._reader.feed(as_bytes(data))
-        return frames.reshape(-1, self._size), np.where(lost, np.nan, 0.0)
+    def _frames(self, data: bytes) -> tuple[NDArray[np.uint8], Floats, NDArray[np.uint8]]:
+        """For each frame: its bytes; what to add to its values, NaN if it is lost; its shape."""
+        frames, lost, shapes = self._reader.feed(as_bytes(data))
+        return frames.reshape(-1, self._size), np.where(lost, np.nan, 0.0), shapes
 
 
 class Unframed:
@@ -120,15 +128,20 @@ def channels(red: ArrayLike, ir: ArrayLike) -> tuple[Floats, Floats]:
     return both
 
 
-def counts(name: str, values: NDArray[Any], low: int, high: int) -> NDArray[np.int64]:
+def counts(
+    name: str,
+    values: NDArray[Any],
+    low: int,
+    high: int,
+    *,
+    advice: str = "; pulseox.simulate takes the ADC's width as bits=",
+) -> NDArray[np.int64]:
     """`values`, rounded, for a field that holds `low` to `high`."""
     rounded = np.rint(values)
     wrong = ~((rounded >= low) & (rounded <= high))
     if wrong.any():
-        raise ValueError(
-            f"{name} must be {low} to {high} to fit this format, not {values[wrong][0]:.10g}; "
-            "pulseox.simulate takes the ADC's width as bits="
-        )
+        first = f"{values[wrong][0]:.10g}"
+        raise ValueError(f"{name} must be {low} to {high} to fit this format, not {first}{advice}")
     return np.asarray(rounded, np.int64)
 
 

@@ -45,7 +45,7 @@ FIFO_READ_COMMAND = b"\x12\x01"
 _SCALE = 100_000
 # The algorithm's number, and the index of its coefficients.
 _PLACES = {"A": (0x02, 0x0B), "C": (0x07, 0x00), "C-early": (0x05, 0x00), "D": (0x04, 0x06)}
-_ENABLE_MODES = {"A": (1, 2), "C": (1,), "D": (2, 1)}
+_ENABLE_MODES = {"A": (1, 2), "C": (1, 2), "D": (2, 1)}
 _REFUSALS = {
     0x01: "it does not know the command's family or index; check the variant",
     0x02: "its firmware does not implement the command",
@@ -165,8 +165,9 @@ def enable_command(*, variant: str, mode: int | None = None) -> bytes:
 
     Args:
         variant: "A", "C" or "D".
-        mode: 1 (the default) or 2 for A's two reports; 1 for C's normal report; and for D, 2 to
-            estimate (the default) or 1 to calibrate.
+        mode: For A and C, 1 (the default) for the normal report or 2 for the extended one, which
+            `Decoder` reads with report="extended". For D, 2 to estimate (the default) or 1 to
+            calibrate. Configure C first, and wait 465 ms before reading this command's status.
 
     Returns:
         The bytes to write after the I2C address.

@@ -10,6 +10,7 @@ from pulseox.devices._decoding import (
     ANY_BYTE,
     Framed,
     Samples,
+    Shape,
     join_words,
     light_counts,
     split_words,
@@ -62,7 +63,7 @@ class Decoder(Framed):
         pattern: list[Iterable[int]] = []
         for tag in self._tags:
             pattern += _first_bytes({tag, _SUBSTITUTE.get(tag, tag)}), ANY_BYTE, ANY_BYTE
-        super().__init__(pattern, _first_bytes(_NO_SAMPLE), 3)
+        super().__init__(Shape(pattern), filler=_first_bytes(_NO_SAMPLE), word_size=3)
 
     def feed(self, data: bytes) -> Samples:
         """Takes the next part of the stream.
@@ -76,7 +77,7 @@ class Decoder(Framed):
         Raises:
             TypeError: `data` is not bytes or another buffer.
         """
-        rows, lost = self._frames(data)
+        rows, lost, _ = self._frames(data)
         light = join_words(rows) & 2**_BITS - 1
         return Samples(light[:, self._red] + lost, light[:, self._ir] + lost)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from pulseox._core import devices as _native
 from pulseox._util.arguments import bounded, choice, within
-from pulseox.devices._decoding import ANY_BYTE, Framed, Samples, channels, counts
+from pulseox.devices._decoding import ANY_BYTE, Framed, Samples, Shape, channels, counts
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -41,7 +41,7 @@ class Decoder(Framed):
     """
 
     def __init__(self, *, red: str = "low") -> None:
-        super().__init__([[0], ANY_BYTE, range(4)])
+        super().__init__(Shape([[0], ANY_BYTE, range(4)]))
         self._red = choice("red", red, ("high", "low"))
         self._splitter = _native.Demultiplexer()
 
@@ -57,7 +57,7 @@ class Decoder(Framed):
         Raises:
             TypeError: `data` is not bytes or another buffer.
         """
-        replies, lost = self._frames(data)
+        replies, lost, _ = self._frames(data)
         return self.push(replies[:, 1] + 256.0 * replies[:, 2] + lost)
 
     def push(self, codes: ArrayLike, *, last: bool = False) -> Samples:
