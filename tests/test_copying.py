@@ -71,6 +71,17 @@ STREAMS = {
         name: decoder(getattr(devices, name), getattr(devices, name).encode(RED, IR))
         for name in ("afe4490", "arduino", "max3010x", "max86140", "protocentral")
     },
+    **{
+        name: decoder(getattr(devices, name), getattr(devices, name).encode(IR % 100, spo2=95))
+        for name in ("berrymed", "cms50")
+    },
+    "Alerts": (
+        lambda: pulseox.Alerts(no_reading_for=2),
+        lambda alerts, part: (alerts.push(part), alerts.active),
+        pulseox.Vitals.from_trend(
+            range(1200), np.resize([97] * 9 + [85] * 19 + [np.nan] * 4, 1200)
+        ),
+    ),
     "max32664": decoder(
         devices.max32664, devices.max32664.encode_reports(RED, IR, counter=True), counter=True
     ),

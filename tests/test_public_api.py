@@ -66,7 +66,9 @@ def flags():
     for command, parser in cli._parser([])._subparsers._group_actions[0].choices.items():
         for action in parser._actions:
             for flag in action.option_strings or [action.dest.upper()]:
-                takes = {None: " VALUE", 0: ""}.get(action.nargs, f" VALUE×{action.nargs}")
+                takes = {None: " VALUE", "?": " VALUE", 0: ""}.get(
+                    action.nargs, f" VALUE×{action.nargs}"
+                )
                 yield f"pulseox {command} {flag}{takes}{' (required)' * action.required}"
                 yield from (f"pulseox {command} {flag} {value}" for value in action.choices or ())
 
@@ -75,7 +77,9 @@ def difference():
     """The lines that are gone, and those that are new."""
     recorded = set(RECORD.read_text(encoding="utf-8").splitlines())
     present = {*names("pulseox", pulseox), *flags()}
-    return sorted(recorded - present), sorted(present - recorded)
+    # An argument that was required may become optional.
+    kept = present | {f"{line} (required)" for line in present}
+    return sorted(recorded - kept), sorted(present - recorded)
 
 
 def test_nothing_public_has_gone_or_changed():

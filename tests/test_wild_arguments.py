@@ -65,8 +65,12 @@ CALLS = [
     *(
         (module.encode, CODES)
         for module in DEVICES
-        if module not in (devices.nfc, devices.max32664)
+        if module not in (devices.nfc, devices.max32664, devices.berrymed, devices.cms50)
     ),
+    (devices.berrymed.encode, {"pleth": X % 100}),
+    (devices.cms50.encode, {"pleth": X % 100}),
+    (pulseox.Alerts, {}),
+    (pulseox.Alerts().push, {"vitals": pulseox.Vitals()}),
     (devices.nfc.multiplex, CODES),
     (devices.nfc.encode, {"codes": X // 64}),
     (devices.max32664.encode_reports, PAIR),

@@ -17,6 +17,8 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Agreement",
+    "Alert",
+    "Alerts",
     "Comparison",
     "Curve",
     "Desaturation",
@@ -53,6 +55,7 @@ if TYPE_CHECKING:
     from pulseox._analysis.many_files import FileResult, analyze_files
     from pulseox._analysis.parity.agreement import Agreement
     from pulseox._analysis.parity.comparison import Comparison, compare_readings
+    from pulseox._engine.alerts import Alert, Alerts
     from pulseox._engine.simulator import Simulation, simulate
     from pulseox._model.hrv import Hrv
     from pulseox._model.summary import Desaturation, Summary
@@ -61,6 +64,8 @@ else:
     # Loaded on first use, so that `import pulseox` costs little more than NumPy.
     _HOMES = {
         "Agreement": "_analysis.parity.agreement",
+        "Alert": "_engine.alerts",
+        "Alerts": "_engine.alerts",
         "Comparison": "_analysis.parity.comparison",
         "Desaturation": "_model.summary",
         "FileResult": "_analysis.many_files",

@@ -127,9 +127,9 @@ def test_each_state_at_phone_width(serve, page):
         page.evaluate("new Promise((drawn) => requestAnimationFrame(drawn))")
         assert page.evaluate(INK, canvas) == [True, beats], "a trace, and marks for the beats"
 
-    rig.source.rate_warning = "Samples arrive at 80.0 Hz"
+    rig.source.cautions = {"wrong rate": "Samples arrive at 80.0 Hz"}
     shows(page, "caution", "94", "80.0 Hz")
-    rig.source.rate_warning, rig.now = None, 4
+    rig.source.cautions, rig.now = {}, 4
     shows(page, "stale", "––", "no new reading for 4 s")
     rig.feed(np.zeros(800), np.zeros(800))
     shows(page, "searching", "––", "Rest a fingertip on it")

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import shlex
 import subprocess
 import sys
 import threading
@@ -33,11 +34,12 @@ def test_a_replay_gives_the_readings_of_analyze(tmp_path):
         assert repr(list(readings(source, fs=fs, speed=200))) == repr(list(expected))
 
 
-def test_a_pleth_is_replayed_but_not_recorded(tmp_path):
+def test_a_pleth_is_replayed_and_recorded(tmp_path):
     recording = pulseox.Recording(fs=100, pleth=LIGHT.ir.mean() - LIGHT.ir)
-    assert list(readings(recording, speed=math.inf))[-1].pulse_rate == pytest.approx(72, abs=3)
-    with pytest.raises(ValueError, match="only red and IR"):
-        next(readings(recording, record=tmp_path / "a.csv"))
+    got = list(readings(recording, speed=math.inf, record=tmp_path / "a.csv"))
+    assert got[-1].pulse_rate == pytest.approx(72, abs=3)
+    assert_array_equal(pulseox.read(tmp_path / "a.csv").pleth, recording.pleth)
+    assert repr(list(readings(tmp_path / "a.csv", speed=math.inf))) == repr(got)
 
 
 @pytest.mark.parametrize("speed", [1, 4])
@@ -71,6 +73,12 @@ def test_every_protocol(protocol, tmp_path):
     light = pulseox.simulate(20, getattr(module, "FS", 100), spo2=93)
     if protocol == "nfc":
         data = module.encode(module.multiplex(light.red / 256, light.ir / 256))
+    elif protocol in ("berrymed", "cms50"):
+        data = module.encode(
+            np.interp(-light.ir, [-light.ir.max(), -light.ir.min()], [5, 95]), spo2=93
+        )
+    elif protocol == "arduino":
+        data = module.encode(light.red, light.ir, style="equals")
     elif protocol == "teaching":
         data = module.encode(light.red / 64, light.ir / 64)
     else:
@@ -132,10 +140,11 @@ def test_a_terminal_gets_one_line_which_is_wiped_at_the_end(monkeypatch, capsys)
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     monkeypatch.setenv("COLUMNS", "50")
     assert main(["monitor", "simulate", "--speed", "40", "--duration", "40"]) == 0
-    drawn = capsys.readouterr().out.split("\r")
+    *drawn, summary = capsys.readouterr().out.split("\r")
+    assert re.search(r"Duration +40 s", summary)
     assert any(re.search(r"SpO2  9\d %", line) for line in drawn)
     assert all(len(line) < 50 and "\n" not in line for line in drawn)
-    assert drawn[-2].isspace()
+    assert drawn[-1].isspace()
 
 
 def test_protocol_options_on_the_command_line(tmp_path, capsys):
@@ -149,8 +158,12 @@ def test_protocol_options_on_the_command_line(tmp_path, capsys):
     ("arguments", "words"),
     [
         ("no-such-port", "there is no port or file no-such-port"),
-        ("-", "state it with --fs"),
-        ("- --fs 5", "fs must be 12 to 4000"),
+        (f"{shlex.quote(__file__)} --protocol arduino", "state it with --fs"),
+        ("ble:x --baud 9600", "a Bluetooth device takes no baud"),
+        ("simulate --spo2-below 120", "must be 1 to 100"),
+        ("simulate --pulse-below 150", "high limit of the pulse rate"),
+        ("simulate --alert-delay -1", "--alert-delay must be"),
+        ("- --fs 5", "fs must be"),
         ("- --fs 100 --speed 2", "a pipe takes no speed"),
         ("- --fs 100 --protocol-option colour=red", "it has red_column, ir_column"),
         ("- --protocol teaching --protocol-option gain=high", "gain must be a number"),
@@ -163,12 +176,12 @@ def test_protocol_options_on_the_command_line(tmp_path, capsys):
     ],
 )
 def test_bad_input_is_named(arguments, words, capsys):
-    assert main(["monitor", *arguments.split()]) == 1
+    assert main(["monitor", *shlex.split(arguments)]) == 1
     assert words in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
-    "arguments", ["simulate --port 80", "- --pleth 0", "- --protocol-option x"]
+    "arguments", ["simulate --port 80", "- --time 0", "- --spo2-below low", "- --protocol-option x"]
 )
 def test_wrong_usage(arguments):
     with pytest.raises(SystemExit, match="2"):

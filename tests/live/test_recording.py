@@ -14,6 +14,7 @@ import pulseox
 from pulseox.cli import main
 from pulseox.io._recording_format import engine_options
 from pulseox.live._recorder import Recorder
+from pulseox.live._sources.source import TWO_COLOURS, Batch
 
 SAMPLE = Path(__file__).with_name("recording-v1.csv")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
@@ -29,8 +30,8 @@ def test_a_recording_of_version_1_opens():
 
 
 def test_a_newer_version_is_refused_and_another_file_has_no_options():
-    with pytest.raises(ValueError, match=r"version 2.*Upgrade"):
-        engine_options(["# pulseox recording, version 2"])
+    with pytest.raises(ValueError, match=r"version 3.*Upgrade"):
+        engine_options(["# pulseox recording, version 3"])
     assert engine_options(["# method: spectral", "red,ir"]) == engine_options([]) == {}
 
 
@@ -39,10 +40,13 @@ def test_any_samples_in_any_batches_read_back_exactly(tmp_path, cuts, reanalysed
     light = pulseox.simulate(20, fs, bits=None)
     light.red[50:60] = light.ir[50:60] = np.nan
     curve = pulseox.curves.polynomial([-24.1, 109.7])
-    recorder = Recorder(tmp_path / "a.csv", fs, "robust", curve)
+    recorder = Recorder(tmp_path / "a.csv", "robust", curve)
+    recorder.start(fs, TWO_COLOURS)
     oximeter = pulseox.Oximeter(fs, curve=curve)
     for cut in cuts(light.ir.size):
-        recorder.write(light.red[cut], light.ir[cut], oximeter.push(light.red[cut], light.ir[cut]))
+        batch = Batch(light.red[cut], light.ir[cut])
+        if batch.ir.size:
+            recorder.write(batch, oximeter.push(batch.red, batch.ir))
     recorder.close()
     recording, _ = reanalysed(tmp_path / "a.csv")
     assert recording.fs == fs
@@ -86,7 +90,7 @@ def test_a_file_is_never_overwritten(tmp_path, capsys):
 
 
 def test_no_samples_leave_no_file(tmp_path):
-    Recorder(tmp_path / "a.csv", 100, "robust", pulseox.curves.GENERIC).close()
+    Recorder(tmp_path / "a.csv", "robust", pulseox.curves.GENERIC).close()
     assert not list(tmp_path.iterdir())
 
 

@@ -10,7 +10,7 @@ from pulseox.live._sources.protocols import open_protocol
 from pulseox.live._sources.source import Link
 from pulseox.live._sources.stream import Stream
 
-LINE = b"1000,2000\n"
+LINE = b"red=1000, ir=2000\n"
 
 
 class Rig:
@@ -86,14 +86,15 @@ def test_time_starts_at_the_first_sample():
     rig = Rig()
     assert rig.run(30, b"") is Link.WAITING
     rig.run(1, 2 * LINE)
-    assert (len(rig.ir), rig.warnings) == (100, [])
+    assert len(rig.ir) == 100
+    assert ["No samples have come" in warning for warning in rig.warnings] == [True]
 
 
 def test_the_wrong_protocol_is_named_as_a_cause():
     rig = Rig("protocentral")
     assert rig.run(3, LINE) is Link.UNREADABLE
-    assert "protocol= and baud=" in rig.warnings[0]
-    assert "--protocol and --baud" in with_flags(rig.warnings[0])
+    assert 'protocol="arduino"' in rig.warnings[0]
+    assert "--protocol arduino" in with_flags(rig.warnings[0])
 
 
 def test_a_reconnection_keeps_the_header_and_drops_the_cut_line():
@@ -118,7 +119,7 @@ def test_reports_that_the_hubs_counter_skips_are_missing_samples():
 
 
 def test_damage_is_told_once():
-    rig, damaged = Rig(), LINE + b"10\xff0,2000\n"
+    rig, damaged = Rig(), LINE + b"red=10\xff0, ir=2000\n"
     rig.run(0.02, damaged)
     assert len(rig.warnings) == 1
     rig.run(0.98, damaged)

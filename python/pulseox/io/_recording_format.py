@@ -13,7 +13,10 @@ from pulseox._util.messages import Option, say
 from pulseox.curves import Curve
 
 NAME = "pulseox recording"
-VERSION = 1
+VERSION = 2
+SAMPLE_COLUMNS = ((), ("pleth",), ("red", "ir"))
+"""By the number of channels."""
+_OWN_SPO2 = "# spo2: device"
 _FIRST_LINE = f"# {NAME}, version "
 
 
@@ -31,24 +34,32 @@ def _curve_text(curve: Curve) -> str:
     return re.sub(r'"((?:\\.|[^"\\])*)"', escape, json.dumps(dataclasses.asdict(curve)))
 
 
-def preamble(fs: float, method: str, curve: Curve) -> list[str]:
-    """The lines for a recording that starts now."""
+def preamble(
+    fs: float, method: str, curve: Curve, started: datetime, channels: int, own_spo2: bool
+) -> list[str]:
+    """The first lines. Red and IR need only version 1, which every release reads."""
+    two = channels == 2
     return [
-        f"{_FIRST_LINE}{VERSION}",
+        f"{_FIRST_LINE}{1 if two else VERSION}",
         f"# fs: {float(fs)!r}",
-        f"# method: {method}",
-        f"# curve: {_curve_text(curve)}",
-        f"# started: {datetime.now().astimezone().isoformat(timespec='seconds')}",
+        *([f"# method: {method}", f"# curve: {_curve_text(curve)}"] if two else []),
+        *([_OWN_SPO2] if own_spo2 else []),
+        f"# started: {started.isoformat(timespec='seconds')}",
     ]
+
+
+def has_own_spo2(text: str) -> bool:
+    """Whether the lines above a table are a recording's, and say that its SpO2 is the device's."""
+    return is_recording(text) and bool(re.search(f"(?m)^{_OWN_SPO2}", text))
 
 
 def is_recording(start: str) -> bool:
     """Whether a file that starts so is a recording. Refuses a version that is too new."""
     found = re.match(rf"\ufeff? *{_FIRST_LINE}([^\s,;]+)", start)
-    if found and found[1] != str(VERSION):
+    if found and found[1] not in map(str, range(1, VERSION + 1)):
         raise ValueError(
-            f"this is a {NAME} of version {found[1][:20]}, and this release reads version "
-            f"{VERSION}. Upgrade pulseox to open it"
+            f"this is a {NAME} of version {found[1][:20]}, and this release reads up to "
+            f"version {VERSION}. Upgrade pulseox to open it"
         )
     return bool(found)
 

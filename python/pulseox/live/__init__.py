@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Generator, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from pulseox._model.vitals import Reading
 from pulseox._util.files import StrPath
 from pulseox.curves import Curve
 from pulseox.live._acquisition import Acquisition
+from pulseox.live._following import Readings
 from pulseox.live._sources.opening import open_source
 
 if TYPE_CHECKING:
@@ -30,21 +29,23 @@ def readings(
     method: str | None = None,
     curve: Curve | StrPath | None = None,
     record: StrPath | None = None,
-) -> Generator[Reading, None, None]:
-    """Yields a `Reading` a second, until the source ends or the iterator is closed.
+) -> Readings:
+    """Follows a source, with `for` or with `async for`, until it ends or the loop is left.
 
-    The source opens at the first `next`. Samples are read and recorded in a thread, so a slow
-    caller loses none. While a port is lost or silent the readings go on, with
-    `Status.MISSING_SAMPLES`. That, and a wrong sample rate, also give a `UserWarning`.
+    The source opens when the first reading is asked for. Samples are read and recorded in a thread,
+    so a slow caller loses none, and an event loop is not held up. While a port is lost or silent
+    the readings go on, with `Status.MISSING_SAMPLES`. That, a wrong sample rate, and any reason why
+    no samples come also give a `UserWarning`. A finger oximeter's `spo2` is the device's own.
 
     Args:
-        source: A serial port, "-" for standard input, "simulate", or a file or a `Recording` to
-            replay.
-        fs: The sample rate, Hz. A stream needs it, unless its protocol has a rate of its own.
-        protocol: The name of a module of `pulseox.devices`: "arduino" by default. With a file,
-            it says that the file holds that protocol's bytes.
+        source: A serial port, "ble:NAME" or "ble:ADDRESS" for Bluetooth LE, "-" for standard
+            input, "simulate", or a file or a `Recording` to replay.
+        fs: The sample rate, Hz. By default the protocol's own; without one, the rate is measured,
+            which takes 5 s or more.
+        protocol: The name of a module of `pulseox.devices`: by default "arduino", or the one that
+            goes with a Bluetooth service. With a file, it says that the file holds those bytes.
         protocol_options: The options of that module's `Decoder`.
-        baud: The port's speed: 115200 by default, or 57600 for "protocentral".
+        baud: The port's speed: by default 115200, or the speeds of the protocol's devices in turn.
         speed: For a file or the simulator, a multiple of the true speed; `math.inf` is allowed.
         duration: Seconds of signal after which to stop.
         method: As for `Oximeter`. By default a replayed recording's own, "log_rms" for "nfc",
@@ -52,19 +53,23 @@ def readings(
         curve: As for `Oximeter`. By default a replayed recording's own, or the generic one.
         record: A new file in which to store the samples and readings.
 
-    Yields:
-        Each reading, as its samples arrive.
+    Returns:
+        A generator of a `Reading` a second, which is also an asynchronous iterable.
 
     Raises:
         ValueError: If there is no such source, or an option does not suit it.
-        OSError: If the recording cannot be written.
+        OSError: If the port cannot be opened, or the recording cannot be written.
     """
-    opened = open_source(
-        source, fs=fs, protocol=protocol, protocol_options=protocol_options, baud=baud, speed=speed
-    )
-    with Acquisition(opened, method=method, curve=curve, record=record, duration=duration) as run:
-        for event in run.events():
-            if isinstance(event, Reading):
-                yield event
-            elif event is not None:
-                warnings.warn(str(event), stacklevel=2)
+
+    def start() -> Acquisition:
+        opened = open_source(
+            source,
+            fs=fs,
+            protocol=protocol,
+            protocol_options=protocol_options,
+            baud=baud,
+            speed=speed,
+        )
+        return Acquisition(opened, method=method, curve=curve, record=record, duration=duration)
+
+    return Readings(start)

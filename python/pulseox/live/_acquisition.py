@@ -6,9 +6,11 @@ import contextlib
 import math
 import queue
 import threading
+import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
+from pulseox._engine.alerts import Alert, Alerts
 from pulseox._engine.options import as_curve
 from pulseox._engine.oximeter import Oximeter
 from pulseox._model.vitals import Reading, Vitals
@@ -16,11 +18,16 @@ from pulseox._util.arguments import within
 from pulseox._util.files import StrPath
 from pulseox._util.messages import collect_warnings
 from pulseox.curves import GENERIC, Curve
+from pulseox.live._measuring import Measurer
 from pulseox.live._recorder import Recorder
 from pulseox.live._sources.source import Batch, Link, Source
 
 _BACKLOG = 4096  # readings that a caller may fall behind by, before acquisition waits for it
 _IDLE_SECONDS = 0.1
+_DRAFT_SECONDS = 0.25
+_USUAL_FS = 100.0
+
+Event: TypeAlias = Reading | Alert | str | None
 
 
 class Acquisition:
@@ -28,6 +35,7 @@ class Acquisition:
 
     Attributes:
         watch: Called in the loop with each batch and its results. It must not wait.
+        alerts: If given, they take each reading before `watch` is called.
     """
 
     def __init__(
@@ -38,19 +46,23 @@ class Acquisition:
         curve: Curve | StrPath | None = None,
         record: StrPath | None = None,
         duration: float | None = None,
+        alerts: Alerts | None = None,
     ) -> None:
-        self.source, self.record = source, record
+        self.source, self.record, self.alerts = source, record, alerts
         self.watch: Callable[[Batch, Vitals], None] = lambda batch, vitals: None
+        self._measurer: Measurer | None = None
+        self._samples = 0
+        self._drafted = -math.inf
         try:
             self.method: str = source.defaults.get("method", "robust") if method is None else method
             curve = source.defaults.get("curve", GENERIC) if curve is None else curve
             self.curve = as_curve(curve, self.method, 3)
-            self._oximeter = Oximeter(source.fs, method=self.method, curve=self.curve)
-            self._left = math.inf
+            # Wrong options are refused now, though the source may take its time to settle.
+            fs = source.fs if source.layout.channels and source.fs > 0 else _USUAL_FS
+            Oximeter(fs, method=self.method, curve=self.curve)
+            self._duration = math.inf
             if duration is not None:
-                self._left = within("duration", duration, 1 / source.fs, 1e9, "s") * source.fs
-            if record is not None and not source.two_channels:
-                raise ValueError(f"only red and IR can be recorded, and {source.name} is a pleth")
+                self._duration = within("duration", duration, 1 / fs, 1e9, "s")
         except BaseException:
             source.close()
             raise
@@ -63,7 +75,7 @@ class Acquisition:
             stack.callback(self.source.close)
             recorder = None
             if self.record is not None:
-                recorder = Recorder(self.record, self.source.fs, self.method, self.curve)
+                recorder = Recorder(self.record, self.method, self.curve)
                 stack.callback(recorder.close)
             self._thread = threading.Thread(
                 target=self._run,
@@ -79,8 +91,8 @@ class Acquisition:
         self._thread.join()
         self._raise_failure()
 
-    def events(self) -> Iterator[Reading | str | None]:
-        """Readings and warnings in order, and None for each tenth of a second without either."""
+    def events(self) -> Iterator[Event]:
+        """Readings, alerts and warnings in order, and None for each tenth of a second without."""
         while True:
             try:
                 event = self._events.get(timeout=_IDLE_SECONDS)
@@ -105,23 +117,43 @@ class Acquisition:
         self._tell(Link.ENDED)
 
     def _step(self, recorder: Recorder | None) -> bool:
-        batch = self.source.read()
-        if batch.ir.size + 0.5 > self._left:
-            end = round(self._left)
-            red = None if batch.red is None else batch.red[:end]
-            batch = Batch(red, batch.ir[:end], Link.ENDED, batch.warnings)
-        self._left -= batch.ir.size
-        with collect_warnings() as doubts:
-            if batch.red is None:
-                vitals = self._oximeter.push_pleth(batch.ir)
-            else:
-                vitals = self._oximeter.push(batch.red, batch.ir)
-        if recorder is not None and batch.red is not None and batch.ir.size:
-            recorder.write(batch.red, batch.ir, vitals)
+        source = self.source
+        batch = source.read()
+        vitals = Vitals()
+        doubts: list[str] = []
+        if source.settled:
+            left = self._duration * source.fs - self._samples
+            if batch.ir.size + 0.5 > left:
+                batch = batch.ending_at(round(left))
+            with collect_warnings() as doubts:
+                vitals = self._measure(batch, recorder)
+        elif recorder is not None:
+            self._draft(recorder)
+        events: list[Event] = [*batch.warnings]
+        for reading in vitals:
+            events += [*(self.alerts.push(reading) if self.alerts else ()), reading]
         self.watch(batch, vitals)
-        for event in (*batch.warnings, *vitals, *doubts):
+        for event in (*events, *doubts):
             self._tell(event)
         return batch.link is not Link.ENDED
+
+    def _measure(self, batch: Batch, recorder: Recorder | None) -> Vitals:
+        if self._measurer is None:
+            self._measurer = Measurer(self.source, self.method, self.curve)
+            if recorder is not None:
+                recorder.start(self.source.fs, self.source.layout)
+        vitals = self._measurer.push(batch)
+        self._samples += batch.ir.size
+        if recorder is not None and batch.ir.size:
+            recorder.write(batch, vitals)
+        return vitals
+
+    def _draft(self, recorder: Recorder) -> None:
+        """Samples must be on the disk while their rate is still being measured."""
+        if time.monotonic() - self._drafted >= _DRAFT_SECONDS and (held := self.source.held()):
+            self._drafted = time.monotonic()
+            recorder.start(held[0], self.source.layout)
+            recorder.write(held[1], Vitals())
 
     def _tell(self, event: object) -> None:
         while not self._stopping.is_set():

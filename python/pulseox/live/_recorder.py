@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import os
 import threading
 from collections.abc import Iterable
+from datetime import datetime
 
 from pulseox._model.vitals import COLUMNS, Vitals
 from pulseox._util.arguments import Floats
 from pulseox._util.files import StrPath, check_target
 from pulseox.curves import Curve
-from pulseox.io._recording_format import preamble
+from pulseox.io._recording_format import SAMPLE_COLUMNS, preamble
+from pulseox.live._measuring import completing_rows
+from pulseox.live._sources.source import TWO_COLOURS, Batch, Layout
 
 # A column of times that is mostly empty would pass for the samples' timestamps.
 _READINGS = tuple(name for name in COLUMNS if name != "time")
@@ -34,42 +36,56 @@ def check_new(path: StrPath) -> None:
 class Recorder:
     """Hands each batch to the operating system at once, so that a killed process loses nothing."""
 
-    def __init__(self, path: StrPath, fs: float, method: str, curve: Curve) -> None:
+    def __init__(self, path: StrPath, method: str, curve: Curve) -> None:
         check_new(path)
-        self._path, self._fs = os.path.abspath(path), fs
+        self._path, self._method, self._curve = os.path.abspath(path), method, curve
+        self._fs, self._layout = 1.0, TWO_COLOURS
+        self._started: datetime | None = None
         self._rows = self._size = 0
         self._failure: OSError | None = None
         self._file = open(path, "xb", buffering=0)  # noqa: SIM115
-        head = [*preamble(fs, method, curve), ",".join(("red", "ir", *_READINGS))]
-        try:
-            self._append(head)
-        except OSError:
-            self._file.close()
-            os.unlink(path)
-            raise
-        self._head_size = self._size
         # A sync can take longer than a sample may wait, so it has a thread of its own.
         self._closing = threading.Event()
         self._syncer = threading.Thread(target=self._sync, name="pulseox-sync", daemon=True)
         self._syncer.start()
 
-    def write(self, red: Floats, ir: Floats, vitals: Vitals) -> None:
+    def start(self, fs: float, layout: Layout) -> None:
+        """Makes the next `write` the first. It takes the place of a draft in one step."""
+        self._fs, self._layout, self._rows = fs, layout, 0
+        self._started = self._started or datetime.now().astimezone()
+
+    def write(self, batch: Batch, vitals: Vitals) -> None:
         """Appends the samples of one push, and the readings that it returned."""
         if self._failure:
             raise self._stopped(self._failure)
-        tails = ["," * (len(_READINGS) - 1)] * red.size
+        count, channels = batch.ir.size, self._layout.channels
+        tails = ["," * (len(_READINGS) - 1)] * count
         cells = zip(*(_texts(getattr(vitals, name)) for name in _READINGS), strict=True)
-        for time, reading in zip(vitals.time, cells, strict=True):
-            row = math.ceil(time * self._fs - 1e-6) - 1 - self._rows
-            tails[min(max(row, 0), red.size - 1)] = ",".join(reading)
-        self._append(map(",".join, zip(_texts(red), _texts(ir), tails, strict=True)))
-        self._rows += red.size
+        for row, reading in zip(completing_rows(vitals, self._fs) - self._rows, cells, strict=True):
+            tails[min(max(row, 0), count - 1)] = ",".join(reading)
+        signals = [_texts(each) for each in (batch.red, batch.ir) if channels and each is not None]
+        lines = map(",".join, zip(*signals, tails, strict=True))
+        if self._rows:
+            self._append(lines)
+        else:
+            self._file.seek(0)
+            self._size = 0
+            self._append([*self._head(), *lines])
+            self._file.truncate()
+        self._rows += count
+
+    def _head(self) -> list[str]:
+        started = self._started or datetime.now().astimezone()
+        lines = preamble(self._fs, self._method, self._curve, started, *self._layout)
+        return [*lines, ",".join((*SAMPLE_COLUMNS[self._layout.channels], *_READINGS))]
 
     def close(self) -> None:
         """Waits until all of it is on the disk. A file without a sample is removed."""
         self._closing.set()
         self._syncer.join()
-        empty = os.fstat(self._file.fileno()).st_size == self._head_size
+        # A first write that failed may have left some whole rows.
+        size = os.fstat(self._file.fileno()).st_size
+        empty = size <= sum(len(line) + 1 for line in self._head())
         self._file.close()
         if empty:
             with contextlib.suppress(OSError):

@@ -12,28 +12,33 @@ from typing import Any
 
 import numpy as np
 
-from pulseox import dsp
+from pulseox._engine.alerts import Alert
 from pulseox._model.status import Status, flags_in, label
 from pulseox._model.vitals import Reading, Vitals
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import say
 from pulseox.live._acquisition import Acquisition
-from pulseox.live._sources.source import Batch, Link
-from pulseox.live._sources.stream import ADVICE
+from pulseox.live._display.wave import WAVE_SECONDS, Wave
+from pulseox.live._sources.source import ADVICE, Batch, Link
 
-WAVE_SECONDS = 12
 TREND_SECONDS = 600
 STALE_SECONDS = 3.0
-_DRAWN_FS = 125  # more points than this a second would not show
-_LARGEST = 1e100
 _VALUES = ("spo2", "pulse_rate", "perfusion_index", "respiration_rate", "quality")
 _TITLES = {
     Link.WAITING: "waiting",
+    Link.MEASURING: "measuring the rate",
     Link.SILENT: "no samples",
     Link.UNREADABLE: "unreadable",
     Link.LOST: "disconnected",
     Link.ENDED: "ended",
 }
+_ALERTS = {
+    "low_spo2": ("Low SpO2", "below {:g} %"),
+    "low_pulse_rate": ("Low pulse", "below {:g} bpm"),
+    "high_pulse_rate": ("High pulse", "above {:g} bpm"),
+    "no_reading": ("No reading", ""),
+}
+_QUALITIES = ((0.8, "good"), (0.5, "fair"), (0.0, "poor"))
 
 
 def _plain(value: float) -> float | None:
@@ -50,6 +55,16 @@ def flag_words(status: Status, age: float) -> str:
     return ", ".join(f"held for {age:.0f} s" if word == "held" else word for word in words)
 
 
+def alert_words(alert: Alert) -> tuple[str, str]:
+    """Such as "Low SpO2" and "below 90 %"."""
+    title, limit = _ALERTS[alert.kind]
+    return title, limit.format(alert.limit)
+
+
+def _quality_word(quality: float) -> str | None:
+    return next((word for least, word in _QUALITIES if quality >= least), None)
+
+
 class Screen:
     """A fixed amount of recent history, and the rule for when a reading may no longer be shown."""
 
@@ -59,15 +74,14 @@ class Screen:
         clock: Callable[[], float] = time.monotonic,
         *,
         spelled: Callable[[str], str] = str,
+        limits: dict[str, float | None] | None = None,
+        muted: bool = False,
     ) -> None:
         self._spelled = spelled  # how the front end writes the options in a sentence
-        self._run, self._clock, fs = run, clock, run.source.fs
-        self._stride = math.ceil(fs / _DRAWN_FS)
-        band = dsp.butter(1, 0.25, "highpass", fs=fs), dsp.butter(2, min(12, 0.4 * fs), fs=fs)
-        self._filter = dsp.Cascade(np.vstack(band), channels=2)
-        self._last = np.full((2, 1), np.nan)
-        self._filter.process(self._last)  # so that it starts at the first level
-        self._wave = np.full((2, round(WAVE_SECONDS * fs / self._stride)), np.nan)
+        self._run, self._clock = run, clock
+        self._limits, self._muted = limits or {}, muted
+        self._wave: Wave | None = None  # until the source has settled
+        self._alerts: list[Alert] = []
         self._samples = 0
         self._beats: deque[float] = deque(maxlen=5 * WAVE_SECONDS)
         self._trend: deque[list[float | None]] = deque(maxlen=TREND_SECONDS)
@@ -82,17 +96,19 @@ class Screen:
         """Takes a batch and its results."""
         if not batch.ir.size and batch.link is self._link:
             return
-        drawn = self._filter.process(self._upright(batch))
-        drawn = drawn[:, -self._samples % self._stride :: self._stride]
         readings = list(vitals)
         with self._changed:
-            self._wave = np.hstack([self._wave, drawn])[:, -self._wave.shape[1] :]
+            if batch.ir.size:
+                self._wave = self._wave or Wave(self._run.source.fs)
+                self._wave.add(batch)
             self._samples += batch.ir.size
+            self._alerts = self._run.alerts.active if self._run.alerts else []
             self._beats.extend(vitals.beats.tolist())
             for reading in readings:
-                values = (reading.spo2, reading.pulse_rate)
                 held = reading.status & Status.HELD
-                self._trend.append([reading.time, *(None if held else _plain(x) for x in values)])
+                spo2 = None if held and not batch.own else _plain(reading.spo2)
+                pulse_rate = None if held else _plain(reading.pulse_rate)
+                self._trend.append([reading.time, spo2, pulse_rate])
             if batch.link is not Link.LIVE:
                 self._reading = None
             elif readings:
@@ -102,17 +118,6 @@ class Screen:
             self._link = batch.link
             self._changed.notify_all()
 
-    def _upright(self, batch: Batch) -> Floats:
-        if batch.red is None:
-            return np.stack([batch.ir, batch.ir])
-        # More blood lets less light through, and people expect a pulse to point up.
-        light = np.hstack([self._last, -np.stack([batch.red, batch.ir])])
-        light[~(np.abs(light) < _LARGEST)] = np.nan
-        self._last = light[:, -1:]
-        # A NaN restarts the filter, which would take seconds to get over a finger put on or off.
-        jumped = np.abs(np.diff(light)) > 0.25 * np.abs(light[:, :-1])
-        return np.where(jumped, np.nan, light[:, 1:])
-
     def end(self, why: str) -> None:
         """Says that no more will come."""
         with self._changed:
@@ -121,31 +126,44 @@ class Screen:
 
     def now(self) -> dict[str, Any]:
         """The values that may be shown, the `state` that they are in, and the words for it."""
+        source = self._run.source
         with self._changed:
             reading, link, age = self._reading, self._link, self._clock() - self._fresh_at
-            shown: dict[str, Any] = dict.fromkeys(_VALUES)
-            shown["time"] = self._samples / self._run.source.fs
+            shown: dict[str, Any] = dict.fromkeys((*_VALUES, "quality_word", "moving"))
+            shown["time"] = self._samples / source.fs if self._samples else 0
+            shown["own_spo2"] = source.layout.own_spo2
+            # An alert outlasts a lost link: only a better reading, or the end, clears it.
+            alerts = [] if link is Link.ENDED else self._alerts
+            shown["alerts"] = [self._described(alert, shown["time"]) for alert in alerts]
             if link is not Link.LIVE:
-                advice = self._spelled(ADVICE.get(link, self._ending))
-                return {**shown, "state": link.value, "title": _TITLES[link], "advice": [advice]}
+                advice = self._ending if link is Link.ENDED else source.advice or ADVICE[link]
+                words = {"title": _TITLES[link], "advice": [self._spelled(advice)]}
+                return {**shown, "state": link.value, **words}
         if age > STALE_SECONDS:
             advice = f"There has been no new reading for {age:.0f} s. " + say(
                 "Check the device, and {fs}."
             )
             return {**shown, "state": "stale", "title": "stale", "advice": [self._spelled(advice)]}
+        return shown | self._live(reading)
+
+    def _live(self, reading: Reading | None) -> dict[str, Any]:
         status = Status.WARMING_UP if reading is None else reading.status
-        title, state = flag_words(status, reading.age if reading else 0), "searching"
+        shown: dict[str, Any] = {"moving": bool(status & Status.MOVEMENT), "state": "searching"}
+        cautions = self._run.source.cautions
         if reading is not None and not (np.isnan(reading.spo2) and np.isnan(reading.pulse_rate)):
             shown |= {name: _plain(getattr(reading, name)) for name in _VALUES}
-            state = "held" if status & Status.HELD else "caution" if status else "good"
-        advices, wrong_rate = status.explain(), self._run.source.rate_warning
-        if wrong_rate:
-            state = "caution" if state == "good" else state
-            title, advices = (
-                f"{title}, wrong rate".lstrip(", "),
-                [*advices, self._spelled(wrong_rate)],
-            )
-        return {**shown, "state": state, "title": title, "advice": advices}
+            shown["quality_word"] = _quality_word(reading.quality)
+            doubted = "caution" if status or cautions else "good"
+            shown["state"] = "held" if status & Status.HELD else doubted
+        titles = [flag_words(status, reading.age if reading else 0), *cautions]
+        shown["title"] = ", ".join(filter(None, titles))
+        shown["advice"] = [*status.explain(), *map(self._spelled, cautions.values())]
+        return shown
+
+    @staticmethod
+    def _described(alert: Alert, now: float) -> dict[str, Any]:
+        title, limit = alert_words(alert)
+        return {"kind": alert.kind, "title": title, "limit": limit, "seconds": now - alert.start}
 
     def since(self, cursor: str, wait: float) -> dict[str, Any]:
         """`now`, and the history since an earlier call's cursor. Waits `wait` s for news."""
@@ -155,29 +173,33 @@ class Screen:
         with self._changed:
             link = self._link
             self._changed.wait_for(lambda: self._samples != seen or self._link is not link, wait)
-            samples, wave, beats = self._samples, self._wave, list(self._beats)
+            samples, beats, wave = self._samples, list(self._beats), self._wave
+            red, ir = wave.since(max(seen, 0)) if wave else np.empty((2, 0))
+            points, step = (wave.points, wave.step) if wave else (0, 1)
             trend = [
                 row for row in self._trend if math.ceil((row[0] or 0) * source.fs - 1e-6) > seen
             ]
             shown = self.now()
-        points = -(-samples // self._stride)
-        new = min(max(points + max(seen, 0) // -self._stride, 0), wave.shape[1])
-        red, ir = wave[:, wave.shape[1] - new :]
+        two = source.layout.channels == 2
         return {
             **shown,
             "cursor": f"{self._id}-{samples}",
             "afresh": seen < 0,
-            "step": self._stride / source.fs,
+            "step": step,
             "points": points,
-            "red": _listed(red) if source.two_channels else None,
+            "red": _listed(red) if two else None,
             "ir": _listed(ir),
             "beats": beats,
             "trend": trend,
             "source": source.name,
-            "fs": source.fs,
+            "channels": source.layout.channels,
+            "no_spo2": source.no_spo2,
+            "fs": source.fs if source.fs > 0 else None,
             "measured_fs": source.measured_fs,
             "method": self._run.method,
-            "curve": self._run.curve.name if source.two_channels else None,
+            "curve": self._run.curve.name if two else None,
             "generic": self._run.curve.generic,
             "record": self._run.record and os.path.basename(self._run.record),
+            "limits": self._limits,
+            "muted": self._muted,
         }

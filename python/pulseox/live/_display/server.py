@@ -20,6 +20,7 @@ _FILES = {
     "/": ("index.html", "text/html"),
     "/monitor.css": ("monitor.css", "text/css"),
     "/monitor.js": ("monitor.js", "text/javascript"),
+    "/alerts.js": ("alerts.js", "text/javascript"),
     "/charts.js": ("charts.js", "text/javascript"),
 }
 _HEADERS = {

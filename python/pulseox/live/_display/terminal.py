@@ -5,42 +5,94 @@ from __future__ import annotations
 import math
 import shutil
 import sys
+import time
 from typing import Any
 
+from pulseox._engine.alerts import Alert
 from pulseox._model.vitals import Reading
-from pulseox.live._display.screen import flag_words
+from pulseox.live._display.screen import alert_words, flag_words
+
+_BELL_SECONDS = 5.0
 
 
-def _line(shown: dict[str, Any], words: str) -> str:
+def _clock_text(seconds: float) -> str:
+    minutes, rest = divmod(int(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+def alert_sentence(alert: Alert) -> str:
+    """That an alert has begun, or has ended."""
+    title, limit = alert_words(alert)
+    if alert.end is None:
+        return f"ALERT at {_clock_text(alert.start)}: {title}{f', {limit}' if limit else ''}."
+    worst = "" if alert.worst is None else f"; the worst was {alert.worst:.0f}"
+    lasted = alert.end - alert.start
+    return f"Cleared at {_clock_text(alert.end)}: {title}, after {lasted:.0f} s{worst}."
+
+
+def _banner(titles: list[str]) -> str:
+    return f"!! {', '.join(titles).upper().replace('SPO2', 'SpO2')} !!" if titles else ""
+
+
+def _cells(shown: dict[str, Any], own_spo2: bool) -> list[str]:
     def cell(name: str, width: int, digits: int = 0, scale: float = 1) -> str:
         value = shown[name]
         known = value is not None and math.isfinite(value)
         return f"{f'{scale * value:.{digits}f}' if known else '--':>{width}}"
 
-    minutes, seconds = divmod(int(shown["time"]), 60)
-    return (
-        f"{minutes // 60}:{minutes % 60:02}:{seconds:02}  SpO2 {cell('spo2', 3)} %  "
-        f"pulse {cell('pulse_rate', 3)}  PI {cell('perfusion_index', 4, 1)} %  "
-        f"quality {cell('quality', 3, 0, 100)}  {words}"
-    ).rstrip()
+    return [
+        _clock_text(shown["time"]),
+        f"SpO2 {cell('spo2', 3)} %{' (device)' if own_spo2 else ''}",
+        f"pulse {cell('pulse_rate', 3)}",
+        f"PI {cell('perfusion_index', 4, 1)} %",
+        f"quality {cell('quality', 3, 0, 100)}",
+    ]
 
 
 class Terminal:
-    """On a terminal, one line that is kept current. Elsewhere, a line for each reading."""
+    """On a terminal, one line that is kept current. Elsewhere, a line for each reading.
 
-    def __init__(self) -> None:
-        self._live = sys.stdout.isatty()
+    Attributes:
+        live: Whether it is a terminal.
+    """
+
+    def __init__(self, *, muted: bool = False) -> None:
+        self.live = sys.stdout.isatty()
+        self._muted = muted
         self._drawn = ""
+        self._alerts: dict[str, str] = {}  # as of the reading that is logged next
+        self._rang = -math.inf
 
-    def reading(self, reading: Reading) -> None:
+    def alert(self, alert: Alert) -> None:
+        """Takes an alert that has begun or ended."""
+        if alert.end is None:
+            self._alerts[alert.kind] = alert_words(alert)[0]
+            self._rang = -math.inf
+        else:
+            del self._alerts[alert.kind]
+
+    def reading(self, reading: Reading, own_spo2: bool) -> None:
         """Logs a reading."""
-        if not self._live:
-            print(_line(vars(reading), flag_words(reading.status, reading.age)), flush=True)
+        if not self.live:
+            ending = flag_words(reading.status, reading.age), _banner([*self._alerts.values()])
+            print("  ".join(filter(None, [*_cells(vars(reading), own_spo2), *ending])), flush=True)
 
     def refresh(self, shown: dict[str, Any]) -> None:
-        """Draws `Screen.now()`."""
-        if self._live:
-            self._draw(_line(shown, shown["title"])[: shutil.get_terminal_size().columns - 1])
+        """Draws `Screen.now()`, and rings the bell every few seconds during an alert."""
+        if not self.live:
+            return
+        banner = _banner([alert["title"] for alert in shown["alerts"]])
+        clock, spo2, pulse, perfusion, quality = _cells(shown, shown["own_spo2"])
+        width = shutil.get_terminal_size().columns - 1
+        # What matters least makes way, so that a narrow window keeps the alert and its cause.
+        for minor in [perfusion, quality], [quality], []:
+            line = "  ".join(filter(None, [clock, banner, spo2, pulse, *minor, shown["title"]]))
+            if len(line) <= width:
+                break
+        self._draw(line[:width])
+        if banner and not self._muted and time.monotonic() - self._rang >= _BELL_SECONDS:
+            self._rang = time.monotonic()
+            print("\a", end="", flush=True)
 
     def clear(self) -> None:
         """Wipes the line, to make way for a warning, or so that no value is left standing."""

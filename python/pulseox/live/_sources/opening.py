@@ -15,16 +15,24 @@ import numpy as np
 
 from pulseox import io
 from pulseox._model.recording import Recording
-from pulseox._util.arguments import whole, within
+from pulseox._model.status import Status
+from pulseox._model.vitals import Vitals
+from pulseox._util.arguments import Floats, whole, within
 from pulseox._util.files import StrPath
 from pulseox._util.messages import say
 from pulseox.io._recording_format import engine_options
+from pulseox.io._time.sample_rate import FASTEST, SLOWEST
+from pulseox.live._sources.diagnosis import other_protocol
 from pulseox.live._sources.playback import Playback, Simulator
 from pulseox.live._sources.ports import Pipe, SerialPort, port_names
-from pulseox.live._sources.protocols import Protocol, joined, open_protocol
-from pulseox.live._sources.source import Source
-from pulseox.live._sources.stream import Stream
+from pulseox.live._sources.protocol import IR, Protocol, batch_of
+from pulseox.live._sources.protocols import open_protocol
+from pulseox.live._sources.source import READINGS_ONLY, Link, Source
+from pulseox.live._sources.stream import Stream, rate_needed
 
+BLUETOOTH = "ble:"
+_PIECE_BYTES = 4096  # of a stored stream, to decode or to diagnose at once
+_STORED = "that of stored bytes cannot be measured"
 _HEAD_CHARACTERS = 1 << 20
 # The options that each kind of source has no use for.
 _UNUSED = {
@@ -33,6 +41,7 @@ _UNUSED = {
     "a file of bytes": ("baud",),
     "a pipe": ("baud", "speed"),
     "a serial port": ("speed",),
+    "a Bluetooth device": ("baud", "speed"),
 }
 
 
@@ -45,6 +54,8 @@ def kind_of(source: StrPath | Recording, protocol: str | None) -> str:
     if source in ("simulate", "-"):
         return "a pipe" if source == "-" else "the simulator"
     name = os.fspath(source)
+    if isinstance(source, str) and name.lower().startswith(BLUETOOTH) and not os.path.exists(name):
+        return "a Bluetooth device"
     if sys.platform == "win32" and re.fullmatch(r"(\\\\\.\\)?COM\d+", name, re.IGNORECASE):
         return "a serial port"
     try:
@@ -52,7 +63,8 @@ def kind_of(source: StrPath | Recording, protocol: str | None) -> str:
     except FileNotFoundError:
         raise ValueError(
             f"there is no port or file {name}. The source is a serial port (here: "
-            f"{', '.join(port_names()) or 'none found'}), a file, - for standard input, or simulate"
+            f"{', '.join(port_names()) or 'none found'}), ble:NAME, a file, - for standard input, "
+            "or simulate"
         ) from None
     if stat.S_ISCHR(mode) or stat.S_ISFIFO(mode):
         return "a pipe" if stat.S_ISFIFO(mode) else "a serial port"
@@ -75,7 +87,7 @@ def open_source(
     for option, value in {**given, "speed": speed}.items():
         if value is not None and option in _UNUSED[kind]:
             raise ValueError(f"{kind} takes no {option.replace('_', ' ')}, so leave that out")
-    fs = None if fs is None else within("fs", fs, 12, 4000, "Hz")
+    fs = None if fs is None else within("fs", fs, SLOWEST, FASTEST, "Hz")
     speed = 1.0 if speed is None else within("speed", speed, 0.5, math.inf)
     if not isinstance(source, (str, os.PathLike)):
         if fs is not None:
@@ -89,50 +101,108 @@ def open_source(
         with open(source, encoding="utf-8", errors="replace") as file:
             defaults = engine_options(file.read(_HEAD_CHARACTERS).splitlines())
         return _replay(name, recording, speed, defaults)
+    if kind == "a Bluetooth device":
+        return _open_bluetooth(os.fspath(source)[len(BLUETOOTH) :], protocol, protocol_options, fs)
     decoder = open_protocol("arduino" if protocol is None else protocol, protocol_options, fs)
+    if kind == "a serial port":
+        if baud is not None:
+            decoder.use_baud(whole("baud", baud, 50, 100_000_000))
+        port = SerialPort(os.fspath(source), decoder.settings[0])
+        return Stream(os.fspath(source), port, decoder, tune=port.tune)
+    decoder.settings = ()
     if kind == "a file of bytes":
         return _replay_bytes(name, Path(source), decoder, speed)
-    if kind == "a serial port":
-        baud = decoder.baud if baud is None else whole("baud", baud, 50, 100_000_000)
-        return Stream(os.fspath(source), SerialPort(os.fspath(source), baud), decoder)
     if source == "-" and sys.stdin is None:
         raise ValueError("standard input is closed; pipe samples into it")
     descriptor = os.dup(sys.stdin.fileno()) if source == "-" else os.open(source, os.O_RDONLY)
     timed = not stat.S_ISREG(os.fstat(descriptor).st_mode)
+    if decoder.fs is None and not timed:
+        os.close(descriptor)
+        raise rate_needed(decoder, _STORED)
     name = "Standard input" if source == "-" else os.fspath(source)
     return Stream(name, Pipe(descriptor), decoder, timed=timed)
 
 
+def _open_bluetooth(
+    wanted: str, protocol: str | None, options: Mapping[str, Any] | None, fs: float | None
+) -> Source:
+    # These bring in asyncio, which is slow to import.
+    from pulseox.live._sources.bluetooth import SPOT_CHECK, BluetoothPort
+    from pulseox.live._sources.oximeter_service import OximeterService
+
+    if not wanted:
+        raise ValueError("give a name or an address after ble:; `pulseox monitor ble:` lists them")
+    decoder = None if protocol is None else open_protocol(protocol, options, fs)
+    port = BluetoothPort(wanted, as_bytes=decoder is not None)
+    name = f"{wanted} ({port.service.title})"
+    try:
+        if port.service.protocol is None:
+            if options or fs:
+                raise ValueError(f"{name} sends readings, so it takes no rate and no options")
+            return OximeterService(name, port, spot_check=port.characteristic == SPOT_CHECK)
+        decoder = decoder or open_protocol(port.service.protocol, options, fs)
+    except BaseException:
+        port.close()
+        raise
+    decoder.settings = ()
+    return Stream(name, port, decoder)
+
+
+def _at(times: Floats, trend: Vitals) -> dict[str, Floats]:
+    """A trend's newest values at these times, with NaN in its gaps."""
+    step = float(np.median(np.diff(trend.time))) if len(trend) > 1 else 1.0
+    rows = np.searchsorted(trend.time, times + 1e-6, "right") - 1
+    fresh = (rows >= 0) & (times - trend.time[rows] < 1.5 * step)
+    return {
+        name: np.where(fresh, getattr(trend, name)[rows], np.nan) for name in ("spo2", "pulse_rate")
+    }
+
+
 def _replay(name: str, recording: Recording, speed: float, defaults: dict[str, Any]) -> Playback:
-    ir = recording.pleth if recording.ir is None else recording.ir
-    if ir is None or not ir.size:
-        raise ValueError(f"{name}: there are no samples to replay; `pulseox analyze` reads a trend")
+    ir, trend = recording.pleth if recording.ir is None else recording.ir, recording.trend
     if recording.accel is not None:
         raise ValueError("the monitor does not use an accelerometer; leave accel out")
-    return Playback(
-        name,
-        recording.red,
-        ir,
-        recording.fs,
-        speed=speed,
-        defaults=defaults,
-        warnings=recording.warnings,
-    )
+    given: dict[str, Any] = {"speed": speed, "defaults": defaults, "warnings": recording.warnings}
+    if ir is None and trend:
+        own = _at(np.arange(trend.time[0], trend.time[-1] + 1), trend)
+        own["status"] = np.isnan(own["spo2"]) * float(Status.MISSING_SAMPLES)
+        blank = np.full(own["spo2"].size, np.nan)
+        return Playback(name, None, blank, 1.0, own=own, layout=READINGS_ONLY, **given)
+    if ir is None or not ir.size:
+        raise ValueError(f"{name}: there are no samples to replay")
+    if recording.red is None and trend:
+        given["own"] = {"spo2": _at((1 + np.arange(ir.size)) / recording.fs, trend)["spo2"]}
+    return Playback(name, recording.red, ir, recording.fs, **given)
 
 
 def _replay_bytes(name: str, path: Path, decoder: Protocol, speed: float) -> Playback:
-    samples = joined(decoder.feed(path.read_bytes()), decoder.finish())
-    missing = int(np.isnan(samples.ir).sum())
-    if missing == len(samples):
+    if decoder.fs is None:
+        raise rate_needed(decoder, _STORED)
+    data = path.read_bytes()
+    pieces = [
+        decoder.feed(data[at : at + _PIECE_BYTES]) for at in range(0, len(data), _PIECE_BYTES)
+    ]
+    rows = np.hstack([*pieces, decoder.finish()])
+    missing = int(np.isnan(rows[IR]).sum())
+    if missing == rows.shape[1]:
+        advice = other_protocol(data[:_PIECE_BYTES], decoder.name)
         raise ValueError(
-            say("{} holds no sample of the {} protocol; check {protocol}", path, decoder.name)
+            f"{path} holds no sample of the {decoder.name} protocol"
+            + (". " + advice if advice else say("; check {protocol}"))
         )
-    return Playback(
+    warnings = [*decoder.warnings, *filter(None, [decoder.no_spo2])]
+    if missing:
+        warnings.append(f"{missing} samples are damaged, and are marked as missing.")
+    batch = batch_of(rows, decoder.layout, Link.LIVE)
+    source = Playback(
         name,
-        samples.red,
-        samples.ir,
+        batch.red,
+        batch.ir,
         decoder.fs,
         speed=speed,
         defaults=decoder.defaults,
-        warnings=[f"{missing} samples are damaged, and are marked as missing."] if missing else [],
+        warnings=warnings,
+        own=batch.own,
     )
+    source.cautions, source.no_spo2 = decoder.cautions, decoder.no_spo2
+    return source

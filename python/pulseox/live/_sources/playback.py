@@ -10,7 +10,7 @@ import numpy as np
 
 from pulseox._engine.simulator import BREATH_HOLD, simulate
 from pulseox._util.arguments import Floats
-from pulseox.live._sources.source import TICK, Batch, Link, Source
+from pulseox.live._sources.source import TICK, Batch, Layout, Link, Source
 
 _MOST_SECONDS = 10  # in one batch
 _BREATH = 4.0  # seconds
@@ -32,9 +32,12 @@ class Playback(Source):
         speed: float,
         defaults: dict[str, Any] | None = None,
         warnings: Iterable[str] = (),
+        own: dict[str, Floats] | None = None,
+        layout: Layout | None = None,
     ) -> None:
-        self.name, self.fs, self.defaults = name, fs, defaults or {}
-        self.two_channels = red is not None
+        layout = layout or Layout(1 if red is None else 2, bool(own))
+        super().__init__(name, fs, layout, defaults or {})
+        self._own = own or {}
         self._red, self._ir, self._speed = red, ir, speed
         self._warnings = tuple(warnings)
         self._given = 0
@@ -51,7 +54,8 @@ class Playback(Source):
         self._given += rows.size
         warnings, self._warnings = self._warnings, ()
         red = None if self._red is None else self._red[rows]
-        return Batch(red, self._ir[rows], Link.ENDED if ended else Link.LIVE, warnings)
+        own = {name: values[rows] for name, values in self._own.items()}
+        return Batch(red, self._ir[rows], Link.ENDED if ended else Link.LIVE, warnings, own)
 
     def _due(self) -> float:
         return (time.monotonic() - (self._start or 0)) * self.fs * self._speed

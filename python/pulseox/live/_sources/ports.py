@@ -7,7 +7,7 @@ import os
 import queue
 import threading
 import time
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from pulseox._util.extras import needs
 from pulseox.live._sources.source import TICK
@@ -15,8 +15,15 @@ from pulseox.live._sources.source import TICK
 _RETRY_SECONDS = 0.25
 
 
+class Settings(NamedTuple):
+    """A serial port's speed and parity ("N" or "O"), with 8 data bits and 1 stop bit."""
+
+    baud: int
+    parity: str = "N"
+
+
 class Port(Protocol):
-    """A stream of bytes."""
+    """A stream of bytes. When it is lost, its ConnectionError may carry advice."""
 
     def read(self) -> bytes:
         """What comes within a `TICK`. Raises ConnectionError while lost, EOFError at the end."""
@@ -37,11 +44,18 @@ def port_names() -> list[str]:
     return sorted(port.device for port in comports())
 
 
+def described_ports() -> list[tuple[str, str]]:
+    """The name of each serial port, and what the system knows about it."""
+    with needs("serial", "Listing serial ports"):
+        from serial.tools.list_ports import comports
+    return sorted((port.device, port.description.replace("n/a", "")) for port in comports())
+
+
 class SerialPort:
     """A serial port, which is opened again when it returns."""
 
-    def __init__(self, name: str, baud: int) -> None:
-        self._name, self._baud = name, baud
+    def __init__(self, name: str, settings: Settings) -> None:
+        self._name, self._settings = name, settings
         self._retry_at = 0.0
         try:
             self._port: Any = self._open()
@@ -55,14 +69,25 @@ class SerialPort:
     def _open(self) -> Any:
         with needs("serial", "Reading a serial port"):
             import serial
+        port = serial.Serial(timeout=TICK, write_timeout=TICK, exclusive=True)
+        port.port = self._name
+        port.baudrate, port.parity = self._settings
+        port.dtr = True  # a HealthyPi 5, like other boards with their own USB, is silent without it
         try:
-            return serial.Serial(
-                self._name, self._baud, timeout=TICK, write_timeout=TICK, exclusive=True
-            )
+            port.open()
         except (OSError, ValueError):
             raise
         except Exception as error:  # termios has its own, for a device that goes as it is set up
             raise OSError(str(error)) from error
+        return port
+
+    def tune(self, settings: Settings) -> None:
+        """Changes the settings without closing the port, which would restart an Arduino."""
+        self._settings = settings
+        for name, value in ("parity", settings.parity), ("baudrate", settings.baud):
+            # A driver may refuse one. If the port has gone, the next read finds out.
+            with contextlib.suppress(Exception):
+                setattr(self._port, name, value)
 
     def read(self) -> bytes:
         if self._port is None:

@@ -10,6 +10,8 @@ _STEP = 0.25  # seconds between points
 _SETTLING = 1.0  # what was waiting in a buffer comes all at once
 _SHORTEST = 4.0
 _TOLERANCE = 0.02
+_PRECISE = 0.015  # the error, as a share, of a rate that is good enough to use
+_LONGEST = 15.0  # seconds after which any estimate will have to do
 
 
 class RateMeter:
@@ -17,10 +19,12 @@ class RateMeter:
 
     Attributes:
         fs: In Hz, or None while it is too uncertain.
+        usable: Whether it is as good as it will soon be.
     """
 
     def __init__(self) -> None:
         self.fs: float | None = None
+        self.usable = False
         self._error = 0.0
         self._points: deque[tuple[float, int]] = deque(maxlen=round(60 / _STEP))
         self.restart()
@@ -49,6 +53,7 @@ class RateMeter:
         error = 2 * np.abs(count - slope * time).max() / np.ptp(time)
         if error < 0.2 * slope:
             self.fs, self._error = float(slope), float(error)
+            self.usable = bool(error < _PRECISE * slope or np.ptp(time) > _LONGEST)
 
     def differs_from(self, stated: float) -> bool:
         """Whether the rate is over 2 % from `stated`, beyond what uneven delivery explains."""

@@ -2,33 +2,49 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 
 import numpy as np
 
+from pulseox._util.arguments import Floats
 from pulseox._util.messages import Option, say
-from pulseox.devices import Samples
-from pulseox.live._sources.ports import Port
-from pulseox.live._sources.protocols import NOTHING, Protocol, joined
+from pulseox.io._time.sample_rate import FASTEST, SLOWEST
+from pulseox.live._sources.diagnosis import complains, diagnose, is_text, other_protocol
+from pulseox.live._sources.ports import Port, Settings
+from pulseox.live._sources.protocol import IR, NOTHING, Protocol, batch_of, missing
 from pulseox.live._sources.rate import RateMeter
-from pulseox.live._sources.source import Batch, Link, Source
+from pulseox.live._sources.source import ADVICE, Batch, Link, Source
 
 PATIENCE = 2.0
 """Seconds without a sample that count as a gap. Radio links and FIFOs deliver in bursts."""
+_START_SECONDS = 8.0  # a board restarts as its port opens, and a sketch may then wait for 5 s
+_TUNING_SECONDS = 1.0  # at each of a port's possible settings
 _NUDGE_SECONDS = 0.1
 _MOST_SECONDS = 60  # of missing samples in one batch
+_LONGEST_MEASURING = 60.0  # seconds
+_KEPT_BYTES = 1024  # for a diagnosis
+_FLOWING = (Link.LIVE, Link.MEASURING)
 
-ADVICE = {
-    Link.WAITING: "No samples have come yet. Check that the device is on and sending.",
-    Link.SILENT: "The device has stopped sending. Check its power and its cable or link.",
-    Link.UNREADABLE: say("Bytes are coming, but no samples. Check {protocol} and {baud}."),
-    Link.LOST: "The port has gone. Plug the device in again, and the monitor will reconnect.",
-}
+
+def rate_needed(protocol: Protocol, why: str) -> ValueError:
+    """The error for a rate that is neither known nor to be measured."""
+    return ValueError(
+        f"the {protocol.name} protocol does not carry its sample rate, and {why}; "
+        + say("state it with {fs}")
+    )
 
 
 class Stream(Source):
-    """Decodes a port's bytes. Unless `timed`, they were stored, and their pace means nothing."""
+    """Decodes a port's bytes.
+
+    It settles at the first sample, or, if the rate is not known, once that has been measured.
+
+    Args:
+        timed: False if the bytes were stored, so that their pace means nothing.
+        tune: Changes the port's settings, if it has any.
+    """
 
     def __init__(
         self,
@@ -37,125 +53,255 @@ class Stream(Source):
         protocol: Protocol,
         *,
         timed: bool = True,
+        tune: Callable[[Settings], None] | None = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self.name, self.fs, self.defaults = name, protocol.fs, protocol.defaults
+        super().__init__(name, protocol.fs or math.nan, protocol.layout, protocol.defaults)
+        self.settled = False
         self._port, self._protocol, self._timed, self._clock = port, protocol, timed, clock
+        self._tune = tune
         self._meter = RateMeter()
         self._link = Link.WAITING
-        self._heard = self._nudged = self._decoded = clock()  # when last there was each
+        # When last there were bytes, a nudge, a sample, and a change of settings.
+        self._heard = self._nudged = self._decoded = self._tuned = clock()
         self._covered: float | None = None  # the time up to which samples have been given
-        self._damaged = self._told_rate = False
-        self._warnings: list[str] = []
+        self._recent = b""  # the last bytes
+        self._unread = b""  # those of them since the last sample
+        self._found = False  # whether a sample has come since the port was opened
+        self._held: list[Floats | float] = []  # until it settles: samples, and gaps in seconds
+        self._held_since = self._held_count = 0.0
+        self._told_rate = False
 
     def close(self) -> None:
+        self._port.write(self._protocol.farewell())
         self._port.close()
 
     def read(self) -> Batch:
         try:
             data = self._port.read()
         except EOFError:
-            samples = self._protocol.finish()
-            if self._covered is None and not np.isfinite(samples.ir).any():
-                raise ValueError(
-                    f"{self.name} ended, and held no sample of the {self._protocol.name} protocol; "
-                    + say("check {protocol}")
-                ) from None
-            self._link = Link.ENDED
-        except ConnectionError:
-            samples = NOTHING
+            rows = self._end()
+        except ConnectionError as error:
+            rows = NOTHING
             if self._link is not Link.LOST:
-                samples = self._interrupt(Link.LOST)
+                rows = self._interrupt(Link.LOST, str(error) or None)
                 self._protocol.restart()
-            samples = joined(samples, self._gap(self._clock()))
+            rows = np.hstack([rows, self._gap(self._clock())])
         else:
-            samples = self._decode(data, self._clock())
-        warnings, self._warnings = tuple(self._warnings), []
-        return Batch(samples.red, samples.ir, self._link, warnings)
+            rows = self._decode(data, self._clock())
+        warnings, self._protocol.warnings = tuple(self._protocol.warnings), []
+        return batch_of(rows, self.layout, self._link, warnings)
 
-    def _decode(self, data: bytes, now: float) -> Samples:
+    def held(self) -> tuple[float, Batch] | None:
+        if self.settled or not self._held:
+            return None
+        seconds = max(self._decoded - self._held_since, _NUDGE_SECONDS)
+        rough = round(min(max(self._meter.fs or self._held_count / seconds, SLOWEST), FASTEST), 1)
+        return rough, batch_of(self._held_rows(rough), self.layout, self._link)
+
+    def _end(self) -> Floats:
+        rows = self._protocol.finish()
+        if not self.settled:
+            if not self._held and not np.isfinite(rows[IR]).any():
+                advice = other_protocol(self._recent, self._protocol.name)
+                raise ValueError(
+                    f"{self.name} ended, and held no sample of the {self._protocol.name} protocol"
+                    + (". " + advice if advice else say("; check {protocol}"))
+                )
+            fs = self._protocol.fs or self._meter.fs
+            if fs is None:
+                raise rate_needed(self._protocol, f"{self.name} ended before it could be measured")
+            self._held.append(rows)
+            rows = self._settle(fs)
+        self._link = Link.ENDED
+        return rows
+
+    def _decode(self, data: bytes, now: float) -> Floats:
         if self._link is Link.LOST:
-            self._link, self._decoded = Link.WAITING, now
-        samples = NOTHING
+            self._link, self.advice, self._found = Link.WAITING, None, False
+            self._decoded = self._tuned = now
+            self._unread = b""
+        rows = NOTHING
         if data:
             self._heard = self._nudged = now
-            samples = self._protocol.feed(data)
+            self._keep(data)
+            rows = self._protocol.feed(data)
         elif now - self._nudged > _NUDGE_SECONDS:
             self._nudged = now
-            samples = self._protocol.nudge()
-        self._port.write(self._protocol.reply())
-        samples = self._accept(samples, now)
-        if len(samples):
-            return samples
-        if now - self._decoded > PATIENCE and self._timed:
-            if self._heard - self._decoded > PATIENCE / 2 and now - self._heard < PATIENCE:
-                samples = self._interrupt(Link.UNREADABLE)
-            elif self._covered is not None:
-                samples = self._interrupt(Link.SILENT)
-        return samples if self._link is Link.LIVE else joined(samples, self._gap(now))
+            rows = self._protocol.nudge()
+        rows = self._accept(rows, now)
+        if not self._found:
+            self._try_other_settings(now)
+        self._port.write(self._protocol.reply(now))
+        if rows.size:
+            return rows
+        if self._timed:
+            rows = self._notice_trouble(now)
+        return rows if self._link in _FLOWING else np.hstack([rows, self._gap(now)])
 
-    def _interrupt(self, link: Link) -> Samples:
+    def _keep(self, data: bytes) -> None:
+        first = len(self._recent) < _KEPT_BYTES <= len(self._recent) + len(data)
+        self._recent = (self._recent + data)[-_KEPT_BYTES:]
+        self._unread = (self._unread + data)[-_KEPT_BYTES:]
+        # A protocol without frames makes samples of anything.
+        if first and self._protocol.name in ("afe4490", "max3010x", "max32664"):
+            advice = other_protocol(self._recent, self._protocol.name)
+            if advice:
+                self._caution("wrong protocol", advice)
+                self._protocol.tell_once(advice)
+
+    def _try_other_settings(self, now: float) -> None:
+        settings = self._protocol.settings
+        if self._tune is None or len(settings) < 2 or now - self._tuned < _TUNING_SECONDS:
+            return
+        garbled = self._heard > self._tuned and not is_text(self._unread)
+        if garbled or self._protocol.asks:
+            self._protocol.settings = (*settings[1:], settings[0])
+            self._tune(settings[1])
+        self._tuned = now
+
+    def _notice_trouble(self, now: float) -> Floats:
+        waited = now - self._decoded
+        if waited <= PATIENCE:
+            return NOTHING
+        talking = self._heard - self._decoded > PATIENCE / 2 and now - self._heard < PATIENCE
+        if self._link is Link.WAITING and not self._found:
+            # A banner is no trouble, nor is noise at settings that are only being tried.
+            if is_text(self._unread) or not talking:
+                evident = complains(self._unread) or self._unread.count(b"\n") > 20
+                patience = PATIENCE if evident else _START_SECONDS
+            else:
+                patience = PATIENCE + _TUNING_SECONDS * (len(self._protocol.settings[1:]))
+            if waited <= patience:
+                return NOTHING
+        if talking:
+            return self._interrupt(Link.UNREADABLE)
+        if self._covered is not None:
+            return self._interrupt(Link.SILENT)
+        if self.advice is None:
+            self.advice = diagnose(self._unread, self._protocol)
+            self._protocol.warnings.append(self.advice)
+        return NOTHING
+
+    def _interrupt(self, link: Link, advice: str | None = None) -> Floats:
         """Starts a gap, and returns the samples from before it that the decoder still held."""
         held = self._protocol.finish() if self._link is Link.LIVE else NOTHING
-        self._become(link)
+        if link is not self._link:
+            if link is Link.UNREADABLE:
+                advice = diagnose(self._unread, self._protocol)
+            self._link, self.advice = link, advice or ADVICE[link]
+            self._protocol.warnings.append(self.advice)
         return held
 
-    def _accept(self, samples: Samples, now: float) -> Samples:
+    def _accept(self, rows: Floats, now: float) -> Floats:
         """The samples to give. After a gap the clock, not the decoder, says how many were lost."""
-        known = np.isfinite(samples.ir)
-        if self._link is not Link.LIVE:
+        if rows.size and self.settled and self._protocol.layout != self.layout:
+            self._protocol.tell_once(
+                "The device now sends other channels. Start again to use them."
+            )
+            rows = missing(rows.shape[1])
+        known, gap = np.isfinite(rows[IR]), NOTHING
+        if self._link not in _FLOWING:
             if not known.any():
                 return NOTHING
             first = int(known.argmax()) if self._timed else 0
-            samples = Samples(samples.red[first:], samples.ir[first:])
-            known = known[first:]
-            self._meter.restart()
-            gap = self._gap(now - len(samples) / self.fs)
-            if self._covered is not None:
-                self._warnings.append("Samples are coming again. The gap is marked as missing.")
-            samples, self._link = joined(gap, samples), Link.LIVE
-        if not known.all() and not self._damaged:
-            self._damaged = True
-            self._warnings.append(
+            rows, known = rows[:, first:], known[first:]
+            gap = self._resume(now, known.size)
+        if not rows.size:
+            return NOTHING
+        if not known.all():
+            self._protocol.tell_once(
                 say(
                     "Some samples came damaged, and are marked as missing. If that goes on, check "
                     "the cable and {baud}."
                 )
             )
-        if len(samples):
-            self._covered = now
-            self._decoded = now if known.any() else self._decoded
-            if now - self._decoded > PATIENCE and self._timed:
-                self._become(Link.UNREADABLE)
-            self._measure(now, len(samples))
-        return samples
+        self._covered = now
+        if known.any():
+            self._decoded, self._unread = now, b""
+        elif now - self._decoded > PATIENCE and self._timed:
+            rows = np.hstack([rows, self._interrupt(Link.UNREADABLE)])
+        if self._timed:
+            self._meter.add(now, known.size)
+            self.measured_fs = self._meter.fs
+        self.cautions = self.cautions | self._protocol.cautions
+        if not self.settled:
+            return self._hold(rows, now)
+        self._check_rate()
+        return np.hstack([gap, rows])
 
-    def _gap(self, until: float) -> Samples:
-        if self._covered is None:
+    def _resume(self, now: float, count: int) -> Floats:
+        """Samples have come, for the first time or after a gap. Returns the rest of the gap."""
+        self._meter.restart()
+        if self._covered is not None:
+            self._protocol.warnings.append(
+                "Samples are coming again. The gap is marked as missing."
+            )
+        self._link = Link.LIVE if self.settled else Link.MEASURING
+        self.advice, self._found = None, True
+        if self.settled:
+            return self._gap(now - count / self.fs)
+        if self._covered is not None:
+            self._held.append(float(min(now - self._covered, _MOST_SECONDS)))
+        self._held_since, self._held_count = now, 0
+        return NOTHING
+
+    def _hold(self, rows: Floats, now: float) -> Floats:
+        self.layout = self._protocol.layout
+        self._held.append(rows)
+        self._held_count += rows.shape[1]
+        if self._protocol.fs is not None:
+            return self._settle(self._protocol.fs)
+        if self._meter.usable and self._meter.fs is not None:
+            return self._settle(self._meter.fs)
+        too_many = self._held_count > FASTEST * _LONGEST_MEASURING
+        if too_many or now - self._held_since > _LONGEST_MEASURING:
+            raise rate_needed(self._protocol, "the samples come too unevenly to measure it")
+        return NOTHING
+
+    def _settle(self, fs: float) -> Floats:
+        """Fixes the rate and the layout, and returns all that was held."""
+        if self._protocol.fs is None:
+            fs = float(f"{fs:.4g}")
+            if not SLOWEST <= fs <= FASTEST:
+                raise ValueError(
+                    f"samples arrive at {fs:g} Hz, and only {SLOWEST} to {FASTEST} Hz can be "
+                    "analysed. Have the device send each sample as it is taken, or, if these were "
+                    + say("stored, state their rate with {fs}")
+                )
+        self.fs, self.layout, self.no_spo2 = fs, self._protocol.layout, self._protocol.no_spo2
+        if self.no_spo2:
+            self._protocol.tell_once(self.no_spo2)
+        rows, self._held = self._held_rows(fs), []
+        self._link, self.settled = Link.LIVE, True
+        return rows
+
+    def _held_rows(self, fs: float) -> Floats:
+        return np.hstack([missing(int(x * fs)) if isinstance(x, float) else x for x in self._held])
+
+    def _gap(self, until: float) -> Floats:
+        if self._covered is None or not self.settled:
             return NOTHING
         count = int(min(max(until - self._covered, 0), _MOST_SECONDS) * self.fs)
         self._covered += count / self.fs
-        return Samples(np.full(count, np.nan), np.full(count, np.nan))
+        return missing(count)
 
-    def _become(self, link: Link) -> None:
-        if link is not self._link:
-            self._link = link
-            self._warnings.append(ADVICE[link])
+    def _caution(self, title: str, advice: str | None) -> None:
+        """Sets or clears one. Displays read them from other threads, so the dict is replaced."""
+        others = {key: text for key, text in self.cautions.items() if key != title}
+        self.cautions = others if advice is None else {**others, title: advice}
 
-    def _measure(self, now: float, count: int) -> None:
-        if not self._timed:
-            return
-        self._meter.add(now, count)
-        self.measured_fs = real = self._meter.fs
-        if real is None or not self._meter.differs_from(self.fs):
-            self.rate_warning = None
-            return
-        self.rate_warning = (
-            f"Samples arrive at {real:.1f} Hz, not the stated {self.fs:g} Hz, so "
-            f"the pulse rate reads {abs(self.fs / real - 1):.0%} too "
-            f"{'high' if real < self.fs else 'low'}. "
-            + say("Start again with {}.", Option("fs", round(real, 1)))
-        )
-        if not self._told_rate:
-            self._told_rate = True
-            self._warnings.append(self.rate_warning)
+    def _check_rate(self) -> None:
+        real, warning = self._meter.fs, None
+        if real is not None and self._meter.differs_from(self.fs):
+            used = "first measured" if self._protocol.fs is None else "stated"
+            warning = (
+                f"Samples arrive at {real:.1f} Hz, not the {used} {self.fs:g} Hz, so "
+                f"the pulse rate reads {abs(self.fs / real - 1):.0%} too "
+                f"{'high' if real < self.fs else 'low'}. "
+                + say("Start again with {}.", Option("fs", round(real, 1)))
+            )
+            if not self._told_rate:
+                self._told_rate = True
+                self._protocol.warnings.append(warning)
+        self._caution("wrong rate", warning)

@@ -94,7 +94,8 @@ export class Wave {
 }
 
 // `rows` are [seconds, value or null]. The scale grows from `usual` to hold them, in steps of `unit`.
-export function drawTrend(canvas, rows, { time: now, name }, usual, unit) {
+// Those of the alerts' `limits` that are on the scale are dashed.
+export function drawTrend(canvas, rows, { time: now, name }, usual, unit, limits) {
   const { pen, width, height, colour } = begin(canvas);
   const minutes = now <= 120 ? 2 : now <= 300 ? 5 : 10;
   const shown = rows.filter(([time]) => time >= now - 60 * minutes);
@@ -115,6 +116,13 @@ export function drawTrend(canvas, rows, { time: now, name }, usual, unit) {
   pen.fillText(name, right, height - 7);
   pen.textAlign = "left";
   pen.fillText(`−${minutes} min`, left, height - 7);
+
+  pen.setLineDash([4, 5]);
+  for (const limit of limits.filter((value) => value != null && value >= low && value <= high)) {
+    const level = Math.round(y(limit)) + 0.5;
+    trace(pen, [[left, level], [right, level]], token("--alarm"), 1);
+  }
+  pen.setLineDash([]);
 
   const points = shown.map(([time, value]) => (value === null ? null : [x(time), y(value)]));
   trace(pen, points, colour, 2);

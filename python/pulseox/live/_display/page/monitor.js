@@ -1,4 +1,5 @@
 // Asks the monitor for what is new, and shows it. Text only ever goes in as text.
+import { showAlerts } from "./alerts.js";
 import { Wave, drawTrend } from "./charts.js";
 
 const PATIENCE = 2000; // ms for which an answer may stand
@@ -33,13 +34,22 @@ function showReading(now) {
   document.body.dataset.state = now.state;
   const title = (now.title || "reading").replace(/^./, (first) => first.toUpperCase());
   write("title", title);
-  write("advice", now.advice.join(" ").replace(`${title}. `, "") || "The signal is steady.");
+  const calm = now.channels ? "The signal is steady." : "These are the device's own readings.";
+  write("advice", now.advice.join(" ").replace(`${title}. `, "") || now.no_spo2 || calm);
   if (changed) drawTrends();
   for (const [name, format] of Object.entries(FORMATS)) {
     const known = typeof now[name] === "number";
     write(name, known ? format(now[name]) : "––");
     $(name).classList.toggle("none", !known);
   }
+  write("quality-word", now.quality_word ? `: ${now.quality_word}` : "");
+  $("bars").dataset.quality = now.quality_word ?? "";
+  // Without a reading, the lack of the flag does not show that the sensor is still.
+  const still = now.channels && typeof now.pulse_rate === "number";
+  write("moving", now.moving ? "Moving" : still ? "Still" : "––");
+  $("moving").classList.toggle("none", !now.moving && !still);
+  $("moving").classList.toggle("raised", Boolean(now.moving));
+  showAlerts(now);
   $("record").hidden = !now.record || now.state === "ended";
 }
 
@@ -50,8 +60,12 @@ function showSource(now) {
   write("record-name", now.record ?? "");
   write("ir-name", now.red ? "Infrared" : "Pleth");
   $("red-lane").hidden = !now.red;
-  const measured = now.measured_fs ? ` stated, ${now.measured_fs.toFixed(1)} Hz measured` : "";
-  const details = [`${+now.fs.toFixed(2)} Hz${measured}`, `Method: ${now.method}`];
+  document.body.dataset.channels = now.channels;
+  document.body.toggleAttribute("data-own-spo2", now.own_spo2);
+  write("spo2-from", now.own_spo2 ? "the device's own" : now.channels < 2 ? "not available" : "");
+  const measured = now.measured_fs ? ` in use, ${now.measured_fs.toFixed(1)} Hz measured` : "";
+  const details = now.fs && now.channels ? [`${+now.fs.toFixed(2)} Hz${measured}`] : [];
+  if (now.channels) details.push(`Method: ${now.method}`);
   if (now.curve) details.push(`Curve: ${now.curve}${now.generic ? ", not calibrated to a device" : ""}`);
   write("details", details.join("\u2002·\u2002"));
 }
@@ -59,9 +73,10 @@ function showSource(now) {
 function drawTrends() {
   const column = (index) => trend.map((row) => [row[0], row[index]]);
   const stopped = ["offline", "ended", "stale"].includes(document.body.dataset.state);
+  const limits = latest?.limits ?? {};
   const end = { time: latest?.time ?? 0, name: stopped ? "last" : "now" };
-  drawTrend($("spo2-trend"), column(1), end, [90, 100], 10);
-  drawTrend($("pulse-trend"), column(2), end, [60, 80], 20);
+  drawTrend($("spo2-trend"), column(1), end, [90, 100], 10, [limits.spo2_below]);
+  drawTrend($("pulse-trend"), column(2), end, [60, 80], 20, [limits.pulse_below, limits.pulse_above]);
 }
 
 function take(answer) {
@@ -78,9 +93,15 @@ function take(answer) {
   if (answer.afresh || answer.trend.length) drawTrends();
 }
 
+// Losing the monitor takes the values away, but clears no alert.
+function showOffline() {
+  if (latest?.state === "ended") return;
+  showReading({ ...OFFLINE, alerts: latest?.alerts, limits: latest?.limits });
+}
+
 // An answer that is late, as after a sleep or on a slow link, is as bad as none.
 function checkAge() {
-  if (performance.now() - askedAt > PATIENCE && latest?.state !== "ended") showReading(OFFLINE);
+  if (performance.now() - askedAt > PATIENCE) showOffline();
 }
 
 async function poll() {
@@ -94,7 +115,7 @@ async function poll() {
       take(answer);
       checkAge();
     } catch {
-      if (latest?.state !== "ended") showReading(OFFLINE);
+      showOffline();
       pause = 500;
     }
     await new Promise((resolve) => setTimeout(resolve, pause));

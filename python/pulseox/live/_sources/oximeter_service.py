@@ -1,0 +1,129 @@
+"""Bluetooth's standard Pulse Oximeter Service, which sends readings and no waveform."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pulseox._model.status import Status
+from pulseox.live._sources.ports import Port
+from pulseox.live._sources.source import ADVICE, READINGS_ONLY, Batch, Link, Source
+
+_FRESH_SECONDS = 4.0  # for which a measurement stands; devices send one every 1 to 4 s
+_MOST_ROWS = 60  # in one batch
+# After the flags, SpO2 and pulse rate: the optional fields in the order of the flags' bits.
+_CONTINUOUS_FIELDS = {"fast": 4, "slow": 4, "measurement": 2, "sensor": 3, "amplitude": 2}
+_SPOT_CHECK_FIELDS = {"timestamp": 7, "measurement": 2, "sensor": 3, "amplitude": 2}
+# Bits of the measurement status.
+_EARLY = 1 << 6 | 1 << 12  # an early estimate; calibrating
+_NOT_NOW = 1 << 9 | 1 << 10 | 1 << 11  # from storage; a demonstration; a test
+_UNUSABLE = 1 << 13 | 1 << 14 | 1 << 15  # unavailable; questionable; invalid
+# Bits of the sensor status.
+_SENSOR_FLAGS = {
+    Status.NO_FINGER: 1 << 11 | 1 << 13 | 1 << 15,  # not on the user; displaced; disconnected
+    Status.NO_PULSE: 1 << 3 | 1 << 7,  # inadequate; not pulsatile
+    Status.LOW_PERFUSION: 1 << 5,
+    Status.MOVEMENT: 1 << 4 | 1 << 6 | 1 << 8 | 1 << 10,  # poor; erratic; doubtful; interference
+}
+_FAULTY = 1 << 1 | 1 << 2 | 1 << 12 | 1 << 14  # the device, its processing, or its sensor
+_LARGEST_MANTISSA = 2045  # the five beyond it, of either sign, are codes such as NaN
+
+
+class Measurement(NamedTuple):
+    """One notification, by the names of a `Reading`'s fields."""
+
+    spo2: float = math.nan
+    pulse_rate: float = math.nan
+    perfusion_index: float = math.nan
+    status: int = Status.MISSING_SAMPLES
+
+
+def sfloat(word: int) -> float:
+    """IEEE 11073's 16-bit float: a signed decimal exponent in 4 bits, and a mantissa in 12."""
+    exponent = (word >> 12 ^ 0x8) - 0x8
+    mantissa = (word & 0xFFF ^ 0x800) - 0x800
+    if exponent == 0 and abs(mantissa) > _LARGEST_MANTISSA:
+        return math.nan
+    return float(f"{mantissa}e{exponent}")
+
+
+def parse(data: bytes, *, spot_check: bool = False) -> Measurement | None:
+    """None if it is cut short. A value that the device itself disowns is NaN."""
+    fields, at = {}, 5
+    for bit, (name, size) in enumerate(
+        (_SPOT_CHECK_FIELDS if spot_check else _CONTINUOUS_FIELDS).items()
+    ):
+        if data and data[0] >> bit & 1:
+            fields[name] = int.from_bytes(data[at : at + size], "little")
+            at += size
+    if len(data) < at:
+        return None
+    spo2, rate = (sfloat(int.from_bytes(data[i : i + 2], "little")) for i in (1, 3))
+    measurement, sensor = fields.get("measurement", 0), fields.get("sensor", 0)
+    status: int = sum(flag for flag, bits in _SENSOR_FLAGS.items() if sensor & bits)
+    status |= Status.WARMING_UP if measurement & _EARLY else 0
+    blind = status & (Status.NO_FINGER | Status.NO_PULSE | Status.WARMING_UP)
+    if blind or measurement & (_NOT_NOW | _UNUSABLE) or sensor & _FAULTY:
+        spo2 = rate = math.nan
+    spo2 = spo2 if 1 < spo2 <= 100 else math.nan
+    rate = rate if 0 < rate < 500 else math.nan
+    if math.isnan(spo2) and math.isnan(rate):
+        return Measurement(status=status or Status.NO_PULSE)
+    amplitude = sfloat(fields["amplitude"]) if "amplitude" in fields else math.nan
+    return Measurement(spo2, rate, amplitude, status)
+
+
+class OximeterService(Source):
+    """A row for each second since the first measurement, which holds the newest one."""
+
+    def __init__(
+        self,
+        name: str,
+        port: Port,
+        *,
+        spot_check: bool = False,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        super().__init__(name, 1.0, READINGS_ONLY, {})
+        self._port, self._spot_check, self._clock = port, spot_check, clock
+        self._link = Link.WAITING
+        self._newest = Measurement()
+        self._heard = 0.0
+        self._due: float | None = None  # when the next row is
+
+    def close(self) -> None:
+        self._port.close()
+
+    def read(self) -> Batch:
+        before = self._link
+        try:
+            measurement = parse(self._port.read(), spot_check=self._spot_check)
+        except ConnectionError as error:
+            self._link, self.advice = Link.LOST, str(error) or ADVICE[Link.LOST]
+        else:
+            self._take(measurement, self._clock())
+        warnings = (self.advice,) if self.advice and self._link is not before else ()
+        count = 0
+        if self._due is not None:
+            count = min(math.floor(self._clock() - self._due) + 1, _MOST_ROWS)
+            self._due += count
+        # Rows that fell due while this computer slept have no measurement of their own.
+        rows = np.tile(np.array(Measurement(), float), (count, 1))
+        if self._link is Link.LIVE and count < _MOST_ROWS:
+            rows[-int(_FRESH_SECONDS) :] = self._newest
+        own = dict(zip(Measurement._fields, rows.T, strict=True))
+        return Batch(None, np.full(count, np.nan), self._link, warnings, own)
+
+    def _take(self, measurement: Measurement | None, now: float) -> None:
+        if measurement is not None:
+            self._newest, self._heard = measurement, now
+            self._link, self.advice = Link.LIVE, None
+            self._due = now if self._due is None else self._due
+        elif self._link is Link.LOST:
+            self._link, self.advice = Link.WAITING, None
+        elif self._link is Link.LIVE and now - self._heard > _FRESH_SECONDS:
+            self._link, self.advice = Link.SILENT, ADVICE[Link.SILENT]

@@ -1,0 +1,104 @@
+"""Arduino sketches: their prompts, and what their lines leave unsaid."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from pulseox._util.arguments import Floats
+from pulseox._util.messages import Message, Option, say
+from pulseox.live._sources.protocol import IR, NOTHING, RED, Protocol
+from pulseox.live._sources.source import PLETH, TWO_COLOURS
+from pulseox.live._sources.wrapping import WrapWatch
+
+_PROMPT = re.compile(rb"(?i)\bany key\b|\battach sensor\b")
+_KEY = b"\n"
+_KEPT_BYTES = 4096
+# SparkFun's plotter sketch prints this, and then one value 500 times to scale the plot.
+_PLOTTER_BANNER = b"Initializing..."
+_LIGHT = re.compile(rb"(?i)(?<![a-z])(?:ir|infrared|red|green|max30\d+)(?![a-z])")
+_LARGEST_ANALOGUE = 4095  # of a pulse sensor on a 12-bit ADC; a finger gives more counts of light
+_ONE_CHANNEL = "The sketch sends one channel, so there is a pulse rate but no SpO2."
+
+
+def _guess_message(red: int, ir: int) -> Message:
+    start = (
+        f"Nothing names the columns, so column {red} was taken for red and column {ir} for IR. "
+        "Some sketches print them the other way round, which gives another SpO2; for that, give "
+    )
+    # Python has these two inside one argument, and the command has a flag for each.
+    message = Message(f'{start}protocol_options={{"red_column": {ir}, "ir_column": {red}}}.')
+    message.parts = say("{}{} {}.", start, Option("red", ir), Option("ir", red)).parts
+    return message
+
+
+class Sketch(Protocol):
+    """Presses a key when a sketch asks for one, and at no other time."""
+
+    def _start(self) -> None:
+        super()._start()
+        self._text = b""  # the last that came
+        self._line = b""  # the unfinished one
+        self._answered = self._asked = self._owned_up = False
+        self._sign = 0  # that turns one channel's pulses upward, once it is known
+        self._filler: float | None = None
+        self._watch = WrapWatch(self)
+
+    def restart(self) -> None:
+        self._decoder.feed(b"\0\n")  # a new one would forget the header's order of columns
+        self._line, self._answered = b"", False
+
+    def reply(self, now: float) -> bytes:
+        asked, self._asked = self._asked, False
+        return _KEY if asked else b""
+
+    def feed(self, data: bytes) -> Floats:
+        self._listen(data)
+        rows = super().feed(data)
+        if np.isfinite(rows[IR]).any():
+            if self._decoder.channels == 1:
+                self.layout, self.no_spo2 = PLETH, _ONE_CHANNEL
+                return self._pleth(rows, data)
+            self.layout, self.no_spo2 = TWO_COLOURS, None
+            self._watch(rows)
+            if self._decoder.order_guessed and not self._owned_up:
+                self._own_up(rows)
+        return rows
+
+    def _listen(self, data: bytes) -> None:
+        """A prompt gets one key, however its line is cut."""
+        self._text = (self._text + data)[-_KEPT_BYTES:]
+        first, *others = (self._line + data).split(b"\n")
+        if not self._answered and _PROMPT.search(first):
+            self._asked = self._answered = True
+        if others:
+            self._asked = self._asked or bool(_PROMPT.search(b"\n".join(others)))
+            self._answered = bool(_PROMPT.search(others[-1]))
+        self._line = (others[-1] if others else first)[-_KEPT_BYTES:]
+
+    def _pleth(self, rows: Floats, data: bytes) -> Floats:
+        if not self._sign:
+            start = self._text + data[:_KEPT_BYTES]
+            plotter = _PLOTTER_BANNER in start
+            light = plotter or _LIGHT.search(start) or np.nanmax(rows[IR]) > _LARGEST_ANALOGUE
+            self._sign = -1 if light else 1
+            self._filler = rows[IR, 0] if plotter and b"=" not in start else None
+        if self._filler is not None:
+            differs = rows[IR] != self._filler
+            if not differs.any():
+                return NOTHING
+            rows, self._filler = rows[:, differs.argmax() :], None
+        rows[IR] *= self._sign
+        return rows
+
+    def _own_up(self, rows: Floats) -> None:
+        """Says which columns were used, by finding the newest sample among the lines."""
+        red, ir = rows[RED, -1], rows[IR, -1]
+        for line in reversed(self._text.splitlines()):
+            cells = re.findall(rb"-?\d+\.?\d*", line.rpartition(b"->")[2])
+            numbers = [float(cell) for cell in cells]
+            if red != ir and red in numbers and ir in numbers:
+                self._owned_up = True
+                self.tell_once(_guess_message(numbers.index(red), numbers.index(ir)))
+                return
