@@ -53,6 +53,8 @@ if(PULSEOX_PYTHON)
   # Nearly all of it is conversion, which -O3 makes no faster.
   if(NOT MSVC)
     target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>)
+    set_source_files_properties(cpp/bindings/fixed_loop.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+      COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3;-funroll-loops>")
   endif()
   install(TARGETS _core DESTINATION pulseox COMPONENT python)
   # `pulseox export` hands out the very files that the extension was compiled from.

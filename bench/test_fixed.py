@@ -7,7 +7,7 @@ import sys
 import cmsisdsp
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import pulseox
 from pulseox import dsp, fixed
@@ -35,6 +35,21 @@ def test_q31_cascade(race):
         reads=[x],
     )
     assert_array_equal(y, cmsis(design, x))
+
+
+def test_analyze(race):
+    """The target is three times the ratio of release 0.1.0."""
+    light = pulseox.simulate(1800, 100)
+    vitals = race(
+        "fixed.analyze, max32664",
+        lambda: fixed.analyze(light.red, light.ir, 100),
+        "The method in NumPy",
+        lambda: fixed.analyze_float(light.red, light.ir, 100),
+        target=38,
+        samples=light.ir.size,
+        reads=[light.red, light.ir],
+    )
+    assert_allclose(vitals.spo2, fixed.analyze_float(light.red, light.ir, 100).spo2, atol=0.1)
 
 
 @pytest.mark.skipif(

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "arrays.hpp"
+#include "fixed_loop.hpp"
 #include "pulseox/fixed/attiny10.hpp"
 #include "pulseox/fixed/biquad.hpp"
 #include "pulseox/fixed/goertzel.hpp"
@@ -137,7 +138,6 @@ struct Pipeline {
   Kernel kernel;
 };
 
-// The samples that brought a reading or an event, or with `every` all of them, and their stages.
 template <class Kernel>
 py::tuple push_words(Shared<Pipeline<Kernel>>& self, const Array<typename Kernel::Word>& red,
                      const Array<typename Kernel::Word>& ir, bool every) {
@@ -145,22 +145,13 @@ py::tuple push_words(Shared<Pipeline<Kernel>>& self, const Array<typename Kernel
   require(red.size() == ir.size(), "red and ir differ in length");
   const Word *reds = red.data(), *irs = ir.data();
   const std::size_t size = count(ir);
-  std::vector<int64_t> samples;
-  std::vector<Word> frames;
+  Frames<Word> frames;
   self.use(size, [&](Pipeline<Kernel>& pipeline) {
-    for (std::size_t i = 0; i < size; ++i) {
-      std::array<Word, Kernel::kStages> frame;
-      Word* next = frame.data();
-      const auto probe = [&next](Word value) { *next++ = value; };
-      if (pipeline.kernel.push(pipeline.config, reds[i], irs[i], probe) || every) {
-        samples.push_back(static_cast<int64_t>(i));
-        frames.insert(frames.end(), frame.begin(), frame.end());
-      }
-    }
+    frames = run_kernel(pipeline.kernel, pipeline.config, reds, irs, size, every);
   });
-  const auto rows = static_cast<py::ssize_t>(samples.size());
-  return py::make_tuple(Array<int64_t>(rows, samples.data()),
-                        Array<Word>({rows, py::ssize_t{Kernel::kStages}}, frames.data()));
+  const auto rows = static_cast<py::ssize_t>(frames.samples.size());
+  return py::make_tuple(Array<int64_t>(rows, frames.samples.data()),
+                        Array<Word>({rows, py::ssize_t{Kernel::kStages}}, frames.stages.data()));
 }
 
 auto make_max32664(uint32_t microhertz, uint8_t decimation, int32_t reciprocal, uint16_t window,

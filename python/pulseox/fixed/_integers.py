@@ -19,6 +19,20 @@ def _first(name: str, array: Integers, wrong: Integers) -> tuple[str, Any]:
     return name + (f"[{', '.join(map(str, place))}]" if place else ""), array[place]
 
 
+def _check_whole(name: str, array: Integers) -> None:
+    if not np.isfinite(array).all():
+        where, value = _first(name, array, ~np.isfinite(array))
+        raise ValueError(
+            f"{where} is {value}, and integers cannot mark a missing sample; "
+            "take each stretch between gaps by itself"
+        )
+    if array.dtype.kind == "f" and (array != np.rint(array)).any():
+        where, value = _first(name, array, array != np.rint(array))
+        raise ValueError(
+            f"{where} is {value}, not an integer; give raw counts, or scale and round it first"
+        )
+
+
 def integers(
     name: str,
     values: ArrayLike,
@@ -32,26 +46,19 @@ def integers(
     array = np.asarray(bounded(name, values))
     if array.dtype.kind not in "iuf":
         raise TypeError(f"{name} must be integers of up to 64 bits, not {array.dtype}")
-    if array.dtype.kind == "f":
-        if not np.isfinite(array).all():
-            where, value = _first(name, array, ~np.isfinite(array))
-            raise ValueError(
-                f"{where} is {value}, and integers cannot mark a missing sample; "
-                "take each stretch between gaps by itself"
-            )
-        if (array != np.rint(array)).any():
-            where, value = _first(name, array, array != np.rint(array))
-            raise ValueError(
-                f"{where} is {value}, not an integer; give raw counts, or scale and round it first"
-            )
     word: Any = np.iinfo(np.dtype(dtype).name)
     low, high = limits or (word.min, word.max)
-    if array.size and (limits or not np.can_cast(array.dtype, dtype)):
-        for extreme in array.min(), array.max():
-            if not low <= int(extreme) <= high:
-                where, _ = _first(name, array, array == extreme)
-                raise ValueError(f"{where} is {int(extreme)}, outside {low} to {high}; {advice}")
-    return np.asarray(array, dtype, order="C")
+    unsure = array.size and (limits or not np.can_cast(array.dtype, dtype))
+    # A NaN anywhere is both extremes, so good samples need no pass to look for one.
+    for extreme in (array.min(), array.max()) if unsure else ():
+        if not (np.isfinite(extreme) and low <= int(extreme) <= high):
+            _check_whole(name, array)
+            where, _ = _first(name, array, array == extreme)
+            raise ValueError(f"{where} is {int(extreme)}, outside {low} to {high}; {advice}")
+    words = np.asarray(array, dtype, order="C")
+    if array.dtype.kind == "f" and (words != array).any():
+        _check_whole(name, array)
+    return words
 
 
 def signal(

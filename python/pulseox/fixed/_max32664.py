@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import struct
 from typing import Any, ClassVar
@@ -14,7 +15,7 @@ from pulseox._model.status import Status
 from pulseox._util.arguments import Floats
 from pulseox.curves import Curve
 from pulseox.devices.max32664 import encode_coefficients
-from pulseox.fixed._design import quantize_sos
+from pulseox.fixed._design import Design, quantize_sos
 from pulseox.fixed._integers import Integers
 from pulseox.fixed._target import Columns, Stage, Target, Tracks
 
@@ -29,6 +30,12 @@ def curve_bytes(curve: Curve) -> bytes | None:
         return None
     a, b, c = (0, 0, *curve.coefficients)[-3:]
     return encode_coefficients(a, b, c)
+
+
+@functools.lru_cache(maxsize=16)  # it takes as long as minutes of signal do
+def _band_pass(rate: float) -> tuple[Floats, Design]:
+    band = dsp.butter(2, (0.5, 4), "bandpass", fs=rate)
+    return band, quantize_sos(band, kind="32x64")
 
 
 def _period(ac: Floats) -> tuple[float, float]:
@@ -88,8 +95,7 @@ class Max32664(Target):
         # The 0.2 takes a rate just under a multiple of 25 Hz to about 25 Hz too.
         decimation = int(self.fs / 25 + 0.2)
         self._rate = self.fs / decimation
-        self._band = dsp.butter(2, (0.5, 4), "bandpass", fs=self._rate)
-        design = quantize_sos(self._band, kind="32x64")
+        self._band, design = _band_pass(self._rate)
         lowest, highest = (round(65536 * min(max(r, 0), 63)) for r in self.curve.ratio_range)
         return {
             "microhertz": self.microhertz,

@@ -57,19 +57,24 @@ inline uint64_t product(int32_t a, int32_t b) { return static_cast<uint64_t>(int
 
 // a·b / 2^32, rounded down.
 inline int64_t multiply_high(int64_t a, int32_t b) {
+#ifdef __SIZEOF_INT128__
+  return static_cast<int64_t>((__int128_t{a} * b) >> 32);
+#else
   return (a >> 32) * b + ((int64_t{static_cast<uint32_t>(a)} * b) >> 32);
+#endif
 }
 
 // The square root, rounded down.
 inline uint32_t isqrt(uint64_t value) {
   uint64_t root = 0;
-  for (uint64_t bit = uint64_t{1} << 62; bit != 0; bit >>= 2) {
+  uint64_t bit = uint64_t{1} << 62;
+  while ((bit >> 8) > value) bit >>= 8;
+  for (; bit != 0; bit >>= 2) {
     const uint64_t trial = root + bit;
-    root >>= 1;
-    if (value >= trial) {
-      value -= trial;
-      root += bit;
-    }
+    // A mask in place of a branch, which no processor could predict.
+    const uint64_t fits = 0 - static_cast<uint64_t>(value >= trial);
+    value -= trial & fits;
+    root = (root >> 1) + (bit & fits);
   }
   return static_cast<uint32_t>(root);
 }

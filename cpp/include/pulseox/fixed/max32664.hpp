@@ -54,6 +54,13 @@ class Max32664 {
       clock_ -= config.microhertz;
       measure(config);
     }
+    trace(red, ir, probe);
+    return due;
+  }
+
+  // Gives each stage to a probe, as of the last push, whose samples these must be.
+  template <class Probe>
+  void trace(int32_t red, int32_t ir, Probe& probe) const {
     const int32_t stages[kStages] = {red,
                                      ir,
                                      red_.level,
@@ -73,7 +80,6 @@ class Max32664 {
                                      reading_.perfusion,
                                      reading_.status};
     for (const int32_t value : stages) probe(value);
-    return due;
   }
 
   const Reading& reading() const { return reading_; }
@@ -186,10 +192,7 @@ class Max32664 {
     const int32_t rate = config.rate_scale / period_.samples;
     if (rate < 290 || rate >= 2450) return false;
     if (red_.rms < kCount / 2 || ir_.rms < kCount || ir_.rms < ir_.dc / 16384) return false;
-    int64_t covariance = 0;
-    for (uint16_t i = 0; i < config.window; ++i) {
-      covariance += int64_t{red_.history.at(i, config.window)} * ir_.history.at(i, config.window);
-    }
+    const int64_t covariance = red_.history.dot(ir_.history, config.window);
     // Noise that the channels do not share would inflate R.
     return 8 * (covariance / config.window) >= 7 * int64_t{red_.rms} * ir_.rms;
   }
@@ -214,9 +217,7 @@ class Max32664 {
     const auto size = static_cast<uint16_t>(window / 4);
     const auto first = static_cast<uint16_t>(window - (quarters_ago + 1) * size);
     uint64_t sum = 0;
-    for (uint16_t i = first; i < first + size; ++i) {
-      sum += product(c.history.at(i, window), c.history.at(i, window));
-    }
+    c.history.for_each(first, size, window, [&](int32_t x) { sum += product(x, x); });
     return isqrt(sum / size);
   }
 
@@ -244,11 +245,11 @@ class Max32664 {
   // Over the last two seconds, which hold a whole beat at any rate.
   int32_t perfusion(uint16_t window) const {
     int32_t high = ir_.ac, low = ir_.ac;
-    for (auto i = static_cast<uint16_t>(window - window / 4); i < window; ++i) {
-      const int32_t value = ir_.history.at(i, window);
+    const auto size = static_cast<uint16_t>(window / 4);
+    ir_.history.for_each(static_cast<uint16_t>(window - size), size, window, [&](int32_t value) {
       if (value > high) high = value;
       if (value < low) low = value;
-    }
+    });
     return static_cast<int32_t>((int64_t{high - low} * 10000 + ir_.dc / 2) / ir_.dc);
   }
 

@@ -29,6 +29,34 @@ class SlidingRms {
     return ring_[place < window ? place : place - window];
   }
 
+  // Calls visit(sample) for `count` samples from the index `first` on. It is quicker than `at`.
+  template <class Visit>
+  void for_each(uint16_t first, uint16_t count, uint16_t window, Visit visit) const {
+    uint32_t place = uint32_t{next_} + first;
+    if (place >= window) place -= window;
+    const uint32_t before_wrap = window - place < count ? window - place : count;
+    const int32_t* run = ring_ + place;
+    for (uint32_t i = 0; i < before_wrap; ++i) visit(run[i]);
+    for (uint32_t i = 0; i < count - before_wrap; ++i) visit(ring_[i]);
+  }
+
+  // Calls visit(sample less the one before) for all but the oldest. The samples must fit 31 bits.
+  template <class Visit>
+  void for_each_slope(uint16_t window, Visit visit) const {
+    const int32_t* run = ring_ + next_;
+    const uint32_t before_wrap = uint32_t{window} - next_;
+    for (uint32_t i = 1; i < before_wrap; ++i) visit(run[i] - run[i - 1]);
+    if (next_ != 0) visit(ring_[0] - ring_[window - 1]);
+    for (uint32_t i = 1; i < next_; ++i) visit(ring_[i] - ring_[i - 1]);
+  }
+
+  // The sum of products with another signal, which has had as many samples. It must fit 64 bits.
+  int64_t dot(const SlidingRms& other, uint16_t window) const {
+    int64_t sum = 0;
+    for (uint16_t i = 0; i < window; ++i) sum += int64_t{ring_[i]} * other.ring_[i];
+    return sum;
+  }
+
  private:
   uint64_t high_, low_;  // the squares' upper and lower halves, summed apart
   int32_t ring_[Capacity];
