@@ -77,7 +77,7 @@ def test_hrv_worked_by_hand():
     assert (hrv.count, hrv.mean_interval) == (5, pytest.approx(800))
     assert hrv.sdnn == pytest.approx(math.sqrt((0 + 100**2 + 60**2 + 100**2 + 60**2) / 4))
     assert hrv.rmssd == pytest.approx(math.sqrt((100**2 + 40**2 + 40**2) / 3))
-    assert hrv.pnn50 == pytest.approx(100 / 3)
+    assert hrv.pnn50 == pytest.approx(100 / 4)
     assert math.isnan(hrv.lf)
 
 

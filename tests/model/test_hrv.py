@@ -1,0 +1,85 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import interpolate, signal
+
+import pulseox
+
+
+def of(beats):
+    return pulseox.Vitals(beats=beats, beat_intervals=np.diff(beats, prepend=np.nan))
+
+
+def sinus(seed=0, **options):
+    return pulseox.simulate(300, 25, seed=seed, **options).beats
+
+
+def missed(beats, at):
+    return np.delete(beats, at)
+
+
+def extra(share):
+    return lambda beats, at: np.insert(beats, at, beats[at] - share * (beats[at] - beats[at - 1]))
+
+
+def moved(seconds):
+    return lambda beats, at: beats + seconds * (np.arange(beats.size) == at)
+
+
+@pytest.mark.parametrize("fault", [missed, extra(0.5), extra(0.08), moved(-0.15), moved(0.2)])
+@pytest.mark.parametrize("seed", range(3))
+def test_intervals_around_a_wrong_beat_are_left_out(fault, seed):
+    beats = sinus(seed)
+    true = of(beats).hrv()
+    for at in 250, 170, 40:
+        beats = fault(beats, at)
+    hrv = of(beats).hrv()
+    assert (hrv.rmssd, hrv.sdnn) == pytest.approx((true.rmssd, true.sdnn), rel=0.03)
+    assert hrv.hf == pytest.approx(true.hf, rel=0.15)
+    assert 0.97 < hrv.share_used == hrv.count / (beats.size - 1) < 0.985
+    everything = of(beats).hrv(keep_all=True)
+    assert everything.share_used == 1
+    assert everything.rmssd == pytest.approx(1000 * np.sqrt(np.mean(np.diff(beats, 2) ** 2)))
+
+
+@pytest.mark.parametrize("variability", [0, 0.02, 0.06, 0.1])
+@pytest.mark.parametrize("breaths", [6, 15])
+def test_sinus_arrhythmia_is_kept(variability, breaths):
+    vitals = of(sinus(variability=variability, respiration_rate=breaths))
+    assert vitals.hrv().share_used > 0.97
+    assert vitals.hrv().rmssd == pytest.approx(vitals.hrv(keep_all=True).rmssd, rel=0.04, abs=1e-6)
+
+
+def test_a_sigh_in_a_steady_pulse_is_kept():
+    intervals = np.full(100, 0.8)
+    intervals[50:57] *= 1 - np.array([0.04, 0.1, 0.16, 0.18, 0.14, 0.08, 0.03])
+    assert of(np.cumsum(intervals)).hrv().share_used == 1
+
+
+def test_frequent_premature_beats():
+    hrv = of(sinus(rhythm="premature")).hrv()
+    assert hrv.rmssd == pytest.approx(of(sinus()).hrv().rmssd, rel=0.1)
+    assert hrv.share_used == pytest.approx(0.8, abs=0.04)
+    for beats in sinus(rhythm="bigeminy"), np.cumsum([1, 0.75, 1.25] * 100):
+        assert not of(beats).hrv().rmssd > 50
+
+
+def test_lf_and_hf_are_those_of_scipys_spline_and_welch():
+    beats = sinus(variability=0.04, respiration_rate=20, pulse_rate=60)
+    spline = interpolate.CubicSpline(beats[1:], 1000 * np.diff(beats), bc_type="natural")
+    hz, density = signal.welch(spline(np.arange(beats[1], beats[-1], 0.25)), 4, nperseg=480)
+    bands = [(hz > low - 1e-9) & (hz < high - 1e-9) for low, high in ((0.04, 0.15), (0.15, 0.4))]
+    hrv = of(beats).hrv()
+    assert [hrv.lf, hrv.hf] == pytest.approx([density[band].sum() * hz[1] for band in bands])
+
+
+def test_pnn50_counts_differences_over_50_ms_among_all_intervals():
+    assert of(np.cumsum([0, 0.8, 0.85, 0.8, 0.86, 0.84])).hrv().pnn50 == 20
+
+
+@pytest.mark.parametrize("count", range(4))
+def test_very_few_beats(count):
+    hrv = of(np.arange(float(count))).hrv()
+    assert hrv.count == max(count - 1, 0)
+    assert hrv.share_used == 1 if count > 1 else math.isnan(hrv.share_used)
