@@ -79,7 +79,8 @@ def _normal(intervals: Floats) -> NDArray[np.bool_]:
     into, out_of = steps[:-1] / local, steps[1:] / local
     gradual = np.fmax(np.abs(into), np.abs(out_of)) <= limit
     # Frequent premature beats widen the limit themselves, so they are also known by their pattern.
-    premature = (into < -_EARLY) & (out_of > _PAUSE)
+    fall = np.where(np.isnan(into), intervals / local - 1, into)
+    premature = (fall < -_EARLY) & (out_of > _PAUSE)
     odd = (distance > _NEVER_NORMAL) | ((distance > limit) & ~gradual) | premature
     normal = known & ~odd
     # The beat that ends the first odd interval also starts the next, however usual that looks.

@@ -268,15 +268,19 @@ class Vitals:
 
         return summarize({name: getattr(self, name) for name in COLUMNS})
 
-    def hrv(self) -> Hrv:
+    def hrv(self, *, keep_all: bool = False) -> Hrv:
         """Measures the variability of the pulse rate.
 
+        Args:
+            keep_all: Also use the intervals around a missed, extra or premature beat. Those that
+                touch a bad stretch were never measured, and stay out.
+
         Returns:
-            The figures of the intervals that touch no bad stretch.
+            The figures of the intervals between normal beats, and the share that was used.
         """
         from pulseox._model.hrv import variability
 
-        return variability(self.beats, self.beat_intervals)
+        return variability(self.beats, self.beat_intervals, keep_all)
 
     def plot(
         self, ax: Axes | Sequence[Axes] | None = None, *, panels: Sequence[str] | None = None

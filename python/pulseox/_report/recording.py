@@ -103,7 +103,8 @@ def _beats(vitals: Vitals) -> list[Block]:
         head = "Mean, ms", "SDNN, ms", "RMSSD, ms", "pNN50, %", "LF, ms²", "HF, ms²"
         values = hrv.mean_interval, hrv.sdnn, hrv.rmssd, hrv.pnn50, hrv.lf, hrv.hf
         caption = (
-            f"From {counted(hrv.count, 'good interval')} of the pulse, not of an ECG. "
+            f"From {counted(hrv.count, 'good interval')} of the pulse, not of an ECG: "
+            f"{hrv.share_used:.0%} of all. "
             "LF and HF need two unbroken minutes."
         )
         blocks.append(Table(head, [[figure(value, 0) for value in values]], caption, words=0))

@@ -40,11 +40,14 @@ def summary_rows(vitals: Vitals) -> list[tuple[str, str]]:
     falls = f"{len(s.desaturations)} of 3 points or more"
     if s.coverage * s.duration >= SHORTEST_FOR_ODI:
         falls += f"; ODI 3 % {s.odi3:.1f}, ODI 4 % {s.odi4:.1f} an hour"
+    variability = f"SDNN {hrv.sdnn:.0f} ms, RMSSD {hrv.rmssd:.0f} ms"
+    if round(hrv.share_used, 2) < 1:
+        variability += f"; from {hrv.share_used:.0%} of the intervals"
     measured = [
         ("R", s.ratio, f"{s.ratio:.3f} median"),
         ("Breathing", s.respiration_rate, f"{s.respiration_rate:.0f} a minute, median"),
         ("Perfusion", s.perfusion_index, f"{s.perfusion_index:.2f} % median"),
-        ("HRV", hrv.rmssd, f"SDNN {hrv.sdnn:.0f} ms, RMSSD {hrv.rmssd:.0f} ms"),
+        ("HRV", hrv.rmssd, variability),
         ("Under 90 %", s.spo2, duration_text(s.time_under_90 if s.coverage else 0)),
         ("Desaturations", s.spo2, falls),
     ]
