@@ -208,6 +208,7 @@ def encode_reports(
 
     Raises:
         ValueError: A field is unknown, a value does not fit its field, or the lengths differ.
+        TypeError: `fields` is not a dict.
     """
     if (red is None) != (ir is None):
         raise ValueError("give both red and ir, or neither")

@@ -114,6 +114,7 @@ def assert_parity(
         AssertionError: They differ. The message names the first sample and stage that do, both
             values, and a likely cause.
         ValueError: The output cannot be read, or the target does not take these samples.
+        TypeError: The output is of another type.
     """
     __tracebackhide__ = True
     chosen = make_target(target, fs, curve)

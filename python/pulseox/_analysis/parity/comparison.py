@@ -164,6 +164,7 @@ def compare_readings(
     Raises:
         ValueError: A file cannot be read, the recording has no raw light, or the log lacks a
             quantity.
+        TypeError: An argument is of the wrong type.
         OSError: A file cannot be opened.
 
     Example:
