@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pulseox._util.arguments import whole
 from pulseox.devices._decoding import Framed, Shape
 from pulseox.devices._finger import (
     RUN,
@@ -98,7 +99,7 @@ def encode(
     Raises:
         ValueError: A value does not fit the packet, the lengths differ, or there is no such size.
     """
-    if packet_size not in (5, 9):
+    if whole("packet_size", packet_size, 5, 9) not in (5, 9):
         raise ValueError(f"packet_size must be 5 or 9, not {packet_size!r}")
     wave, saturation, rate = packet_values(pleth, spo2, pulse_rate, _LOW_BITS)
     if packet_size == 5:

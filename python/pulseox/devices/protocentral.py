@@ -63,7 +63,7 @@ class Decoder(Framed):
     """
 
     def __init__(self, *, swap: bool = False) -> None:
-        if swap not in (True, False):
+        if not isinstance(swap, int) or swap not in (True, False):
             raise TypeError(f"swap must be True or False, not {swap!r}")
         super().__init__(*(board.shape() for board in BOARDS))
         self._swap = swap
