@@ -19,9 +19,9 @@ def _as_written(values: Floats, step: float) -> Floats:
     result = values
     for decimals in (2, 1, 0) if step else ():
         # Some writers truncate, so allow a whole step where that is small beside the last digit.
-        reach = step if step < 0.1 * 10.0**-decimals else step / 2
+        reach = step * (0.999999 if step < 0.1 * 10.0**-decimals else 0.500001)
         rounded = np.round(values, decimals)
-        result = np.where(np.abs(rounded - values) <= reach * 0.999999, rounded, result)
+        result = np.where(np.abs(rounded - values) <= reach, rounded, result)
     return result
 
 
