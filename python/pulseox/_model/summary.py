@@ -4,49 +4,62 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import KW_ONLY, asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pulseox._core import dsp as _native
+from pulseox._model.clock import ClockTime, later
+from pulseox._model.desaturations import RULES, Fall, find_falls
 from pulseox._model.status import Status, flags_in, label
-from pulseox._util.arguments import Floats
+from pulseox._util.arguments import Floats, choice, within
 from pulseox._util.strict_json import plain
+from pulseox.curves import Curve
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-_BASELINE_SECONDS = 120
-_SHORTEST_EVENT = 10
-_LONGEST_EVENT = 300
-_LONGEST_GAP = 10  # a longer one ends an event
+# Each band runs from its own floor up to the floor of the one before.
+BANDS = {"95-100": 95, "90-94": 90, "85-89": 85, "80-84": 80, "70-79": 70, "under 70": -math.inf}
+_GAP_STEPS = 1.5  # timestamps jitter, so only a step well over the usual one is a gap
 
 
 @dataclass(frozen=True)
 class Desaturation:
-    """One fall in SpO2: its start and end (s), its baseline and its lowest value (%)."""
+    """One fall in SpO2.
+
+    Attributes:
+        start: Seconds, as in `Vitals.time`.
+        end: The same, when SpO2 has recovered.
+        baseline: The level that the fall is measured from, %.
+        lowest: The lowest SpO2, %.
+        clock: What the clock read at `start`, if the readings have a clock.
+        below_curve: Whether SpO2 went below the curve's end. If so, `lowest` is that end.
+    """
 
     start: float
     end: float
     baseline: float
     lowest: float
+    _: KW_ONLY
+    clock: ClockTime | None = None
+    below_curve: bool = False
 
 
 @dataclass(frozen=True)
 class Summary:
     """What `Vitals.summary` returns. A figure with no readings behind it is NaN.
 
-    The baseline is the median of the last 120 s of readings. A desaturation starts when SpO2 falls
-    3 (or 4) points below it, and counts if it is that low for 10 s in all. It ends when SpO2 is
-    back above that threshold by more than a point, at a gap of over 10 s, or after 5 minutes.
+    A desaturation is a fall of 3 points or more from the level before it, which lasts 10 s or
+    more. Where R is beyond the low end of the curve, SpO2 counts as just below that end, unless
+    no reading at all is on the curve.
 
     Attributes:
         duration: Seconds, gaps included.
         coverage: The share of that time with an SpO2, from 0 to 1.
         pulse_coverage: The share with a pulse rate.
         spo2: The median, %.
-        lowest_spo2: The lowest reading, %.
+        lowest_spo2: The lowest reading, %. The truth is lower if `time_below_curve` is over 0.
         ratio: The median R.
         pulse_rate: The median, in beats a minute.
         respiration_rate: The median, in breaths a minute.
@@ -56,6 +69,25 @@ class Summary:
         odi3: Falls of 3 points or more, for each hour that has an SpO2.
         odi4: The same for 4 points.
         flagged: Seconds under each `Status` flag that occurs, by its name in words.
+        started: What the clock read at the first reading, if the readings have a clock.
+        mean_spo2: The mean over time, %.
+        share_under_90: `time_under_90` over the time with an SpO2, from 0 to 1.
+        longest_under_90: Seconds in the longest unbroken run under 90 %.
+        time_under_88: Seconds with SpO2 under 88 %.
+        share_under_88: The same as a share.
+        threshold: The SpO2 that was chosen for the next three figures, %; or NaN.
+        time_under_threshold: Seconds with SpO2 under it.
+        share_under_threshold: The same as a share.
+        longest_under_threshold: Seconds in the longest unbroken run under it.
+        time_in_bands: Seconds in each band of SpO2. "90-94" is from 90 up to, but without, 95.
+        time_below_curve: Seconds with SpO2 below the curve's end.
+        desaturation_rule: The rule that found the falls: "level_before" or "median".
+        mean_fall_depth: The desaturations' mean depth, in points.
+        mean_fall_duration: Their mean length, in seconds.
+        hypoxic_burden: The area between baseline and SpO2 during the desaturations, in %·min for
+            each hour that has an SpO2. It is from oximetry alone, without scored breathing events.
+        lowest_pulse_rate: Beats a minute.
+        highest_pulse_rate: Beats a minute.
     """
 
     duration: float
@@ -72,14 +104,55 @@ class Summary:
     odi3: float
     odi4: float
     flagged: dict[str, float]
+    # The defaults are also what a pickle of release 0.1.0 gets.
+    _: KW_ONLY
+    started: ClockTime | None = None
+    mean_spo2: float = math.nan
+    share_under_90: float = math.nan
+    longest_under_90: float = math.nan
+    time_under_88: float = math.nan
+    share_under_88: float = math.nan
+    threshold: float = math.nan
+    time_under_threshold: float = math.nan
+    share_under_threshold: float = math.nan
+    longest_under_threshold: float = math.nan
+    time_in_bands: dict[str, float] = field(default_factory=dict)
+    time_below_curve: float = 0.0
+    desaturation_rule: str = "median"
+    mean_fall_depth: float = math.nan
+    mean_fall_duration: float = math.nan
+    hypoxic_burden: float = math.nan
+    lowest_pulse_rate: float = math.nan
+    highest_pulse_rate: float = math.nan
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"time_in_bands": {}, **state})
 
     def to_dict(self) -> dict[str, Any]:
         """Converts the figures for `json.dumps`, or for a web framework's response.
 
         Returns:
-            Each field by name, as strict JSON: None stands for NaN.
+            Each field by name, as strict JSON: None stands for NaN, and clock times are ISO 8601.
         """
         return {name: plain(value) for name, value in asdict(self).items()}
+
+
+def check_options(threshold: float | None = None, desaturation_rule: str = RULES[0]) -> float:
+    """Refuses wrong options of `Vitals.summary`. Returns the threshold, or NaN for none."""
+    choice("desaturation_rule", desaturation_rule, RULES)
+    return math.nan if threshold is None else within("threshold", threshold, 1, 100, "%")
+
+
+def below_curve(
+    ratio: Floats, status: NDArray[np.uint32], curve: Curve | None
+) -> tuple[NDArray[np.bool_], float]:
+    """The readings whose R is beyond the curve's low-SpO2 end, and the SpO2 at that end."""
+    outside = status & int(Status.OUT_OF_RANGE) != 0
+    if curve is None or not outside.any():
+        return np.zeros(ratio.size, bool), math.nan
+    low, high = curve.ratio_range
+    end, beyond = (high, ratio > high) if curve(high) <= curve(low) else (low, ratio < low)
+    return outside & beyond, min(max(curve(end), 0.0), 100.0)
 
 
 def _median(values: Floats) -> float:
@@ -90,64 +163,124 @@ def _median(values: Floats) -> float:
     )
 
 
-def _desaturations(time: Floats, spo2: Floats, step: float, drop: float) -> list[Desaturation]:
-    """`spo2` has no NaN, and each reading stands for `step` seconds."""
-    window = min(max(1, round(_BASELINE_SECONDS / step)), spo2.size)
-    start_level = _median(spo2[: max(1, round(_SHORTEST_EVENT / step))])
-    padded = np.r_[np.full(window, start_level), spo2]
-    baseline = _native.Sliding("median", window).process(padded)[window - 1 : -1]
-    threshold = baseline - drop + 1e-9
-    gap_after = np.r_[np.diff(time) > step + _LONGEST_GAP, True]
-    starts = np.flatnonzero(spo2 <= threshold)
-    events = []
-    at = 0
-    while at < starts.size:
-        first = starts[at]
-        span = slice(first, first + max(1, round(_LONGEST_EVENT / step)))
-        over = np.r_[spo2[span][1:] > threshold[first] + 1, True] | gap_after[span]
-        last = first + over.argmax()
-        dip = spo2[first : last + 1]
-        if np.count_nonzero(dip <= threshold[first]) * step >= _SHORTEST_EVENT - 1e-6:
-            figures = time[first], time[last] + step, baseline[first], dip.min()
-            events.append(Desaturation(*map(float, figures)))
-        at = int(np.searchsorted(starts, last, "right"))
-    return events
+def _over(amount: float, total: float) -> float:
+    return float(amount) / total if total else math.nan
 
 
-def summarize(columns: Mapping[str, NDArray[Any]]) -> Summary:
-    """The body of `Vitals.summary`, which gives its columns by name."""
-    time = columns["time"]
-    # A lone reading has no neighbour to say how long it stands for.
-    step = _median(np.diff(time)) if time.size > 1 else 1.0
+@dataclass(frozen=True)
+class _Course:
+    """The readings that have an SpO2. `spans` are the seconds that each stands for."""
+
+    time: Floats
+    spo2: Floats
+    spans: Floats
+    below: NDArray[np.bool_]  # the curve's end, which is then their `spo2`
+    step: float
+
+    def under(self, level: float) -> NDArray[np.bool_]:
+        return np.where(self.below, self.spo2 <= level, self.spo2 < level)
+
+    def time_under(self, level: float) -> tuple[float, float, float]:
+        """In all, as a share, and in the longest run."""
+        if not self.time.size or math.isnan(level):
+            return math.nan, math.nan, math.nan
+        under = self.under(level)
+        broken = np.diff(self.time, prepend=self.time[0]) > _GAP_STEPS * self.step
+        runs = np.bincount(np.cumsum(~under | broken), self.spans * under)
+        seconds = float(self.spans[under].sum())
+        return seconds, seconds / float(self.spans.sum()), float(runs.max())
+
+    def time_in_bands(self) -> dict[str, float]:
+        seconds, rest = {}, np.ones(self.time.size, bool)
+        for name, floor in BANDS.items():
+            lower = self.under(floor)
+            seconds[name], rest = float(self.spans[rest & ~lower].sum()), lower
+        return seconds if self.time.size else {}
+
+    def event(self, fall: Fall, clock: ClockTime | None) -> Desaturation:
+        rows, start = slice(fall.first, fall.stop), float(self.time[fall.first])
+        return Desaturation(
+            start,
+            float(self.time[fall.stop - 1] + self.step),
+            fall.level,
+            float(self.spo2[rows].min()),
+            clock=None if clock is None else later(clock, start),
+            below_curve=bool(self.below[rows].any()),
+        )
+
+    def area(self, fall: Fall) -> float:
+        """In %·s."""
+        rows = slice(fall.first, fall.stop)
+        return float((np.maximum(fall.level - self.spo2[rows], 0) * self.spans[rows]).sum())
+
+
+def summarize(
+    columns: Mapping[str, NDArray[Any]],
+    curve: Curve | None,
+    clock: ClockTime | None,
+    *,
+    threshold: float | None = None,
+    desaturation_rule: str = RULES[0],
+    lone_seconds: float = 1.0,
+) -> Summary:
+    """The body of `Vitals.summary`, which gives its columns by name.
+
+    A lone reading has no neighbour to say how long it stands for, so `lone_seconds` does.
+    """
+    threshold = check_options(threshold, desaturation_rule)
+    time, status, rate = columns["time"], columns["status"], columns["pulse_rate"]
+    step = _median(np.diff(time)) if time.size > 1 else lone_seconds
     duration = float(time[-1] - time[0] + step) if time.size else 0.0
-    # Timestamps jitter, so only a step well over the usual one is a gap.
     spans = np.diff(time, append=time[-1:] + step)
-    spans[spans > 1.5 * step] = step
-    known = ~np.isnan(columns["spo2"])
-    spo2, covered = columns["spo2"][known], float(spans[known].sum())
-    events = [_desaturations(time[known], spo2, step, drop) if covered else [] for drop in (3, 4)]
-    odi3, odi4 = (3600 * len(found) / covered if covered else math.nan for found in events)
+    spans[spans > _GAP_STEPS * step] = step
+
+    spo2 = columns["spo2"]
+    below, curve_end = below_curve(columns["ratio"], status, curve)
+    # With no reading on the curve, swapped colours or another device's curve are the likely cause.
+    if not np.isnan(spo2).all():
+        spo2 = np.where(below, curve_end, spo2)
+    known = ~np.isnan(spo2)
+    course = _Course(time[known], spo2[known], spans[known], below[known], step)
+    covered = float(course.spans.sum())
+    falls, deeper = find_falls(course.time, course.spo2, step, desaturation_rule)
+    events = tuple(course.event(fall, clock) for fall in falls)
+    under_90, under_88, under_threshold = map(course.time_under, (90, 88, threshold))
 
     def share(values: Floats) -> float:
         return min(1.0, float(spans[~np.isnan(values)].sum()) / duration) if duration else 0.0
 
-    def seconds_under(flag: Status) -> float:
-        return float(spans[columns["status"] & int(flag) != 0].sum())
-
-    seen = int(np.bitwise_or.reduce(columns["status"]))
+    seen = flags_in(int(np.bitwise_or.reduce(status)))
     return Summary(
         duration=duration,
-        coverage=share(columns["spo2"]),
-        pulse_coverage=share(columns["pulse_rate"]),
+        coverage=share(spo2),
+        pulse_coverage=share(rate),
         spo2=_median(spo2),
-        lowest_spo2=float(spo2.min()) if covered else math.nan,
+        lowest_spo2=float(np.fmin.reduce(spo2, initial=math.nan)),
         ratio=_median(columns["ratio"]),
-        pulse_rate=_median(columns["pulse_rate"]),
+        pulse_rate=_median(rate),
         respiration_rate=_median(columns["respiration_rate"]),
         perfusion_index=_median(columns["perfusion_index"]),
-        time_under_90=float(spans[known][spo2 < 90].sum()) if covered else math.nan,
-        desaturations=tuple(events[0]),
-        odi3=odi3,
-        odi4=odi4,
-        flagged={label(flag): seconds_under(flag) for flag in flags_in(seen)},
+        time_under_90=under_90[0],
+        desaturations=events,
+        odi3=_over(3600 * len(falls), covered),
+        odi4=_over(3600 * len(deeper), covered),
+        flagged={label(flag): float(spans[status & int(flag) != 0].sum()) for flag in seen},
+        started=later(clock, float(time[0])) if clock is not None and time.size else None,
+        mean_spo2=_over((course.spo2 * course.spans).sum(), covered),
+        share_under_90=under_90[1],
+        longest_under_90=under_90[2],
+        time_under_88=under_88[0],
+        share_under_88=under_88[1],
+        threshold=threshold,
+        time_under_threshold=under_threshold[0],
+        share_under_threshold=under_threshold[1],
+        longest_under_threshold=under_threshold[2],
+        time_in_bands=course.time_in_bands(),
+        time_below_curve=float(spans[below].sum()),
+        desaturation_rule=desaturation_rule,
+        mean_fall_depth=_over(sum(event.baseline - event.lowest for event in events), len(events)),
+        mean_fall_duration=_over(sum(event.end - event.start for event in events), len(events)),
+        hypoxic_burden=_over(60 * sum(map(course.area, falls)), covered),
+        lowest_pulse_rate=float(np.fmin.reduce(rate, initial=math.nan)),
+        highest_pulse_rate=float(np.fmax.reduce(rate, initial=math.nan)),
     )

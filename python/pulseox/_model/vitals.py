@@ -258,15 +258,33 @@ class Vitals:
             f"<Vitals: {len(self)} readings, {span}; {', '.join(shown)}; {self.beats.size} beats>"
         )
 
-    def summary(self) -> Summary:
-        """Sums up the readings.
+    def summary(
+        self, *, threshold: float | None = None, desaturation_rule: str = "level_before"
+    ) -> Summary:
+        """Sums up the readings, as a report of overnight oximetry does.
+
+        Args:
+            threshold: An SpO2 in per cent. The time under it is given, beside 90 and 88 %.
+            desaturation_rule: "level_before" measures each fall from the level before it.
+                "median" is the rule of release 0.1.0, which misses falls that follow each other
+                closely.
 
         Returns:
-            Medians, time under 90 %, desaturations and their indices. `Summary` defines each.
+            Medians, time at low SpO2, desaturations and their indices. `Summary` defines each.
+
+        Raises:
+            ValueError: If the threshold is not 1 to 100 %, or the rule is unknown.
         """
         from pulseox._model.summary import summarize
 
-        return summarize({name: getattr(self, name) for name in COLUMNS})
+        columns = {name: getattr(self, name) for name in COLUMNS}
+        return summarize(
+            columns,
+            self.curve,
+            self.clock,
+            threshold=threshold,
+            desaturation_rule=desaturation_rule,
+        )
 
     def hrv(self, *, keep_all: bool = False) -> Hrv:
         """Measures the variability of the pulse rate.
