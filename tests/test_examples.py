@@ -17,6 +17,7 @@ LESSONS = {
         len(n) == 10 and all(n[k] < min(0.02, n[k.replace("clean", "weak")]) for k in list(n)[:5])
     ),
     "beat_templates": lambda n: n["B"] > max(n["A"], n["C"]),
+    "night_in_a_notebook": lambda n: n == {"ODI 3 %": 15, "under 92 %": 28, "worst hour": 60},
 }
 
 

@@ -91,10 +91,10 @@ def test_recordings_with_less_in_them(light, page, tmp_path):
     night = np.arange(28800)
     for vitals, words, pictures in [
         (pulseox.Vitals(), "too short", 0),
-        (pulseox.analyze(np.zeros(3000), np.zeros(3000), 100), "main cause: no finger", 1),
+        (pulseox.analyze(np.zeros(3000), np.zeros(3000), 100), "main cause: no finger", 0),
         (pulseox.analyze_pleth(-light.ir, light.fs), "no SpO₂", 2),
-        (pulseox.Vitals.from_trend([5], [97]), "own readings", 1),
-        (pulseox.Vitals.from_trend(night, 97 - 6 * (night % 900 > 870)), "10 deepest of 32", 1),
+        (pulseox.Vitals.from_trend([5], [97]), "own readings", 0),
+        (pulseox.Vitals.from_trend(night, 97 - 6 * (night % 900 > 870)), "10 deepest of 32", 0),
     ]:
         write_report(vitals, tmp_path / "r.html", title="t")
         found = page(tmp_path / "r.html")

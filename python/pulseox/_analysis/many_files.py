@@ -9,19 +9,17 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from pulseox._analysis.one_file import analyze_file
+from pulseox._analysis.one_file import SUMMARY_OPTIONS, analyze_file
 from pulseox._engine.options import as_curve
 from pulseox._engine.oximeter import Oximeter
+from pulseox._model.summary import Summary, check_options
 from pulseox._util.files import StrPath
 from pulseox._util.messages import collect_warnings, message_of, say
 from pulseox.io._formats import SUFFIXES
 from pulseox.io._formats.opening import FileError, wfdb_header
 from pulseox.io._request import Request
-
-if TYPE_CHECKING:
-    from pulseox._model.summary import Summary
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +92,7 @@ def run_batch(
         raise ValueError(say("standard input and {ir_file} are for one recording, not for many"))
     # A wrong option is one error, and not one for each file.
     engine = {name: value for name, value in options.items() if name != "zero_phase"}
+    check_options(**{name: engine.pop(name) for name in SUMMARY_OPTIONS if name in engine})
     with collect_warnings():
         Oximeter(100, **engine)
         if "curve" in options:
@@ -137,7 +136,8 @@ def analyze_files(
         paths: Files, or folders, which stand for the recordings directly in them.
         executor: Any `concurrent.futures.Executor`, such as a pool of threads or processes, or a
             Dask client's `get_executor()`. Without one, the files are analysed in turn.
-        **options: Those of `pulseox.read` and of `pulseox.Oximeter`, and `zero_phase`.
+        **options: Those of `pulseox.read`, `pulseox.Oximeter` and `Vitals.summary`, and
+            `zero_phase`.
 
     Returns:
         A result for each file, in the same order.
@@ -147,7 +147,7 @@ def analyze_files(
         ValueError: If an option is out of range, or is for one recording only.
     """
     reading = {field.name for field in dataclasses.fields(Request)}
-    known = {*reading, *inspect.signature(Oximeter).parameters, "zero_phase"}
+    known = {*reading, *inspect.signature(Oximeter).parameters, "zero_phase", *SUMMARY_OPTIONS}
     if unknown := sorted(set(options) - known):
         raise TypeError(f"{unknown[0]!r} is an option of neither pulseox.read nor pulseox.Oximeter")
     request = Request(**{name: value for name, value in options.items() if name in reading})

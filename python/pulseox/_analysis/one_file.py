@@ -6,12 +6,14 @@ import dataclasses
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from pulseox._analysis.excerpts import Excerpt, cut_excerpts
 from pulseox._engine.oximeter import Oximeter, analyze, spot_check
 from pulseox._model.status import Status, flags_in, label
+from pulseox._model.summary import Summary, below_curve, check_options, summarize
 from pulseox._model.vitals import COLUMNS, Vitals
 from pulseox._util.files import StrPath
 from pulseox._util.messages import collect_warnings, say
@@ -21,9 +23,7 @@ from pulseox.io._stream import Stream, open_stream
 from pulseox.io._time.even_samples import accel_of, joined, size_of
 from pulseox.io._time.sample_rate import FASTEST, SLOWEST
 
-if TYPE_CHECKING:
-    from pulseox._model.summary import Summary
-
+SUMMARY_OPTIONS = ("threshold", "desaturation_rule")
 _SHORTEST_CLIP = 2.5  # seconds, as spot_check takes
 _LONGEST_CLIP = 15  # seconds; by then the stream has had its chance
 _SURVEY_SHARE = 0.5
@@ -39,6 +39,7 @@ class Analysis:
     summary: Summary
     is_spot_check: bool
     reasons: list[str]  # why there is no reading, if there is none
+    excerpts: list[Excerpt]  # if they were asked for, and there is a waveform
 
     @property
     def warnings(self) -> list[str]:
@@ -139,8 +140,13 @@ def analyze_file(
     request: Request,
     options: Mapping[str, Any],
     progress: Callable[[float], None] = lambda share: None,
+    *,
+    with_excerpts: bool = False,
 ) -> Analysis:
-    """`options` are those of `pulseox.analyze` that the user gave."""
+    """`options` are those of `pulseox.analyze` and `Vitals.summary` that the user gave."""
+    summing = {name: value for name, value in options.items() if name in SUMMARY_OPTIONS}
+    options = {name: value for name, value in options.items() if name not in summing}
+    check_options(**summing)
     with open_stream(path, request, progress=lambda s: progress(_SURVEY_SHARE * s)) as stream:
         spot = None
         if stream.trend is not None:
@@ -153,15 +159,15 @@ def analyze_file(
             with collect_warnings():
                 vitals = _readings(stream, _with_recorded(stream, options), progress)
                 spot = _spot_check(stream, vitals)
-            vitals = spot or vitals
-    summary = vitals.summary()
-    if stream.trend is None:
+            vitals = dataclasses.replace(spot or vitals, clock=stream.clock)
+        columns = {name: getattr(vitals, name) for name in COLUMNS}
         duration = stream.samples / stream.fs
-        flagged = dict.fromkeys(summary.flagged, duration) if spot else summary.flagged
-        under = summary.time_under_90 * (duration if spot else 1)
-        summary = dataclasses.replace(
-            summary, duration=duration, flagged=flagged, time_under_90=under
-        )
+        lone = duration if spot else 1.0
+        summary = summarize(columns, vitals.curve, vitals.clock, lone_seconds=lone, **summing)
+        wanted = with_excerpts and stream.trend is None
+        excerpts = cut_excerpts(stream.chunks(), stream.fs, vitals, summary) if wanted else []
+    if stream.trend is None:
+        summary = dataclasses.replace(summary, duration=duration, started=stream.clock)
     if spot:
         stream.notes.append("The clip is too short for a stream of readings, so it was read whole.")
     reasons = _reasons(stream, vitals, summary)
@@ -169,4 +175,10 @@ def analyze_file(
         stream.warnings += Status.MAYBE_SWAPPED.explain()
     if (seconds := summary.flagged.get(label(Status.CLIPPING))) and not reasons:
         stream.warnings.append(f"For {seconds:.0f} s: {Status.CLIPPING.explain()[0]}")
-    return Analysis(os.fspath(path), stream, vitals, summary, spot is not None, reasons)
+    if summary.time_below_curve and not reasons:
+        end = below_curve(vitals.ratio, vitals.status, vitals.curve)[1]
+        stream.warnings.append(
+            f"For {summary.time_below_curve:.0f} s, SpO2 was below {end:.1f} %, where the curve "
+            "ends. It counts as just under that, so the true figures are worse than those given."
+        )
+    return Analysis(os.fspath(path), stream, vitals, summary, spot is not None, reasons, excerpts)

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import NDArray
 
+from pulseox._model.clock import ClockTime
+from pulseox._report import time_ticks
 from pulseox._util.arguments import Floats
 from pulseox._util.extras import needs
 
@@ -29,8 +31,6 @@ SERIES = (
 
 WIDTH = 9.6  # inches, across the page
 SMALL = 8.5  # points
-
-_TIME_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600, 43200)
 
 
 @contextmanager
@@ -134,28 +134,27 @@ def dots(
 class _ClockTicks(Locator):
     """Ticks at round seconds, minutes or hours, at any zoom."""
 
-    def __init__(self, most: int) -> None:
-        self._most = most
+    def __init__(self, most: int, clock: ClockTime | None) -> None:
+        self._most, self._clock, self._step = most, clock, 1.0
 
     def __call__(self) -> Sequence[float]:
         assert self.axis is not None
         low, high = sorted(self.axis.get_view_interval())
-        least = (high - low) / self._most
-        step = next((s for s in _TIME_STEPS if s >= least), 86400 * np.ceil(least / 86400))
-        return list(step * np.arange(np.ceil(low / step), np.floor(high / step) + 1))
+        self._step = time_ticks.round_step(high - low, self._most)
+        return time_ticks.ticks(low, high, self._step, self._clock)
+
+    def label(self, seconds: float, _: object) -> str:
+        return time_ticks.tick_label(seconds, self._step, self._clock)
 
 
-def _clock(seconds: float, _: object) -> str:
-    minutes, rest = divmod(round(abs(seconds)), 60)
-    parts = zip((*divmod(minutes, 60), rest), ("h", "min", "s"), strict=True)
-    return "−" * int(seconds < 0) + (" ".join(f"{n} {unit}" for n, unit in parts if n) or "0")
-
-
-def time_axis(ax: Axes, start: float, end: float, *, ticks: int = 9) -> None:
-    """The data stay in seconds; the labels read as "30 s", "15 min" or "2 h"."""
+def time_axis(
+    ax: Axes, start: float, end: float, *, ticks: int = 9, clock: ClockTime | None = None
+) -> None:
+    """The data stay in seconds; the labels read as "15 min" or "2 h", or with a clock "23:30"."""
     ax.set_xlim(start, end)
-    ax.xaxis.set_major_locator(_ClockTicks(ticks))
-    ax.xaxis.set_major_formatter(FuncFormatter(_clock))
+    locator = _ClockTicks(ticks, clock)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(FuncFormatter(locator.label))
 
 
 def embed(figure: Figure) -> str:

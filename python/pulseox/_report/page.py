@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pulseox
+from pulseox._report.charts import Chart
 from pulseox._report.tables import Table
 from pulseox._util.extras import needs
 from pulseox._util.files import StrPath
@@ -56,7 +57,14 @@ class Facts:
     rows: Sequence[tuple[str, str]]
 
 
-Block = str | Table | Picture | Gallery | Facts
+@dataclass(frozen=True)
+class Bars:
+    """On each line a name, a bar whose length is a share from 0 to 1, its colour, and words."""
+
+    rows: Sequence[tuple[str, float, str, str]]
+
+
+Block = str | Table | Picture | Gallery | Facts | Chart | Bars
 Section = tuple[str, Sequence[Block]]
 
 

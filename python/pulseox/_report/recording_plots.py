@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pulseox._model.status import Status, flags_in, label
+from pulseox._model.summary import Summary, below_curve
 from pulseox._model.vitals import Vitals
 from pulseox._report import look
 from pulseox._report.summary_text import summary_rows
@@ -19,15 +20,15 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # The heading, the colour, the least span of the axis, and the height in inches.
-_COURSES = {
+COURSES = {
     "spo2": ("SpO₂, %", look.BLUE, 10, 2.0),
     "pulse_rate": ("Pulse rate, bpm", look.RED, 20, 1.5),
     "respiration_rate": ("Breathing, a minute", look.GREEN, 10, 1.15),
 }
-OVER_TIME = (*_COURSES, "flags")
-PANELS = (*OVER_TIME, "beat", "hrv", "summary")
+_OVER_TIME = (*COURSES, "flags")
+PANELS = (*_OVER_TIME, "beat", "hrv", "summary")
 
-_CAUSES = {
+CAUSES = {
     Status.NO_FINGER: "#56657a",
     Status.MISSING_SAMPLES: "#8c5a3c",
     Status.CLIPPING: "#d0509a",
@@ -41,6 +42,7 @@ _CAUSES = {
     Status.OUT_OF_RANGE: "#d9542b",
     Status.MAYBE_SWAPPED: "#3f51b5",
 }
+BELOW_CURVE = CAUSES[Status.OUT_OF_RANGE]
 
 
 def causes(vitals: Vitals, *, overlap: bool) -> dict[Status, Floats]:
@@ -58,18 +60,19 @@ def causes(vitals: Vitals, *, overlap: bool) -> dict[Status, Floats]:
     return {flag: spans for flag, spans in found.items() if spans.size}
 
 
-def _time_axis(ax: Axes, time: Floats) -> None:
+def _time_axis(ax: Axes, vitals: Vitals) -> None:
+    time = vitals.time
     step = look.time_step(time)
     start, end = (time[0] - step / 2, time[-1] + step / 2) if time.size else (0, 1)
-    look.time_axis(ax, 0 if 0 <= time[:1].sum() <= 3 * step else start, end)
+    look.time_axis(ax, 0 if 0 <= time[:1].sum() <= 3 * step else start, end, clock=vitals.clock)
 
 
-def _course(ax: Axes, vitals: Vitals, name: str) -> None:
-    heading, color, least, _ = _COURSES[name]
+def _course(ax: Axes, vitals: Vitals, summary: Summary, name: str) -> None:
+    heading, color, least, _ = COURSES[name]
     look.dress(ax, heading, color=color)
-    _time_axis(ax, vitals.time)
+    _time_axis(ax, vitals)
     for flag, spans in causes(vitals, overlap=False).items():
-        look.shade(ax, spans, _CAUSES[flag], 0.2, label(flag))
+        look.shade(ax, spans, CAUSES[flag], 0.2, label(flag))
     values = getattr(vitals, name)
     if np.isnan(values).all():
         look.say(ax, "No reading")
@@ -78,20 +81,26 @@ def _course(ax: Axes, vitals: Vitals, name: str) -> None:
     look.trace(ax, vitals.time, values, color, width)
     low, high = look.span_at_least(values, least)
     if name == "spo2":
-        low, high = min(float(np.nanmin(values)) - 2.5, 88), 100.8
-        _desaturations(ax, vitals, high - low)
+        low, high = min(summary.lowest_spo2 - 2.5, 88), 100.8
+        _desaturations(ax, vitals, summary, high - low)
     ax.set_ylim(max(low, 0), high)
 
 
-def _desaturations(ax: Axes, vitals: Vitals, height: float) -> None:
+def _desaturations(ax: Axes, vitals: Vitals, summary: Summary, height: float) -> None:
     ax.axhline(90, color=look.MUTED, linewidth=0.7, linestyle=(0, (4, 3)), zorder=1)
-    falls = vitals.summary().desaturations
+    beyond, end = below_curve(vitals.ratio, vitals.status, vitals.curve)
+    spo2 = np.where(beyond, end, vitals.spo2)
+    if beyond.any():
+        starts, ends = look.stretches(vitals.time, beyond).T
+        name = f"below {end:.0f} %, where the curve ends"
+        ax.hlines(np.full(starts.size, end), starts, ends, BELOW_CURVE, linewidth=3, label=name)
+    falls = summary.desaturations
     if not falls:
         return
     times = []
     for fall in falls:
         inside = slice(*np.searchsorted(vitals.time, [fall.start, fall.end]))
-        times.append(vitals.time[inside][np.nanargmin(vitals.spo2[inside])])
+        times.append(vitals.time[inside][np.nanargmin(spo2[inside])])
     few = len(falls) <= 12
     below = np.array([fall.lowest for fall in falls]) - 0.055 * height
     if not few:
@@ -104,12 +113,12 @@ def _desaturations(ax: Axes, vitals: Vitals, height: float) -> None:
 def _flags(ax: Axes, vitals: Vitals) -> None:
     """A lane for each cause, which is also the key to the shading above."""
     look.dress(ax, "Flags")
-    _time_axis(ax, vitals.time)
+    _time_axis(ax, vitals)
     found = causes(vitals, overlap=True)
     for lane, (flag, spans) in enumerate(found.items()):
         bars = [(start, end - start) for start, end in spans]
         # The edge keeps a second visible in a night.
-        ax.broken_barh(bars, (lane - 0.3, 0.6), color=_CAUSES[flag], linewidth=0.4)
+        ax.broken_barh(bars, (lane - 0.3, 0.6), color=CAUSES[flag], linewidth=0.4)
     ax.set_yticks(range(len(found)), [label(flag) for flag in found])
     ax.set_ylim(max(len(found), 1) - 0.4, -0.6)
     if not found:
@@ -147,18 +156,18 @@ def _hrv(ax: Axes, vitals: Vitals) -> None:
     ax.set(xlim=limits, ylim=limits)
 
 
-def _summary_lines(vitals: Vitals) -> list[tuple[str, str]]:
+def _summary_lines(vitals: Vitals, summary: Summary) -> list[tuple[str, str]]:
     return [
         ("" if at else name, line)
-        for name, text in summary_rows(vitals)
+        for name, text in summary_rows(vitals, summary)
         for at, line in enumerate(textwrap.wrap(text, 100, max_lines=4))
     ]
 
 
-def _summary(ax: Axes, vitals: Vitals) -> None:
+def _summary(ax: Axes, vitals: Vitals, summary: Summary) -> None:
     look.dress(ax, "Summary")
     ax.set_axis_off()
-    columns = zip(*_summary_lines(vitals), strict=True)
+    columns = zip(*_summary_lines(vitals, summary), strict=True)
     for indent, color, lines in zip((0, 85), (look.MUTED, look.INK), columns, strict=True):
         for row, line in enumerate(lines):
             ax.annotate(
@@ -179,36 +188,38 @@ _OTHERS: dict[str, Callable[[Axes, Vitals], None]] = {
     "flags": _flags,
     "beat": _beat,
     "hrv": _hrv,
-    "summary": _summary,
 }
 
 
 def panels_with_data(vitals: Vitals) -> list[str]:
     """The panels that have something to show, in order."""
-    has = {name: not np.isnan(getattr(vitals, name)).all() for name in _COURSES}
+    has = {name: not np.isnan(getattr(vitals, name)).all() for name in COURSES}
     has["flags"] = bool(causes(vitals, overlap=True))
     has["spo2"] |= not any(has.values())
     has |= {"beat": vitals.beat_shape.size > 0, "hrv": _interval_pairs(vitals).size > 0}
     return [name for name in PANELS if has.get(name, True)]
 
 
-def _draw(ax: Axes, vitals: Vitals, name: str) -> None:
+def draw_panel(ax: Axes, vitals: Vitals, summary: Summary, name: str) -> None:
+    """Draws one of `PANELS`."""
     ax.set_label(name)
-    if name in _COURSES:
-        _course(ax, vitals, name)
+    if name in COURSES:
+        _course(ax, vitals, summary, name)
+    elif name == "summary":
+        _summary(ax, vitals, summary)
     else:
         _OTHERS[name](ax, vitals)
 
 
-def lay_out(figure: Figure, vitals: Vitals, panels: Sequence[str]) -> Figure:
+def lay_out(figure: Figure, vitals: Vitals, summary: Summary, panels: Sequence[str]) -> Figure:
     """Sizes an empty figure to the panels and draws them: time across, the beats side by side."""
-    heights = {name: course[3] for name, course in _COURSES.items()} | {
+    heights = {name: course[3] for name, course in COURSES.items()} | {
         "flags": 0.2 * max(len(causes(vitals, overlap=True)), 1) + 0.05,
         "beat": 2.0,
         "hrv": 2.0,
-        "summary": 0.185 * len(_summary_lines(vitals)) if "summary" in panels else 0,
+        "summary": 0.185 * len(_summary_lines(vitals, summary)) if "summary" in panels else 0,
     }
-    groups = [*([name] for name in OVER_TIME), ["beat", "hrv"], ["summary"]]
+    groups = [*([name] for name in _OVER_TIME), ["beat", "hrv"], ["summary"]]
     rows = [row for group in groups if (row := [name for name in group if name in panels])]
     ratios = [heights[row[0]] for row in rows]
     figure.set_size_inches(look.WIDTH, sum(ratios) + 0.48 * len(rows) + 0.35)
@@ -217,9 +228,9 @@ def lay_out(figure: Figure, vitals: Vitals, panels: Sequence[str]) -> Figure:
     for at, row in enumerate(rows):
         for column, name in enumerate(row):
             cell = grid[at, column] if name in ("beat", "hrv") else grid[at, :]
-            ax = figure.add_subplot(cell, sharex=timed[0] if timed and name in OVER_TIME else None)
-            _draw(ax, vitals, name)
-            timed += [ax] * (name in OVER_TIME)
+            ax = figure.add_subplot(cell, sharex=timed[0] if timed and name in _OVER_TIME else None)
+            draw_panel(ax, vitals, summary, name)
+            timed += [ax] * (name in _OVER_TIME)
     for ax in timed[:-1]:
         ax.tick_params(labelbottom=False)
     _explain_shading(timed, panels)
@@ -227,7 +238,7 @@ def lay_out(figure: Figure, vitals: Vitals, panels: Sequence[str]) -> Figure:
 
 
 def _explain_shading(axes: Sequence[Axes], panels: Sequence[str]) -> None:
-    first = next((ax for ax in axes if ax.get_label() in _COURSES), None)
+    first = next((ax for ax in axes if ax.get_label() in COURSES), None)
     if first and "flags" not in panels and first.get_legend_handles_labels()[0]:
         first.legend(loc="best", ncols=3, fontsize=look.SMALL, edgecolor="none")
 
@@ -238,10 +249,11 @@ def plot(vitals: Vitals, ax: Axes | Sequence[Axes] | None, panels: Sequence[str]
     chosen = panels_with_data(vitals) if chosen is None else list(chosen)
     for name in chosen or [""]:
         choice("each panel", name, PANELS)
+    summary = vitals.summary()
     if ax is None:
         import matplotlib.pyplot as plt
 
-        return lay_out(plt.figure(layout="constrained"), vitals, chosen)
+        return lay_out(plt.figure(layout="constrained"), vitals, summary, chosen)
     from matplotlib.axes import Axes
 
     axes = list(np.ravel(np.array(ax, dtype=object)))
@@ -252,7 +264,7 @@ def plot(vitals: Vitals, ax: Axes | Sequence[Axes] | None, panels: Sequence[str]
     if len(chosen) != len(axes):
         raise ValueError(f"give one axes for each panel, not {len(axes)} for {', '.join(chosen)}")
     for one, name in zip(axes, chosen, strict=True):
-        _draw(one, vitals, name)
+        draw_panel(one, vitals, summary, name)
     _explain_shading(axes, chosen)
     figure: Figure = axes[0].figure.figure  # a subfigure's figure is the whole one
     return figure

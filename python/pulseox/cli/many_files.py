@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pulseox._analysis.many_files import FileResult, find_files, run_batch
-from pulseox._report.summary_text import GENERIC_CURVE, duration_text
+from pulseox._report.summary_text import GENERIC_CURVE, SHORTEST_FOR_ODI, date_text, duration_text
 from pulseox._util.extras import needs
 from pulseox._util.files import check_target
+from pulseox._util.strict_json import plain
 from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
 from pulseox.io._table import listed
 from pulseox.io._write import write_table
@@ -26,6 +27,13 @@ _FIGURES = (
     *("fs", "duration", "spo2", "lowest_spo2", "ratio", "pulse_rate", "respiration_rate"),
     *("perfusion_index", "coverage", "pulse_coverage", "time_under_90", "odi3", "odi4"),
 )
+# These come after the text columns, which keep the places that they had in release 0.1.0.
+_NIGHT_FIGURES = (
+    *("mean_spo2", "share_under_90", "longest_under_90", "time_under_88", "share_under_88"),
+    *("threshold", "time_under_threshold", "share_under_threshold", "longest_under_threshold"),
+    *("time_below_curve", "mean_fall_depth", "mean_fall_duration", "hypoxic_burden"),
+    *("lowest_pulse_rate", "highest_pulse_rate"),
+)
 _SHOWN = (
     ("Hz", "fs", ".4g"),
     ("SpO2", "spo2", ".1f"),
@@ -33,6 +41,11 @@ _SHOWN = (
     ("R", "ratio", ".3f"),
     ("Pulse", "pulse_rate", ".0f"),
     ("SpO2 read", "coverage", ".0%"),
+)
+_SHOWN_FOR_NIGHTS = (
+    ("ODI 3", "odi3", ".1f"),
+    ("ODI 4", "odi4", ".1f"),
+    ("<90", "share_under_90", ".1%"),
 )
 
 
@@ -70,7 +83,12 @@ def _is_summary(path: str) -> bool:
 
 
 def _record(result: FileResult) -> dict[str, Any]:
-    blank = {"file": result.path, **dict.fromkeys(_FIGURES, math.nan), "warnings": []}
+    blank: dict[str, Any] = {
+        "file": result.path,
+        **dict.fromkeys(_FIGURES + _NIGHT_FIGURES, math.nan),
+        "started": None,
+        "warnings": [],
+    }
     return blank | result._record | {"error": result.error}
 
 
@@ -88,18 +106,30 @@ def _write(path: str, records: list[dict[str, Any]]) -> None:
         "file": texts("file"),
         **{name: np.array([record[name] for record in records], float) for name in _FIGURES},
         **{name: texts(name) for name in ("method", "curve", "warnings", "error")},
+        "started": np.array([plain(record["started"]) for record in records], object),
+        **{name: np.array([record[name] for record in records], float) for name in _NIGHT_FIGURES},
+        "desaturation_rule": texts("desaturation_rule"),
     }
     write_table(path, columns, "summaries", {})
 
 
 def _table(records: list[dict[str, Any]]) -> str:
-    rows = [["File", "Duration", *(title for title, _, _ in _SHOWN), ""]]
-    for r in records:
-        figures = ["-" if math.isnan(r[name]) else f"{r[name]:{form}}" for _, name, form in _SHOWN]
+    nights = [r["coverage"] * r["duration"] >= SHORTEST_FOR_ODI for r in records]
+    shown = [*_SHOWN, *(_SHOWN_FOR_NIGHTS if any(nights) else ())]
+    dated = any(r["started"] for r in records)
+    rows = [["File", *["Started"] * dated, "Duration", *(title for title, _, _ in shown), ""]]
+    for record, night in zip(records, nights, strict=True):
+        r: dict[str, Any] = record if night else record | {"odi3": math.nan, "odi4": math.nan}
+        figures = ["-" if math.isnan(r[name]) else f"{r[name]:{form}}" for _, name, form in shown]
+        if math.isfinite(r["lowest_spo2"]) and r["time_below_curve"]:
+            figures[2] = f"<{figures[2]}"
+        started = [date_text(r["started"]) if r["started"] else "-"] * dated
         count = len(r["warnings"])
         state = "failed" if r["error"] else f"{count} warning{'s' * (count > 1)}" * (count > 0)
         duration = "-" if r["error"] else duration_text(r["duration"])
-        rows.append([printable(r["file"]).replace("\n", "\\n"), duration, *figures, state])
+        rows.append(
+            [printable(r["file"]).replace("\n", "\\n"), *started, duration, *figures, state]
+        )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), state]).rstrip()

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pulseox._analysis.one_file import Analysis, analyze_file
+from pulseox._analysis.one_file import SUMMARY_OPTIONS, Analysis, analyze_file
 from pulseox._engine.options import METHODS, SMOOTHINGS, TRANSFORMS, Tuning, default_of
+from pulseox._model.desaturations import RULES
 from pulseox._report.summary_text import GENERIC_CURVE, duration_text, summary_rows, table
 from pulseox._util.extras import needs
 from pulseox._util.files import check_target, replacing
@@ -39,7 +40,7 @@ class Options:
     jobs: int | None
     scheduler: str | None
     request: Request
-    engine: dict[str, Any]  # the other options of `pulseox.analyze` that were given
+    engine: dict[str, Any]  # the other options of `analyze` and `Vitals.summary` that were given
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -71,7 +72,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     tune("transform", "how they find the pulse", choices=TRANSFORMS)
     tune("smoothing", "for peak_valley", choices=SMOOTHINGS)
     add("--zero-phase", action="store_const", const=True, help="log_rms: filter both ways")
-    parser.set_defaults(engine=lambda args: given(args, *_ENGINE))
+    parser.set_defaults(engine=lambda args: given(args, *_ENGINE, *SUMMARY_OPTIONS))
+
+    add = parser.add_argument_group("a night").add_argument
+    add("--threshold", type=float, metavar="SPO2", help="also give the time under this SpO2, in %%")
+    add(
+        "--desaturation-rule",
+        choices=RULES,
+        help=f"what a fall is measured from (default: {RULES[0]}; release 0.1.0 used median)",
+    )
 
     where = parser.add_argument_group("many files").add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, metavar="N", help="files at once (default: up to 4)")
@@ -111,17 +120,24 @@ def _write_outputs(options: Options, found: Analysis) -> None:
         from pulseox._report.recording import write_figure
 
         with replacing(options.plot) as draft:
-            write_figure(found.vitals, draft, title=title)
+            write_figure(found.vitals, draft, title=title, summary=found.summary)
     if options.report:
         from pulseox._report.recording import write_report
 
         notes = [found.stream.notes[0], *map(with_flags, found.warnings)]
         with replacing(options.report) as draft:
-            write_report(found.vitals, draft, title=title, notes=notes)
+            write_report(
+                found.vitals,
+                draft,
+                title=title,
+                notes=notes,
+                summary=found.summary,
+                excerpts=found.excerpts,
+            )
 
 
 def _summary_text(found: Analysis) -> str:
-    rows = dict(summary_rows(found.vitals))
+    rows = dict(summary_rows(found.vitals, found.summary))
     seconds = found.summary.duration
     rows["Duration"] = f"{seconds:.1f} s" if seconds < 20 else duration_text(seconds)
     if found.is_spot_check:
@@ -153,7 +169,9 @@ def run(options: Options) -> int:
         return run_many(options, engine)
 
     with progress(os.path.basename(title_of(options.files[0]))) as show:
-        found = analyze_file(options.files[0], options.request, engine, show)
+        found = analyze_file(
+            options.files[0], options.request, engine, show, with_excerpts=bool(options.report)
+        )
     for sentence in found.stream.notes:
         note(sentence)
     for sentence in found.warnings:
