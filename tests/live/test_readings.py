@@ -1,5 +1,6 @@
 """The iterator and the command, on the sources that need no port."""
 
+import asyncio
 import math
 import os
 import re
@@ -186,3 +187,69 @@ def test_bad_input_is_named(arguments, words, capsys):
 def test_wrong_usage(arguments):
     with pytest.raises(SystemExit, match="2"):
         main(["monitor", *arguments.split()])
+
+
+def test_async_for_gives_the_same_readings_and_warnings():
+    recording = pulseox.Recording(fs=100, red=LIGHT.red, ir=LIGHT.ir, warnings=["A doubt."])
+
+    async def follow():
+        return [reading async for reading in readings(recording, speed=math.inf)]
+
+    with pytest.warns(UserWarning, match="A doubt"):
+        assert repr(asyncio.run(follow())) == repr(list(pulseox.analyze(LIGHT.red, LIGHT.ir, 100)))
+
+
+def test_async_for_leaves_the_loop_free_and_stops_when_cancelled_or_left(cable):
+    def acquiring():
+        return [thread for thread in ours() if thread.name == "pulseox-acquisition"]
+
+    async def first(source, **options):
+        async for reading in readings(source, **options):
+            return reading
+
+    async def program():
+        silent = asyncio.create_task(first(cable.path, fs=100))
+        assert (await first("simulate", speed=20)).time == 1
+        assert not silent.done()
+        silent.cancel()
+        with pytest.raises(asyncio.CancelledError):
+            await silent
+        with pytest.raises(ValueError, match="no port or file"):
+            await first("no-such-port")
+
+    before = acquiring()
+    asyncio.run(program())
+    assert acquiring() == before
+
+
+def test_it_is_still_a_generator():
+    stream = readings("simulate", speed=math.inf)
+    assert (next(stream).time, stream.send(None).time) == (1, 2)
+    with pytest.raises(KeyError):
+        stream.throw(KeyError())
+    assert list(stream) == []
+
+
+def test_a_trend_is_replayed_with_its_alerts(tmp_path, capsys):
+    values = [97] * 5 + [85] * 5 + [97] * 2
+    rows = "".join(f"{4 * i},{spo2},150\n" for i, spo2 in enumerate(values))
+    (tmp_path / "a.csv").write_text(f"time_s,spo2,pulse\n{rows}")
+    flags = "--speed inf --spo2-below 88 --pulse-above off --alert-delay 5"
+    assert main(["monitor", str(tmp_path / "a.csv"), *flags.split()]) == 0
+    out, err = capsys.readouterr()
+    assert err.splitlines()[-2:] == [
+        "ALERT at 0:00:26: Low SpO2, below 88 %.",
+        "Cleared at 0:00:41: Low SpO2, after 15 s; the worst was 85.",
+    ]
+    assert (out.count("!! LOW SpO2 !!"), out.count("PULSE")) == (15, 0)
+
+
+@pytest.mark.parametrize("mute", [[], ["--mute"]])
+def test_a_narrow_terminal_shows_an_alert_and_rings(monkeypatch, capsys, mute):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "50")
+    flags = "--speed 100 --duration 40 --spo2-below 100 --alert-delay 0"
+    assert main(["monitor", "simulate", *flags.split(), *mute]) == 0
+    out = capsys.readouterr().out
+    assert re.search(r"!! LOW SpO2 !!  SpO2  9\d %  pulse  \d\d", out)
+    assert ("\a" in out) == (not mute)

@@ -8,16 +8,15 @@ import numpy as np
 
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import Message, Option, say
-from pulseox.live._sources.protocol import IR, NOTHING, RED, Protocol
+from pulseox.live._sources.protocol import IR, RED, Protocol
 from pulseox.live._sources.source import PLETH, TWO_COLOURS
 from pulseox.live._sources.wrapping import WrapWatch
 
 _PROMPT = re.compile(rb"(?i)\bany key\b|\battach sensor\b")
 _KEY = b"\n"
 _KEPT_BYTES = 4096
-# SparkFun's plotter sketch prints this, and then one value 500 times to scale the plot.
-_PLOTTER_BANNER = b"Initializing..."
-_LIGHT = re.compile(rb"(?i)(?<![a-z])(?:ir|infrared|red|green|max30\d+)(?![a-z])")
+# Words that show one channel to be light. The last is all that SparkFun's plotter sketch says.
+_LIGHT = re.compile(rb"(?i)(?<![a-z])(?:ir|infrared|red|green|max30\d+)(?![a-z])|Initializing\.{3}")
 _LARGEST_ANALOGUE = 4095  # of a pulse sensor on a 12-bit ADC; a finger gives more counts of light
 _ONE_CHANNEL = "The sketch sends one channel, so there is a pulse rate but no SpO2."
 
@@ -42,7 +41,6 @@ class Sketch(Protocol):
         self._line = b""  # the unfinished one
         self._answered = self._asked = self._owned_up = False
         self._sign = 0  # that turns one channel's pulses upward, once it is known
-        self._filler: float | None = None
         self._watch = WrapWatch(self)
 
     def restart(self) -> None:
@@ -80,15 +78,8 @@ class Sketch(Protocol):
     def _pleth(self, rows: Floats, data: bytes) -> Floats:
         if not self._sign:
             start = self._text + data[:_KEPT_BYTES]
-            plotter = _PLOTTER_BANNER in start
-            light = plotter or _LIGHT.search(start) or np.nanmax(rows[IR]) > _LARGEST_ANALOGUE
+            light = _LIGHT.search(start) or np.nanmax(rows[IR]) > _LARGEST_ANALOGUE
             self._sign = -1 if light else 1
-            self._filler = rows[IR, 0] if plotter and b"=" not in start else None
-        if self._filler is not None:
-            differs = rows[IR] != self._filler
-            if not differs.any():
-                return NOTHING
-            rows, self._filler = rows[:, differs.argmax() :], None
         rows[IR] *= self._sign
         return rows
 

@@ -147,7 +147,7 @@ class Stream(Source):
         if first and self._protocol.name in ("afe4490", "max3010x", "max32664"):
             advice = other_protocol(self._recent, self._protocol.name)
             if advice:
-                self._caution("wrong protocol", advice)
+                self._protocol.cautions["wrong protocol"] = advice
                 self._protocol.tell_once(advice)
 
     def _try_other_settings(self, now: float) -> None:
@@ -224,11 +224,9 @@ class Stream(Source):
         if self._timed:
             self._meter.add(now, known.size)
             self.measured_fs = self._meter.fs
-        self.cautions = self.cautions | self._protocol.cautions
-        if not self.settled:
-            return self._hold(rows, now)
-        self._check_rate()
-        return np.hstack([gap, rows])
+        # Displays read the cautions from other threads, so they get a new dict each time.
+        self.cautions = self._protocol.cautions | self._rate_caution()
+        return np.hstack([gap, rows]) if self.settled else self._hold(rows, now)
 
     def _resume(self, now: float, count: int) -> Floats:
         """Samples have come, for the first time or after a gap. Returns the rest of the gap."""
@@ -286,22 +284,18 @@ class Stream(Source):
         self._covered += count / self.fs
         return missing(count)
 
-    def _caution(self, title: str, advice: str | None) -> None:
-        """Sets or clears one. Displays read them from other threads, so the dict is replaced."""
-        others = {key: text for key, text in self.cautions.items() if key != title}
-        self.cautions = others if advice is None else {**others, title: advice}
-
-    def _check_rate(self) -> None:
-        real, warning = self._meter.fs, None
-        if real is not None and self._meter.differs_from(self.fs):
-            used = "first measured" if self._protocol.fs is None else "stated"
-            warning = (
-                f"Samples arrive at {real:.1f} Hz, not the {used} {self.fs:g} Hz, so "
-                f"the pulse rate reads {abs(self.fs / real - 1):.0%} too "
-                f"{'high' if real < self.fs else 'low'}. "
-                + say("Start again with {}.", Option("fs", round(real, 1)))
-            )
-            if not self._told_rate:
-                self._told_rate = True
-                self._protocol.warnings.append(warning)
-        self._caution("wrong rate", warning)
+    def _rate_caution(self) -> dict[str, str]:
+        real = self._meter.fs
+        if real is None or not self.settled or not self._meter.differs_from(self.fs):
+            return {}
+        used = "first measured" if self._protocol.fs is None else "stated"
+        warning = (
+            f"Samples arrive at {real:.1f} Hz, not the {used} {self.fs:g} Hz, so "
+            f"the pulse rate reads {abs(self.fs / real - 1):.0%} too "
+            f"{'high' if real < self.fs else 'low'}. "
+            + say("Start again with {}.", Option("fs", round(real, 1)))
+        )
+        if not self._told_rate:
+            self._told_rate = True
+            self._protocol.warnings.append(warning)
+        return {"wrong rate": warning}
