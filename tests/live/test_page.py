@@ -17,7 +17,7 @@ from pulseox.live._acquisition import Acquisition
 from pulseox.live._display.screen import Screen
 from pulseox.live._display.server import PageServer, own_names
 from pulseox.live._sources.playback import Playback, Simulator
-from pulseox.live._sources.source import Batch, Link
+from pulseox.live._sources.source import PLETH_AND_SPO2, Batch, Link
 
 LIGHT = pulseox.simulate(30, 100, spo2=94, pulse_rate=66, variability=0)
 INK = """id => {
@@ -28,20 +28,37 @@ INK = """id => {
   }
   return [canvas, document.body].map((element) => found.has(getComputedStyle(element).color));
 }"""
+LIMITS = {"spo2_below": 90, "pulse_below": 40, "pulse_above": 140, "no_reading_for": 20}
+COUNT_TONES = """window.tones = 0;
+const start = OscillatorNode.prototype.start;
+OscillatorNode.prototype.start = function (...rest) { tones++; start.apply(this, rest); };"""
 expect.set_options(timeout=30_000)
 
 
 class Rig:
     """A server whose samples and clock are the test's."""
 
-    def __init__(self, name="rig", fs=100, red=LIGHT.red):
+    def __init__(self, name="rig", fs=100, red=LIGHT.red, muted=False):
         self.now, self.oximeter = 0.0, pulseox.Oximeter(fs)
         self.source = Playback(name, red, LIGHT.ir, fs, speed=1)
-        self.screen = Screen(Acquisition(self.source), lambda: self.now)
+        self.alerts = pulseox.Alerts(**LIMITS, delay=5)
+        run = Acquisition(self.source, alerts=self.alerts)
+        self.screen = Screen(run, lambda: self.now, limits=LIMITS, muted=muted)
 
     def feed(self, red, ir, link=Link.LIVE):
         vitals = self.oximeter.push_pleth(ir) if red is None else self.oximeter.push(red, ir)
+        self.alerts.push(vitals)
         self.screen.add(Batch(red, ir, link), vitals)
+
+    def report(self, seconds, spo2=97, pulse_rate=70, status=0, quality=0.9):
+        """Readings as the test wants them, in place of the engine's."""
+        first = self.screen.now()["time"] + 1
+        values = dict.fromkeys(pulseox.Reading.__annotations__, 1.0)
+        values |= {"spo2": spo2, "pulse_rate": pulse_rate, "status": status, "quality": quality}
+        columns = {name: np.full(seconds, value) for name, value in values.items()}
+        vitals = pulseox.Vitals(**columns | {"time": first + np.arange(seconds)})
+        self.alerts.push(vitals)
+        self.screen.add(Batch(LIGHT.red[: 100 * seconds], LIGHT.ir[: 100 * seconds]), vitals)
 
 
 @pytest.fixture
@@ -149,6 +166,85 @@ def test_each_state_at_phone_width(serve, page):
     expect(page.locator("#red-lane")).to_be_hidden()
     pleth.screen.end("That was all.")
     shows(page, "ended", "––", "That was all.")
+
+
+def brightness(page, selector):
+    """Of an element's background, as a display without colour would show it."""
+    colour = page.locator(selector).evaluate("e => getComputedStyle(e).backgroundColor")
+    return np.dot([0.3, 0.59, 0.11], [float(x) for x in re.findall(r"[\d.]+", colour)[:3]])
+
+
+@pytest.mark.parametrize("width", [320, 1280])
+def test_an_alert_is_told_in_words_and_outlasts_every_dropout(serve, page, width):
+    rig = Rig()
+    server, banner = serve(rig.screen), page.get_by_role("alert", include_hidden=True)
+    limit = page.locator(".vital.spo2 .limit")
+    page.set_viewport_size({"width": width, "height": 640})
+    page.goto(server.url)
+    rig.report(5)
+    shows(page, "good", "97", "steady")
+    expect(limit).to_have_text("Alert below 90")
+    rig.report(2, spo2=55)
+    expect(limit).to_have_text("▼ Low, limit 90")
+    expect(banner).to_be_empty()
+
+    rig.report(7, spo2=55)
+    expect(banner).to_have_text(re.compile(r"Low SpO2\s*below 90 %\s*3 s"))
+    expect(banner).to_be_in_viewport(ratio=1)
+    expect(page).to_have_title(re.compile("^⚠ Low SpO2"))
+    assert abs(brightness(page, ".vital.spo2") - brightness(page, ".vital.pulse")) > 50
+
+    rig.report(21, spo2=np.nan, pulse_rate=np.nan, status=pulseox.Status.NO_FINGER)
+    expect(banner.locator("strong")).to_have_text(["Low SpO2", "No reading"])
+    rig.report(7, spo2=91, pulse_rate=160)
+    expect(banner.locator("strong")).to_have_text(["Low SpO2", "High pulse"])
+    expect(page.locator(".vital.pulse .limit")).to_have_text("▲ High, limit 140")
+    shows(page, "good", "91", "steady")
+    expect(limit).to_have_text("Recovering")
+    rig.feed(np.empty(0), np.empty(0), Link.LOST)
+    shows(page, "lost", "––", "Plug the device in")
+    expect(banner.locator("strong")).to_have_count(2)
+    server.server_close()
+    shows(page, "offline", "––", "does not answer")
+    expect(banner.locator("strong")).to_have_count(2)
+
+    rig.report(1)
+    serve(rig.screen, server.server_address[1])
+    expect(banner).to_be_empty()
+    expect(page).to_have_title("pulseox monitor")
+
+
+def test_the_sound_can_be_muted_and_the_alert_stays(serve, page):
+    rig, button = Rig(muted=True), page.get_by_role("button")
+    page.add_init_script(COUNT_TONES)
+    page.goto(serve(rig.screen).url)
+    rig.report(7, spo2=55)
+    expect(page.get_by_role("alert")).to_contain_text("Low SpO2")
+    expect(button).to_have_text("Unmute")
+    assert page.evaluate("tones") == 0
+    button.click()
+    expect(button).to_have_text("Mute")
+    while not page.evaluate("tones"):
+        rig.report(1, spo2=55)
+        assert rig.screen.now()["time"] < 2000
+    button.click()
+    expect(button).to_have_text("Unmute")
+    heard = page.evaluate("tones")
+    rig.report(7, spo2=55, pulse_rate=30)  # a new alert would sound at once
+    expect(page.get_by_role("alert")).to_contain_text("Low pulse")
+    assert page.evaluate("tones") == heard
+
+
+def test_quality_movement_and_whose_spo2_it_is(serve, page):
+    rig = Rig()
+    page.goto(serve(rig.screen).url)
+    rig.report(1)
+    expect(page.locator(".minor")).to_contain_text(re.compile(r"good\s*90%\s*Movement\s*Still"))
+    rig.source.layout = PLETH_AND_SPO2
+    rig.report(1, status=pulseox.Status.MOVEMENT, quality=0.3)
+    expect(page.locator(".minor")).to_contain_text(re.compile(r"poor\s*30%\s*Movement\s*Moving"))
+    expect(page.locator(".vital.spo2 h2")).to_contain_text("from device")
+    shows(page, "caution", "97", "Keep still")
 
 
 def test_a_server_that_hangs_leaves_no_value_standing(serve, page):

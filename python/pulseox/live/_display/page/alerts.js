@@ -39,13 +39,20 @@ function showBanner() {
 function showTile(id, value, low, high, lowKind, highKind) {
   const known = typeof value === "number";
   const raised = (kind) => active.some((alert) => alert.kind === kind);
-  const isLow = raised(lowKind) || (known && low != null && value < low);
-  const isHigh = raised(highKind) || (known && high != null && value > high);
+  const isLow = known && low != null && value < low;
+  const isHigh = known && high != null && value > high;
+  const alerting = raised(lowKind) || raised(highKind);
+  let words = "Alert off";
+  if (isLow) words = `▼ Low, limit ${low}`;
+  else if (isHigh) words = `▲ High, limit ${high}`;
+  else if (alerting && known) words = "Recovering";
+  else if (alerting) words = raised(lowKind) ? "▼ Last seen low" : "▲ Last seen high";
+  else if (low != null && high != null) words = `Limits ${low} to ${high}`;
+  else if (low != null) words = `Alert below ${low}`;
+  else if (high != null) words = `Alert above ${high}`;
   const tile = $(id).closest(".vital");
-  tile.dataset.level = raised(lowKind) || raised(highKind) ? "alert" : isLow || isHigh ? "beyond" : "";
-  const range = [low != null && `below ${low}`, high != null && `above ${high}`].filter(Boolean);
-  const calm = range.length ? `Alert ${range.join(" or ")}` : "Alert off";
-  write(tile.querySelector(".limit"), isLow ? `▼ Low, limit ${low}` : isHigh ? `▲ High, limit ${high}` : calm);
+  tile.dataset.level = alerting ? "alert" : isLow || isHigh ? "beyond" : "";
+  write(tile.querySelector(".limit"), words);
 }
 
 // A browser plays nothing until the user has touched the page.

@@ -62,7 +62,7 @@ function showSource(now) {
   $("red-lane").hidden = !now.red;
   document.body.dataset.channels = now.channels;
   document.body.toggleAttribute("data-own-spo2", now.own_spo2);
-  write("spo2-from", now.own_spo2 ? "the device's own" : now.channels < 2 ? "not available" : "");
+  write("spo2-from", now.own_spo2 ? "from device" : now.channels < 2 ? "not sent" : "");
   const measured = now.measured_fs ? ` in use, ${now.measured_fs.toFixed(1)} Hz measured` : "";
   const details = now.fs && now.channels ? [`${+now.fs.toFixed(2)} Hz${measured}`] : [];
   if (now.channels) details.push(`Method: ${now.method}`);
