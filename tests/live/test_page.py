@@ -245,6 +245,8 @@ def test_quality_movement_and_whose_spo2_it_is(serve, page):
     expect(page.locator(".minor")).to_contain_text(re.compile(r"poor\s*30%\s*Movement\s*Moving"))
     expect(page.locator(".vital.spo2 h2")).to_contain_text("from device")
     shows(page, "caution", "97", "Keep still")
+    rig.report(1, status=pulseox.Status.CLIPPING)
+    shows(page, "good", "97", "steady")
 
 
 def test_a_server_that_hangs_leaves_no_value_standing(serve, page):

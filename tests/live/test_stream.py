@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 import pulseox
 from pulseox.cli.console import with_flags
 from pulseox.devices import berrymed, cms50, max32664, nfc, protocentral
-from pulseox.live._sources.protocols import open_protocol
+from pulseox.live._sources.protocols import PROTOCOLS, open_protocol
 from pulseox.live._sources.source import PLETH, Link
 from pulseox.live._sources.stream import Stream
 
@@ -269,3 +269,19 @@ def test_a_cms50_is_kept_alive_and_asked_again_when_it_stops():
     assert np.diff([0, *times, 21]).max() <= 5
     rig.run(2, b"")
     assert rig.sent[-1][1] == cms50.START_COMMAND
+
+
+@pytest.mark.fuzz
+@pytest.mark.parametrize("protocol", PROTOCOLS)
+def test_no_bytes_break_a_stream_or_reach_the_terminal(protocol, fuzz_scale):
+    rng = np.random.default_rng(0)
+    parts = [LINE, b"5,6\n", b"S512\n", b"Press any key", b"\n", berrymed.encode(PLETH_BYTES)]
+    parts += [protocentral.encode([1], [2], board=name) for name in ("pulse-express", "max86150")]
+    parts += [cms50.encode(PLETH_BYTES), b"", b"\x1b[", b"1e999,-1e308\n"]
+    for _ in range(3 * fuzz_scale):
+        rig = Rig(protocol)
+        for _ in range(40):
+            data = parts[rng.integers(len(parts))] * rng.integers(8) + rng.bytes(rng.choice([0, 9]))
+            step = rng.choice([0.02, 1.5])
+            rig.run(3 * step, ConnectionError() if rng.random() < 0.1 else data, step)
+        assert all(warning.isprintable() for warning in rig.warnings)

@@ -148,6 +148,9 @@ class Screen:
 
     def _live(self, reading: Reading | None) -> dict[str, Any]:
         status = Status.WARMING_UP if reading is None else reading.status
+        if self._run.source.layout.own_spo2:
+            # A finger oximeter scales its wave to fill its range, and has no gain to be lowered.
+            status &= ~Status.CLIPPING
         shown: dict[str, Any] = {"moving": bool(status & Status.MOVEMENT), "state": "searching"}
         cautions = self._run.source.cautions
         if reading is not None and not (np.isnan(reading.spo2) and np.isnan(reading.pulse_rate)):
