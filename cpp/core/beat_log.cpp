@@ -1,0 +1,179 @@
+#include "beat_log.hpp"
+
+namespace pulseox::core {
+namespace {
+
+float skew_of(const Wave& slope, float frames) {
+  const float squares = dot(slope, slope) + kTiny;
+  const float cubes = sum(kWaveFrames, [&](int i) { return square(slope.at[i]) * slope.at[i]; });
+  return cubes / squares / root(squares / frames);
+}
+
+}  // namespace
+
+// One period around an upstroke, in each form that a beat is measured in.
+struct BeatLog::Cutting {
+  Cutting(Moment at, float frames, const Signal& signal)
+      : cutter(kBeatLead * frames, (1 - kBeatLead) * frames),
+        ir(cutter.cut(signal.trace, signal.colours, Trace::kLead, at, signal.polarity)),
+        red(cutter.cut(signal.trace, signal.colours, Trace::kOther, at, signal.polarity)),
+        slope(cutter.cut(signal.trace, Trace::kSlope, at, signal.polarity)),
+        outline(signal.trace, at, frames, signal.polarity),
+        skew(skew_of(slope, lesser(frames, real(kWaveFrames)))) {}
+
+  WaveCutter cutter;
+  Wave ir;
+  Wave red;
+  Wave slope;
+  Outline outline;
+  float skew;
+};
+
+float Resemblance::evidence() const {
+  const float sum = kEvidenceBias + kEvidenceRise * rise + kEvidenceWhole * whole +
+                    kEvidenceSizes * sizes + kEvidenceTiming * timing + kEvidenceSkew * skew +
+                    kEvidenceClimb * climb;
+  // A longer wave holds more independent values.
+  return bounded(root(period) * sum, kWorstEvidence, kBestEvidence);
+}
+
+void BeatLog::update(const BeatTrain& train, const Signal& signal) {
+  const Trace& trace = signal.trace;
+  const float period = bounded(train.period(), kShortestWave, kLongestPeriod);
+  const Moment newest = trace.now() - rate_.ticks((1 - kBeatLead) * period) - kTicksInFrame;
+  const Moment oldest = (trace.oldest() + kWaveLead) * kTicksInFrame + rate_.ticks(period);
+  const Moment after = greater(oldest, last_upstroke_ + rate_.ticks(kUpstrokesApart));
+  int first = train.size();
+  while (first > 0 && train[first - 1].at > after) --first;
+  for (int i = first; train.size() > 1 && i < train.size() && train[i].at < newest; ++i) {
+    measure(train[i].at, period, signal);
+  }
+  if (rate_.seconds(trace.now() - last_sure_) > kLongestDoubt && locked_) {
+    locked_ = false;
+    evidence_ = 0;
+  }
+}
+
+void BeatLog::measure(Moment at, float period, const Signal& signal) {
+  const Trace& trace = signal.trace;
+  const Cutting cutting(at, period * rate_.hertz(), signal);
+  const float size = root(dot(cutting.ir, cutting.ir)) + kTiny;
+  // A step in the light leaves a short tail in the filters.
+  const int64_t frame = at / kTicksInFrame;
+  const unsigned marks = trace.marks(frame - rate_.frames(kBeatLead * period + kStepTail),
+                                     frame + rate_.frames((1 - kBeatLead) * period) + 1);
+  Beat beat{};
+  beat.at = at;
+  beat.fit = fit(cutting);
+  beat.match = bounded(beat.fit.ir / size, -1.0F, 1.0F);
+  beat.height = cutting.outline.height;
+  beat.baseline = cutting.outline.baseline;
+  beat.sound = (marks & kBroken) == 0 && beat.height > signal.least_height;
+
+  const float interval = rate_.seconds(at - last_upstroke_);
+  const int64_t last_frame = last_upstroke_ / kTicksInFrame;
+  const bool follows = interval < kLongestPause && last_frame - kWaveLead > trace.oldest();
+  Comparison compared;
+  if (follows && beat.sound) compared = compare(cutting, interval, period, signal);
+  intervals_[1] = intervals_[0];
+  intervals_[0] = follows ? interval : 0;
+  last_skew_ = cutting.skew;
+  last_climb_ = magnitude(cutting.outline.climb);
+
+  const float crest = cutting.outline.crest() * period;
+  if (evidence_ <= 0 || !follows) {
+    // There is no pulse to compare it with, so it starts the average and may start a run.
+    average_ = {};
+    usual_crest_ = crest;
+  }
+  if (evidence_ <= 0 && compared.evidence > 0) {
+    // The first two beats of a run vouch for each other.
+    Beat& first = beats_[(total_ - 1) % kMostBeats];
+    first.good = first.sound;
+    first.match = compared.likeness;
+    beat.match = greater(beat.match, compared.likeness);
+  }
+  beat.good = beat.sound && (beat.match > kLeastMatch || compared.likeness > kLeastLikeness);
+  beat.coloured = beat.good && (marks & (kClipped | kOneColour)) == 0;
+  if (beat.good) beat.at += toward_crest(crest);
+  if (beat.good && follows && back(0).good && (trace.marks(last_frame, frame) & kBroken) == 0) {
+    beat.interval = static_cast<int32_t>(beat.at - back(0).at);
+  }
+  const float scale = 1 / size;
+  for (int i = 0; i < kWaveFrames; ++i)
+    follow(average_.at[i], scale * cutting.ir.at[i], kAverageGain);
+  last_upstroke_ = at;
+  beats_[total_++ % kMostBeats] = beat;
+  weigh(compared.evidence, beat);
+  if (end_sure_ == total_) add_to_shape(cutting.outline);
+}
+
+BeatLog::Comparison BeatLog::compare(const Cutting& now, float interval, float period,
+                                     const Signal& signal) const {
+  const Wave before =
+      now.cutter.cut(signal.trace, signal.colours, Trace::kLead, last_upstroke_, signal.polarity);
+  const Wave rise_before = rise_.cut(signal.trace, Trace::kSlope, last_upstroke_, signal.polarity);
+  const float like_rise = likeness(rise_.trim(now.slope), rise_before);
+  const float sizes = disparity(root(dot(now.ir, now.ir)), root(dot(before, before)));
+  Resemblance resemblance{};
+  resemblance.rise = logarithm(1 - like_rise + kBestLikeness);
+  resemblance.whole = logarithm(1 - likeness(now.ir, before) + kBestLikeness);
+  resemblance.sizes = logarithm(sizes + kBestSizes);
+  resemblance.timing = logarithm(mistiming(interval) + kBestTiming);
+  resemblance.skew = bounded((now.skew + last_skew_) / 2, -kMostSkew, kMostSkew);
+  resemblance.climb =
+      lesser((magnitude(now.outline.climb) + last_climb_) / (now.outline.height + back(0).height),
+             kMostClimb);
+  resemblance.period = period;
+  return {resemblance.evidence(), like_rise};
+}
+
+void BeatLog::add_to_shape(const Outline& outline) {
+  // After days the sum would be too large to change, so older beats then count for less.
+  const float keep = shape_[kUsualCrestPoint] > kLargestShape ? 0.5F : 1;
+  const float scale = 1 / (outline.height + kTiny);
+  for (int i = 0; i < kOutlinePoints; ++i) shape_[i] = keep * shape_[i] + scale * outline.points[i];
+}
+
+// Beats that come in pairs repeat the interval before the last.
+float BeatLog::mistiming(float interval) const {
+  if (!(intervals_[0] > 0)) return kUnknownTiming;
+  return lesser(disparity(interval, intervals_[0]), disparity(interval, intervals_[1]));
+}
+
+// Noise in a beat has nothing in common with the average of the beats before it.
+Fit BeatLog::fit(const Cutting& cutting) const {
+  const Wave& red = cutting.red;
+  const Wave& ir = cutting.ir;
+  const Wave average = cutting.cutter.trim(average_);
+  const float scale = 1 / (root(dot(average, average)) + kTiny);
+  const float r = scale * dot(red, average);
+  const float i = scale * dot(ir, average);
+  return {r, i, dot(red, red) - r * r, dot(red, ir) - r * i, dot(ir, ir) - i * i};
+}
+
+void BeatLog::weigh(float evidence, const Beat& beat) {
+  // A pulse is likely to go on, so one that is locked has the benefit of the doubt.
+  const float gain = evidence + (locked_ ? kBenefitOfDoubt : 0);
+  evidence_ = bounded(evidence_ + gain, 0.0F, kMostEvidence);
+  if (evidence_ <= 0) {
+    locked_ = false;
+    first_sure_ = total_ - 1;
+    run_start_ = last_upstroke_;
+  }
+  locked_ = locked_ || evidence_ >= kEnoughEvidence;
+  if (locked_ && gain > 0 && beat.good && evidence_ > kSureEvidence) {
+    end_sure_ = total_;
+    last_sure_ = beat.at;
+  }
+}
+
+// The crest of the whole wave keeps time with the heart a little better than the upstroke does. So
+// a beat moves a short way with its crest's departure from the usual place.
+Moment BeatLog::toward_crest(float crest) {
+  const float shift = bounded(crest - usual_crest_, -kCrestShift, kCrestShift);
+  follow(usual_crest_, crest, kCrestGain);
+  return rate_.ticks(shift);
+}
+
+}  // namespace pulseox::core

@@ -1,0 +1,117 @@
+#pragma once
+
+#include "beat_train.hpp"
+#include "wave.hpp"
+
+namespace pulseox::core {
+
+// A beat against the average beat.
+struct Fit {
+  float red;  // how much of the average each colour holds
+  float ir;
+  float red_red;  // products of the parts that are left over
+  float red_ir;
+  float ir_ir;
+};
+
+struct Beat {
+  Moment at;
+  Fit fit;
+  int32_t interval;  // ticks since the beat before, if both are good; else 0
+  float match;       // correlation with the average beat
+  float height;
+  float baseline;
+  bool sound;     // nothing is wrong with the signal around it
+  bool good;      // its time can be trusted
+  bool coloured;  // and so can its size in each colour
+};
+
+// What tells two beats in a row from two bumps of noise.
+struct Resemblance {
+  float rise;    // the logarithm of 1 less the correlation of their rises
+  float whole;   // the same for their whole waves
+  float sizes;   // the logarithm of the disparity of their sizes
+  float timing;  // and of the last two intervals
+  float skew;    // of the slope: a pulse rises faster than it falls, and noise does not
+  float climb;   // of the baseline, over the height: a step does not come back down
+  float period;  // seconds
+
+  // The log-odds that they are beats.
+  float evidence() const;
+};
+
+// Measures each beat once its wave is complete, and decides whether the beats are a pulse at all.
+//
+// Each beat adds or takes away evidence, by its resemblance to the one before. Enough evidence
+// locks on to the pulse, and a few bumps of noise use it up again.
+class BeatLog {
+ public:
+  BeatLog() = default;
+  explicit BeatLog(const FrameRate& rate)
+      : rate_(rate), rise_(kRiseBefore * rate.hertz(), kRiseAfter * rate.hertz()) {}
+
+  // What the beats are measured in.
+  struct Signal {
+    const Trace& trace;
+    const Colours& colours;
+    float polarity;
+    float least_height;
+  };
+
+  void update(const BeatTrain& train, const Signal& signal);
+
+  // The number of beats ever logged; those that are still held; and one of them, 0 the newest.
+  int64_t total() const { return total_; }
+  int size() const { return static_cast<int>(lesser<int64_t>(total_, kMostBeats)); }
+  const Beat& back(int age) const { return beats_[(total_ - 1 - age) % kMostBeats]; }
+
+  bool locked() const { return locked_; }
+  float evidence() const { return evidence_; }
+
+  // The beats that are a pulse: their numbers, from the first to one past the last, and their
+  // times.
+  int64_t first_sure() const { return first_sure_; }
+  int64_t end_sure() const { return end_sure_; }
+  Moment run_start() const { return run_start_; }
+  Moment last_sure() const { return last_sure_; }
+
+  // The sum of the outlines of the sure beats, each with a height of 1.
+  const float* shape() const { return shape_; }
+
+ private:
+  struct Cutting;
+
+  // A beat beside the one before.
+  struct Comparison {
+    float evidence = kWorstEvidence;
+    float likeness = 0;  // the correlation of their rises
+  };
+
+  void measure(Moment at, float period, const Signal& signal);
+  Comparison compare(const Cutting& now, float interval, float period, const Signal& signal) const;
+  float mistiming(float interval) const;
+  Fit fit(const Cutting& cutting) const;
+  void weigh(float evidence, const Beat& beat);
+  Moment toward_crest(float crest);
+  void add_to_shape(const Outline& outline);
+
+  FrameRate rate_;
+  WaveCutter rise_{0, 0};
+  Beat beats_[kMostBeats] = {};
+  Wave average_{};
+  float shape_[kOutlinePoints] = {};
+  int64_t total_ = 0;
+  int64_t first_sure_ = 0;
+  int64_t end_sure_ = 0;
+  Moment last_upstroke_ = kLongAgo;
+  Moment run_start_ = 0;
+  Moment last_sure_ = kLongAgo;
+  float intervals_[2] = {};  // the last two, in seconds; 0 if unknown
+  float last_skew_ = 0;
+  float last_climb_ = 0;
+  float usual_crest_ = 0;
+  float evidence_ = 0;
+  bool locked_ = false;
+};
+
+}  // namespace pulseox::core

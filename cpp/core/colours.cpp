@@ -1,0 +1,84 @@
+#include "colours.hpp"
+
+namespace pulseox::core {
+
+void Colours::Products::add(const Products& other, float weight) {
+  red_red += weight * other.red_red;
+  red_ir += weight * other.red_ir;
+  ir_ir += weight * other.ir_ir;
+  red_slope += weight * other.red_slope;
+  ir_slope += weight * other.ir_slope;
+  slope_slope += weight * other.slope_slope;
+}
+
+// These two are for the part of the derivative that is unlike infrared itself.
+float Colours::Products::red_against_slope() const {
+  return red_slope - red_ir * (ir_slope / (ir_ir + kTiny));
+}
+
+float Colours::Products::free_slope() const {
+  return greater(slope_slope - ir_slope * (ir_slope / (ir_ir + kTiny)), kTiny);
+}
+
+float Colours::Products::leftover() const {
+  const float copied = red_ir * (red_ir / (ir_ir + kTiny));
+  const float lagged = red_against_slope() * (red_against_slope() / free_slope());
+  return greater(red_red - copied - lagged, 0.0F);
+}
+
+void Colours::add(const Trace& trace, int count, bool steady) {
+  // The derivative needs the frame after, so this runs one frame behind.
+  const float* red = trace.at(Trace::kOther, trace.end() - count - 1);
+  const float* ir = trace.at(Trace::kLead, trace.end() - count - 1);
+  float slope[kMostFramesInSecond];
+  for (int i = 0; i < count; ++i) slope[i] = (ir[i + 1] - ir[i - 1]) / 2;
+  const Products sums{dot(red, red, count),   dot(red, ir, count),   dot(ir, ir, count),
+                      dot(red, slope, count), dot(ir, slope, count), dot(slope, slope, count)};
+
+  for (int age = kColourSeconds - 1; age > 0; --age) seconds_[age] = seconds_[age - 1];
+  seconds_[0] = {};
+  seconds_[0].add(sums, 1 / real(greater(count, 1)));
+  if (steady) learn_lag(seconds_[0]);
+}
+
+void Colours::learn_lag(const Products& second) {
+  if (!(second.leftover() < kLagLeftover * second.red_red && second.ir_ir > square(kSilence))) {
+    return;
+  }
+  long_run_.add(long_run_, -kLagGain);
+  long_run_.add(second, 1 / (second.ir_ir + second.red_red));
+  // For a wave of one frequency w, these are R cos(w lag) and R sin(w lag) / sin(w).
+  const float in_step = long_run_.red_ir / long_run_.ir_ir;
+  const float ahead = long_run_.red_against_slope() / long_run_.free_slope();
+  const float ratio =
+      root(square(in_step) + square(ahead) * long_run_.free_slope() / long_run_.ir_ir);
+  const float half_lag = bounded(ahead / (ratio + in_step + kTiny), -1.0F, 1.0F);
+  half_lag_ = in_step > 0 && magnitude(half_lag) > kLeastHalfLag ? half_lag : 0;
+}
+
+Colours::Products Colours::recent(int seconds) const {
+  Products mean;
+  for (int age = 0; age < seconds; ++age) mean.add(seconds_[age], 1 / real(seconds));
+  return mean;
+}
+
+float Colours::power(int seconds) const { return recent(seconds).ir_ir; }
+float Colours::change_power(int seconds) const { return recent(seconds).slope_slope; }
+float Colours::leftover(int seconds) const { return recent(seconds).leftover(); }
+
+bool Colours::coherent() const {
+  const Products mean = recent(kColourSeconds);
+  return mean.leftover() < kCoherentLeftover * mean.red_red;
+}
+
+// Each colour moves half of the way. Their gains are then equal at every frequency, so R stays.
+void Colours::read(const Trace& trace, Trace::Row row, int64_t first, int n, float* out) const {
+  const float* x = trace.at(row, first);
+  const float shift = (row == Trace::kLead ? half_lag_ : -half_lag_) / 2;
+  for (int i = 0; i < n; ++i) out[i] = x[i];
+  if (shift == 0) return;
+  const int inside = static_cast<int>(lesser<int64_t>(n, trace.end() - 1 - first));
+  for (int i = 0; i < inside; ++i) out[i] += shift * (x[i + 1] - x[i - 1]);
+}
+
+}  // namespace pulseox::core

@@ -1,0 +1,181 @@
+#include "method.hpp"
+
+namespace pulseox::core {
+
+Method::Method(const Settings& settings)
+    : settings_(settings),
+      rate_(settings.sample_rate),
+      front_end_(rate_, settings.two_colours),
+      trace_(rate_),
+      upstrokes_(rate_, greater(kUpstrokeMemory, settings.averaging + 1)),
+      log_(rate_),
+      breathing_(rate_),
+      watch_(rate_),
+      spectra_(rate_),
+      accelerometer_(rate_, spectra_.spectrometer()),
+      separation_(settings.averaging),
+      reporter_(settings.hold) {}
+
+pulseox_reading Method::read(const RawFrames& frames, int64_t samples) {
+  front_end_.add(frames, trace_);
+  accelerometer_.update(samples);
+  Findings found;
+  found.two_colours = settings_.two_colours;
+  found.pair_fault = front_end_.pair_fault();
+  found.light = front_end_.relative() ? front_end_.light() : kNone;
+  found.marks = trace_.marks(trace_.end() - frames.count, trace_.end());
+  found.recent_marks = trace_.marks(trace_.end() - rate_.frames(kRecentSeconds), trace_.end());
+
+  const bool paired = found.two_colours && found.pair_fault == 0;
+  colours_.add(trace_, frames.count,
+               paired && (!moved_ || watch_.usual_power() == 0) && found.recent_marks == 0);
+  watch_.update(trace_, colours_, paired);
+  separation_.wait();
+  const BeatRate beats = follow_beats(frames.count);
+
+  const Disturbance disturbance{accelerometer_.moving(), watch_.disturbed(),
+                                reporter_.recent_rate()};
+  const bool mixed = paired && colours_.mixed();
+  const bool plain = beyond_doubt(beats) && !disturbance.felt && !disturbance.seen;
+  const bool dimmed = (found.recent_marks & kStepped) != 0 && reporter_.dimmed(found.light);
+  if (dimmed || (found.marks & (kDark | kGap)) != 0) {
+    // Nothing can be new, and what comes next may be another signal.
+    upstrokes_.doubt_polarity();
+  } else if (plain && !mixed && !moved_) {
+    found.verdict = judge(beats, {}, disturbance);
+  } else {
+    ask_spectra(beats, disturbance, found);
+  }
+  moved_ = found.moved;
+  if (moved_) last_moved_ = trace_.now();
+  if (known(found.verdict.rate) && !moved_) measure_at_rest(beats, found);
+  if (plain && found.verdict.by_beats && !moved_) {
+    tracker_.know(beats.rate, colours_.power(kColourSeconds), accelerometer_.effort());
+  }
+
+  // Beats are handed on only while they are what the rate stands on, or agree with it.
+  if (agree(beats.rate, found.verdict.rate)) {
+    end_beats_ = log_.end_sure();
+    next_beat_ = greater(next_beat_, log_.first_sure());
+  } else if (moved_ || known(found.verdict.rate)) {
+    next_beat_ = log_.total();
+  }
+  found.breaths = follow_breathing();
+  found.restless = restless();
+
+  const pulseox_reading reading = reporter_.report(found);
+  if (reporter_.lost_finger()) {
+    watch_.forget();
+    separation_.forget();
+    tracker_.forget();
+  }
+  return reading;
+}
+
+BeatRate Method::follow_beats(int frames) {
+  upstrokes_.update(trace_, frames);
+  const BeatTrain train(upstrokes_, rate_);
+  log_.update(train, {trace_, colours_, upstrokes_.polarity(), front_end_.least_height()});
+  const float seconds = settings_.averaging > 0 ? settings_.averaging : kRateSeconds;
+  return count_beats(train, log_, trace_, rate_, seconds);
+}
+
+void Method::ask_spectra(const BeatRate& beats, Disturbance disturbance, Findings& found) {
+  const bool paired = found.two_colours && found.pair_fault == 0;
+  Spectra spectra;
+  spectra_.analyse(trace_, colours_, paired, accelerometer_, spectra);
+  // Exercise does change the pulse's size, and a lone pleth may have an automatic gain.
+  const float known_power = paired && !disturbance.felt ? watch_.usual_power() : 0;
+  Line line = tracker_.follow_spectra(
+      spectra, {accelerometer_.effort(), known_power, watch_.buried() && !disturbance.felt});
+  line.trusted = line.trusted && still_beating(line);
+
+  Sources sources;
+  if (paired && line.trusted) {
+    sources = separation_.separate(spectra, line.rate, disturbance.felt || disturbance.seen);
+  }
+  const bool mixed = sources.distinct && sources.movement > kMovedShare;
+  disturbance.seen = disturbance.seen || mixed;
+  found.verdict = judge(beats, line, disturbance);
+
+  // A signal that has only grown, and still is one plain pulse, has not been moved.
+  const bool plain = beyond_doubt(beats) && agree(beats.rate, found.verdict.rate);
+  const bool one_source =
+      plain && sources.movement < kMovedShare && !watch_.split() && !watch_.buried();
+  found.moved = disturbance.felt || (disturbance.seen && !one_source);
+
+  const unsigned marks = trace_.marks(trace_.end() - rate_.frames(kWindowSeconds), trace_.end());
+  if (agree(found.verdict.rate, line.rate) && (marks & (kClipped | kOneColour)) == 0) {
+    found.ratio = sources.ratio;
+    if (paired)
+      found.height = kHeightOverRms * (sources.size > 0 ? sources.size : root(line.power));
+  }
+}
+
+// A window goes on holding a pulse that stopped a few seconds ago, but the newest seconds do not.
+bool Method::still_beating(const Line& line) const {
+  const float faintest = square(kLeastRms * front_end_.least_height());
+  const float usual =
+      watch_.usual_power() > 0 ? lesser(watch_.usual_power(), line.power) : line.power;
+  const float changes = (colours_.change_power(1) + colours_.change_power(kWatchSeconds)) / 2;
+  const float newest = changes / (rate_.change_gain(line.rate / kSecondsInMinute) + kTiny);
+  return line.power > faintest && newest > greater(kFadedPulse * usual, faintest);
+}
+
+// Without movement R comes from the beats, if they can give it.
+void Method::measure_at_rest(const BeatRate& beats, Findings& found) {
+  watch_.learn(colours_);
+  if (!agree(beats.rate, found.verdict.rate)) return;
+  if (found.two_colours && front_end_.relative()) found.height = beats.height;
+  if (!found.two_colours || found.pair_fault != 0) return;
+
+  // Doubtful beats may have noise among them, which the spectra's R does not mind.
+  if (known(found.ratio) && beats.odds < kRatioOdds) return;
+
+  const bool fixed = settings_.averaging > 0;
+  const Ratio ratio = ratio_of_beats(
+      log_, rate_, greater(last_moved_ - rate_.ticks(kWatchSeconds), log_.run_start()),
+      fixed ? settings_.averaging : kShortestRatioSeconds,
+      fixed ? settings_.averaging : kLongestRatioSeconds);
+  if (ratio.no_red) found.pair_fault = PULSEOX_NO_RED;
+  const float age = rate_.seconds(log_.last_sure() - ratio.newest);
+  if (!known(ratio.value) || age > kOverduePeriods * kSecondsInMinute / beats.rate) return;
+  found.ratio = ratio.value;
+  separation_.know(ratio.value, colours_.power(kColourSeconds));
+}
+
+// Whether a signal without a pulse in it looks like movement. A pulse that fades leaves less than
+// was there, and noise is another in each colour.
+bool Method::restless() const {
+  const float power = colours_.power(kColourSeconds);
+  const bool quick =
+      colours_.change_power(kColourSeconds) > rate_.change_gain(kSlowestMovement) * power;
+  if (accelerometer_.moving()) return true;
+  if (watch_.usual_power() > 0) {
+    return quick && colours_.power(kWatchSeconds) > kRestless * watch_.usual_power();
+  }
+  return settings_.two_colours && front_end_.relative() && colours_.coherent() && quick &&
+         power > square(kLeastMovement);
+}
+
+float Method::follow_breathing() {
+  next_breath_ = greater(next_breath_, greater(next_beat_, log_.total() - log_.size()));
+  for (; next_breath_ < end_beats_; ++next_breath_) {
+    breathing_.add(log_.back(static_cast<int>(log_.total() - 1 - next_breath_)));
+  }
+  return breathing_.rate(trace_.now());
+}
+
+bool Method::next_beat(pulseox_beat& beat) {
+  next_beat_ = greater(next_beat_, log_.total() - log_.size());
+  if (next_beat_ >= end_beats_) return false;
+  const Beat& logged = log_.back(static_cast<int>(log_.total() - 1 - next_beat_++));
+  // The one place where a time is in seconds, and so needs a double.
+  const double tick = rate_.size() / (settings_.sample_rate * kTicksInFrame);
+  beat.time = static_cast<double>(logged.at - front_end_.delay()) * tick;
+  beat.interval = logged.interval > 0 ? logged.interval * tick : static_cast<double>(kNone);
+  beat.match = logged.match;
+  return true;
+}
+
+}  // namespace pulseox::core

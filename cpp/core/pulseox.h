@@ -1,0 +1,155 @@
+/// @file
+/// The C interface to pulseox's default method: light samples in, a reading each second out.
+///
+/// The caller owns all memory. Nothing is allocated or locked, and there is no global state, so
+/// each oximeter may run on a thread or in an interrupt of its own. It is not a medical device.
+#ifndef PULSEOX_H
+#define PULSEOX_H
+
+// This header is C99, which has none of what these checks ask for.
+// NOLINTBEGIN(modernize-*,performance-enum-size)
+#include <stdbool.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/// The version of this header. pulseox_version() gives that of the compiled library.
+#define PULSEOX_VERSION "0.1.0"
+
+/// Push this in place of a light sample that was lost, so that the clock stays true.
+#define PULSEOX_MISSING INT32_MIN
+
+/// What pulseox_init() and pulseox_self_test() return. pulseox_error_text() explains each.
+typedef enum pulseox_error {
+  PULSEOX_OK = 0,               ///< All is well.
+  PULSEOX_NULL_ARGUMENT = 1,    ///< A pointer was null.
+  PULSEOX_BAD_SAMPLE_RATE = 2,  ///< The sample rate is not 8 to 20,000 Hz.
+  PULSEOX_BAD_HOLD = 3,         ///< The hold is not 0 to 30 s.
+  PULSEOX_BAD_AVERAGING = 4,    ///< The averaging is neither 0 nor 2 to 16 s.
+  PULSEOX_BAD_CURVE = 5,        ///< The curve's numbers do not fit its kind.
+  PULSEOX_BAD_ARITHMETIC = 6    ///< This build does not round as the reference does.
+} pulseox_error;
+
+/// The flags in a reading's status. A plain good reading has none.
+enum pulseox_status {
+  PULSEOX_WARMING_UP = 1 << 0,       ///< Too little signal so far.
+  PULSEOX_NO_FINGER = 1 << 1,        ///< The light is dark or does not change.
+  PULSEOX_NO_PULSE = 1 << 2,         ///< There is light, but no pulse to be sure of.
+  PULSEOX_LOW_PERFUSION = 1 << 3,    ///< The pulse is weak.
+  PULSEOX_CLIPPING = 1 << 4,         ///< The signal rests against a ceiling or a floor.
+  PULSEOX_MOVEMENT = 1 << 5,         ///< Movement, or a step in the light level.
+  PULSEOX_MISSING_SAMPLES = 1 << 6,  ///< Some samples were missing.
+  PULSEOX_HELD = 1 << 7,             ///< A value is the last good one; see `age`.
+  PULSEOX_IRREGULAR = 1 << 8,        ///< The rhythm is irregular. This is no diagnosis.
+  PULSEOX_CLAMPED = 1 << 9,          ///< The curve gave an SpO2 beyond 0 to 100 %.
+  PULSEOX_OUT_OF_RANGE = 1 << 10,    ///< R is outside the curve's range, so there is no SpO2.
+  PULSEOX_MAYBE_SWAPPED = 1 << 11,   ///< R has stayed so high that the colours may be swapped.
+  PULSEOX_SAME_CHANNELS = 1 << 12,   ///< Red and infrared are the same samples.
+  PULSEOX_NO_RED = 1 << 13,          ///< Infrared has a pulse, but red is dead.
+  PULSEOX_NO_INFRARED = 1 << 14,     ///< Red has a pulse, but infrared is dead.
+  PULSEOX_NO_DC = 1 << 15            ///< The light's steady level has been filtered out.
+};
+
+/// How a curve's parameters turn R into SpO2.
+typedef enum pulseox_curve_kind {
+  PULSEOX_POLYNOMIAL = 0,    ///< Coefficients, the highest power first.
+  PULSEOX_BEER_LAMBERT = 1,  ///< HbO2 red, Hb red, HbO2 infrared, Hb infrared, the path factor.
+  PULSEOX_STEPS = 2          ///< n rising thresholds, and then n + 1 values.
+} pulseox_curve_kind;
+
+/// A calibration curve. `pulseox export --curve` writes one from a calibration file.
+///
+/// It is evaluated once a second in double precision, as Python evaluates it.
+typedef struct pulseox_curve {
+  int kind;                  ///< A pulseox_curve_kind.
+  int count;                 ///< The number of parameters.
+  const double* parameters;  ///< Not copied: they must outlive the oximeter.
+  double lowest_ratio;       ///< The curve holds from this R...
+  double highest_ratio;      ///< ...up to this one.
+} pulseox_curve;
+
+/// The settings. Start from pulseox_default_config(), so that later fields get their defaults.
+typedef struct pulseox_config {
+  double sample_rate;   ///< Hz, from 8 to 20,000.
+  float hold;           ///< The longest that a last good value is shown, 0 to 30 s.
+  float averaging;      ///< The time behind SpO2 and the rate, 2 to 16 s; 0 lets it adapt.
+  pulseox_curve curve;  ///< By default 110 - 25 R, which is no device's own.
+} pulseox_config;
+
+/// One second's result. A value that cannot be measured is NaN, and `status` says why.
+typedef struct pulseox_reading {
+  double time;             ///< Whole seconds since the first sample.
+  float spo2;              ///< Oxygen saturation, %.
+  float ratio;             ///< The ratio of ratios, R.
+  float pulse_rate;        ///< Beats a minute.
+  float respiration_rate;  ///< Breaths a minute.
+  float perfusion_index;   ///< The infrared pulse's height over its level, %.
+  float quality;           ///< How likely the reading is to be right, from 0 to 1.
+  float age;               ///< Seconds for which a value has been held; 0 if it is new.
+  uint32_t status;         ///< pulseox_status flags.
+} pulseox_reading;
+
+/// One heartbeat.
+typedef struct pulseox_beat {
+  double time;      ///< The middle of its upstroke, in seconds since the first sample.
+  double interval;  ///< Seconds since the beat before; NaN across a bad stretch.
+  float match;      ///< Its correlation with the average beat, from -1 to 1.
+} pulseox_beat;
+
+/// All the state of one oximeter. Its contents are private; `memcpy` may copy it.
+typedef struct pulseox_oximeter {
+  uint64_t storage[2560];  ///< Private.
+} pulseox_oximeter;
+
+/// The default settings for samples that come at `sample_rate` Hz.
+pulseox_config pulseox_default_config(double sample_rate);
+
+/// Makes `oximeter` ready for its first sample. After an error it gives no readings.
+pulseox_error pulseox_init(pulseox_oximeter* oximeter, const pulseox_config* config);
+
+/// Forgets all samples and starts the clock again. The settings stay.
+void pulseox_reset(pulseox_oximeter* oximeter);
+
+/// Takes one pair of raw light levels, DC included.
+///
+/// Once for each second of samples it does its work, fills `reading` and returns true.
+bool pulseox_push(pulseox_oximeter* oximeter, int32_t red, int32_t ir, pulseox_reading* reading);
+
+/// As pulseox_push(), for one channel with its pulses upward. There is no SpO2.
+///
+/// Changing between one channel and two starts afresh, as pulseox_reset() does.
+bool pulseox_push_pleth(pulseox_oximeter* oximeter, int32_t pleth, pulseox_reading* reading);
+
+/// Gives the acceleration, in g, that goes with the light samples from the next push on.
+///
+/// It holds until the next call, so the accelerometer may be slower than the light; 25 Hz is
+/// enough.
+void pulseox_push_accel(pulseox_oximeter* oximeter, float x, float y, float z);
+
+/// Fills `beat` with the oldest beat that has not been fetched, or returns false if there is none.
+///
+/// Beats become ready with a reading. Fetch them all before the next one, or they may be lost.
+bool pulseox_next_beat(pulseox_oximeter* oximeter, pulseox_beat* beat);
+
+/// The name of the lowest flag in `status`, such as "NO_FINGER"; "OK" if there is none.
+const char* pulseox_status_name(uint32_t status);
+
+/// A sentence that gives an error's cause and its fix.
+const char* pulseox_error_text(pulseox_error error);
+
+/// The library's version, such as "0.1.0".
+const char* pulseox_version(void);
+
+/// Runs a built-in signal through `scratch`, and checks every bit of the readings.
+///
+/// It fails if the compiler's flags or the processor's mode change the arithmetic. It takes as
+/// long as 40 s of samples do. Call pulseox_init() on `scratch` afterwards to use it.
+pulseox_error pulseox_self_test(pulseox_oximeter* scratch);
+
+#ifdef __cplusplus
+}
+#endif
+// NOLINTEND(modernize-*,performance-enum-size)
+#endif

@@ -1,0 +1,183 @@
+#include "rate_tracker.hpp"
+
+namespace pulseox::core {
+namespace {
+
+constexpr int kFirst = nearest(bin_of_rate(kSlowestLine));
+constexpr int kEnd = nearest(bin_of_rate(kFastestRate)) + 1;
+constexpr int kCount = kEnd - kFirst;
+
+constexpr int second_harmonic(int bin) { return 2 * bin + kBinsBelowFirst; }
+
+// Scales the bins that a pulse can be in to a mean of 1.
+void normalise(Bins& power) {
+  const float scale = kCount / (total(power.at + kFirst, kCount) + kTiny);
+  for (float& value : power.at) value *= scale;
+}
+
+// Infrared's spectrum, and that of the part of red that is no copy of it. Each has its say whatever
+// its size, so a pulse stands out even under movement that is many times larger.
+Bins both_colours(const Spectra& spectra, const Hints& hints) {
+  Bins power = spectra.ir_ir;
+  if (hints.pulse_power > 0) {
+    // A line that is taller than the pulse's can be speaks for movement, and not for the pulse.
+    const float scale = 1 / (kTallestLine * hints.pulse_power);
+    for (float& value : power.at) value /= 1 + square(scale * value);
+  }
+  normalise(power);
+  if (!spectra.two_colours) return power;
+  const float ir = total(spectra.ir_ir.at, kBins) + kTiny;
+  Bins other = spectra.without(total(spectra.red_ir.at, kBins) / ir);
+  if (total(other.at, kBins) < kLeastLeftover * ir) return power;
+  normalise(other);
+  // If it is only the sensor's noise, it has no peaks, and no say.
+  const float peakedness = dot(other.at + kFirst, other.at + kFirst, kCount) / kCount;
+  const float say =
+      hints.buried ? kBuriedSay : ramp(peakedness, kNoisePeakedness, kPulsePeakedness) / 2;
+  for (int i = 0; i < kBins; ++i) follow(power.at[i], other.at[i], say);
+  return power;
+}
+
+// A line's power over that of the bins around it. Against the whole spectrum, any slow noise would
+// stand out. The quieter side counts for more, since another line may stand on one side.
+float stands_out(const Bins& power, int bin) {
+  if (bin + 1 >= kBins) return 1;
+  const float peak = greater(power.at[bin], greater(power.at[bin - 1], power.at[bin + 1]));
+  const int low = greater(bin - kLineBins - kAroundBins, 0);
+  const int high = lesser(bin + kLineBins + 1, kBins - kLanes);
+  const int below = greater(bin - kLineBins - low, 2);
+  const int above = lesser(kAroundBins, kBins - high);
+  const float left = total(power.at + low, below) / real(below);
+  const float right = total(power.at + high, above) / real(above);
+  return (peak + kLeakage) / (root(left * right) + kLeakage);
+}
+
+}  // namespace
+
+void RateTracker::know(float rate, float power, float effort) {
+  known_rate_ = rate;
+  last_rate_ = rate;
+  usual_power_ = kLineShare * power;
+  trusted_ = rate > kSlowestLine;
+  trust_ = trusted_ ? kMostTrust : 0;
+  follow(usual_effort_, effort, kEffortGain);
+}
+
+void RateTracker::forget() {
+  const float effort = usual_effort_;
+  *this = {};
+  usual_effort_ = effort;
+}
+
+Line RateTracker::follow_spectra(const Spectra& spectra, const Hints& hints) {
+  if (known_rate_ > 0) {
+    const float bin = bin_of_rate(known_rate_);
+    for (int i = kFirst; i < kEnd; ++i) belief_.at[i] = ramp(magnitude(real(i) - bin), 2, 0) / 2;
+    known_rate_ = 0;
+  }
+  spread(hints.effort);
+  const Bins power = both_colours(spectra, hints);
+  const int top = weigh(spectra, power);
+
+  // The belief lags behind a changing rate, so the newest spectrum places the line.
+  float belief = 0;
+  float weight = 0;
+  float moment = 0;
+  Line line;
+  for (int i = top - kLineBins; i <= top + kLineBins; ++i) {
+    const float here = root(belief_.at[i]) * (power.at[i] + kPlacingFloor);
+    belief += belief_.at[i];
+    weight += here;
+    moment += here * real(i);
+    line.power += spectra.raw.at[i];
+  }
+  line.rate = rate_of_bin(moment / weight);
+
+  const int bin = bounded(nearest(moment / weight), kFirst, kEnd - 1);
+  const int half = greater((bin - kBinsBelowFirst) / 2, 0);
+  const Look look{logarithm(stands_out(power, bin)),
+                  logarithm(stands_out(power, second_harmonic(bin))),
+                  logarithm(power.at[bin] + kPlacingFloor)};
+  learn_trust(line, look, hints, greater(spectra.steps.at[bin], spectra.steps.at[half]));
+  learn_power(line.power);
+  last_rate_ = line.rate;
+  line.trusted = trusted_;
+  line.odds = kLineBias + kLineFirst * look.first + kLineSecond * look.second +
+              kLineShareOdds * look.share + kLineBelief * belief;
+  return line;
+}
+
+// The rate wanders, and it climbs when the effort has just risen.
+void RateTracker::spread(float effort) {
+  static_assert(kFirst >= kWanderBins && kEnd + kWanderBins <= kBins);
+  follow(usual_effort_, effort, kEffortGain);
+  const float risen = greater(effort - usual_effort_, 0.0F);
+  const float climb = kClimb * risen / (effort + usual_effort_ + kStillAcceleration);
+  Bins next{};
+  for (int shift = -kWanderBins; shift <= kWanderBins; ++shift) {
+    const float off = (real(shift) * kBinWidth - climb) / kWander;
+    const float share = exponential(-square(off) / 2);
+    for (int i = kFirst; i < kEnd; ++i) next.at[i] += share * belief_.at[i - shift];
+  }
+  // A line that is not trusted is given up more easily for another.
+  const float leap = trusted_ ? kLeapChance : kLeapChanceInDoubt;
+  for (int i = kFirst; i < kEnd; ++i) belief_.at[i] = next.at[i] + leap;
+}
+
+// Returns the most likely bin.
+int RateTracker::weigh(const Spectra& spectra, const Bins& power) {
+  // What is left of the movement gathers at the step rate.
+  Bins clean;
+  for (int i = 0; i < kBins; ++i) {
+    clean.at[i] = power.at[i] / (1 + kStepPenalty * spectra.steps.at[i]);
+  }
+  Bins raw = spectra.raw;
+  normalise(clean);
+  normalise(raw);
+  // A pulse has harmonics, and the raw spectrum has a say in case the pulse is at the step rate.
+  Bins support{};
+  for (int i = kFirst; second_harmonic(i) < kBins; ++i) {
+    support.at[i] = lesser(kHarmonicShare * clean.at[second_harmonic(i)], clean.at[i]);
+  }
+  for (int i = kFirst; i < kEnd; ++i) {
+    const float fit =
+        clean.at[i] + kHarmonicSay * support.at[i] + kRawSay * raw.at[i] + kSpectrumFloor;
+    // Each moment is in about eight windows, so each window counts for an eighth.
+    belief_.at[i] *= root(root(root(fit)));
+  }
+  const float scale = 1 / total(belief_.at, kBins);
+  for (float& value : belief_.at) value *= scale;
+  return kFirst + highest(belief_.at + kFirst, kCount);
+}
+
+// Noise makes lines too, but they do not last. `steps` is the accelerometer's line at this rate or
+// at half of it.
+void RateTracker::learn_trust(const Line& line, const Look& look, const Hints& hints, float steps) {
+  const bool leapt = magnitude(line.rate - last_rate_) > kLeap;
+  const bool gone = line.power < kFadedLine * usual_power_;
+  if (leapt || gone) trust_ = 0;
+
+  // A pulse stands out less in exercise, and someone who exercises has one.
+  const float moving = ramp(hints.effort, 0, 2 * kStillAcceleration);
+  const float gain = kTrustBias + kTrustFirst * look.first + kTrustSecond * look.second +
+                     kTrustShare * look.share + kTrustMoving * moving;
+  // A line that may be the movement's own gains no trust, though it keeps what it has.
+  const bool swollen = hints.pulse_power > 0 && line.power > kSwollenLine * hints.pulse_power;
+  const float most = swollen || steps > kAtSteps ? 0 : kMostGain;
+  trust_ = bounded(trust_ + lesser(gain, most), 0.0F, kMostTrust);
+  const float enough = kEnoughTrust + (kEnoughTrustMoving - kEnoughTrust) * moving;
+  trusted_ = trust_ >= enough || (trusted_ && trust_ > 0);
+}
+
+// The line's size is learnt downward more readily than upward, since movement only adds to it.
+void RateTracker::learn_power(float power) {
+  if (!trusted_) {
+    usual_power_ = usual_power_ > square(kSilence) ? kLineMemory * usual_power_ : 0;
+  } else if (usual_power_ == 0) {
+    usual_power_ = power;
+  } else {
+    follow(usual_power_, lesser(power, 2 * usual_power_), kLineGain);
+  }
+}
+
+}  // namespace pulseox::core

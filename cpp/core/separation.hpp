@@ -1,0 +1,53 @@
+#pragma once
+
+#include "harmonics.hpp"
+
+namespace pulseox::core {
+
+// What the two colours say about a signal that may hold movement as well as the pulse.
+struct Sources {
+  float ratio = kNone;    // the pulse's R, if it is known well enough
+  float size = 0;         // the pulse's RMS in infrared; 0 if unknown
+  float movement = 0;     // its power over the pulse's
+  bool distinct = false;  // the movement's ratio is not the pulse's
+};
+
+// Measures R from the spectra, through noise or movement.
+//
+// With s the pulse and m the movement, infrared is s + m and red is R s + Q m. Between the pulse's
+// harmonics there is only movement, which gives Q. Then red - Q × infrared is (R - Q) s, a pulse
+// free of movement, whose size is known at once. R follows from the size of s in infrared. That is
+// hard to measure under movement, but it changes slowly, so a Kalman filter carries it on.
+//
+// So a real change of SpO2 shows within a window, and no source is preferred for its saturation.
+class Separation {
+ public:
+  Separation() = default;
+  // `averaging` is in seconds, or 0 to adapt.
+  explicit Separation(float averaging) : averaging_(averaging) {}
+
+  // The pulse was seen without movement, with this R and this mean square in infrared.
+  void know(float ratio, float power);
+
+  // A second passes.
+  void wait();
+
+  // What is known of the pulse no longer holds.
+  void forget() { *this = Separation(averaging_); }
+
+  // `rate` is the pulse's, in beats a minute. `disturbed` says that movement is known of already.
+  Sources separate(const Spectra& spectra, float rate, bool disturbed);
+
+ private:
+  Estimate through_movement(const Harmonics& harmonics, Sources& sources);
+  float side(const CleanPulse& pulse, float movement_ratio) const;
+  float accept(const Estimate& estimate);
+
+  float averaging_ = 0;
+  float ratio_ = 0;  // 0 while unknown
+  float size_ = 0;   // likewise
+  float size_variance_ = 0;
+  int seconds_since_ratio_ = 0;
+};
+
+}  // namespace pulseox::core

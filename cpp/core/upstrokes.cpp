@@ -1,0 +1,87 @@
+#include "upstrokes.hpp"
+
+namespace pulseox::core {
+
+Upstrokes::Upstrokes(const FrameRate& rate, float keep_seconds)
+    : rate_(rate),
+      reach_(greater(2, rate.frames(kUpstrokeReach))),
+      apart_(greater(1, rate.frames(kUpstrokesApart))),
+      keep_(rate.ticks(keep_seconds)) {}
+
+void Upstrokes::update(const Trace& trace, int count) {
+  if (turned_over(trace, count)) {
+    size_ = 0;
+    next_ = greater<int64_t>(0, trace.oldest() + reach_);
+  }
+  forget_before(trace.now() - keep_);
+  strongest_ = strongest_ > kSilence ? kStrengthMemory * strongest_ : 0;
+
+  const int frames = static_cast<int>(trace.end() - reach_ - next_);
+  const float* slope = trace.at(Trace::kSlope, next_);
+  // The peaks are listed first, without a branch, since no processor can foresee where they are.
+  int16_t peaks[kTraceFrames / 2 + 1];
+  int found = 0;
+  for (int i = 0; i < frames; ++i) {
+    peaks[found] = static_cast<int16_t>(i);
+    const float here = polarity_ * slope[i];
+    found += static_cast<int>(here > polarity_ * slope[i - 1]) &
+             static_cast<int>(here >= polarity_ * slope[i + 1]);
+  }
+  for (int k = 0; k < found; ++k) measure(slope + peaks[k], next_ + peaks[k]);
+  next_ += greater(frames, 0);
+}
+
+bool Upstrokes::turned_over(const Trace& trace, int count) {
+  if (count == 0) return false;
+  const float* slope = trace.at(Trace::kSlope, trace.end() - count);
+  const float squares = dot(slope, slope, count) / real(count);
+  const float cubes = sum(count, [slope](int i) { return square(slope[i]) * slope[i]; });
+  if (!(squares > square(kFaintestSlope))) return false;
+
+  // A second of a slow pulse may hold no upstroke, so the powers are averaged over a few.
+  const float gain = seconds_seen_ == 0 || squares_ > kSkewRestart * squares ? 1 : kSkewGain;
+  follow(squares_, squares, gain);
+  follow(cubes_, cubes / real(count), gain);
+  seconds_seen_ = lesser(seconds_seen_ + 1, kPolaritySeconds);
+  const float skew = cubes_ / (squares_ * root(squares_));
+  follow(skew_, bounded(skew, -1.0F, 1.0F), 1 / real(seconds_seen_));
+
+  const float before = polarity_;
+  if (skew_ < -kUpsideDownSkew) polarity_ = -1;
+  if (skew_ > 0) polarity_ = 1;
+  return polarity_ != before;
+}
+
+// `slope` points at a peak.
+void Upstrokes::measure(const float* slope, int64_t frame) {
+  const auto at = [&](int i) { return polarity_ * slope[i]; };
+  const float peak = at(0);
+  float before = peak;
+  float after = peak;
+  for (int i = 1; i <= reach_; ++i) {
+    before = lesser(before, at(-i));
+    after = lesser(after, at(i));
+  }
+  const float stands_out = kRiseWeight * (peak - before) + (1 - kRiseWeight) * (peak - after);
+  const float strength = kSlopeWeight * peak + (1 - kSlopeWeight) * stands_out;
+  if (!(strength > kNegligibleUpstroke * strongest_)) return;
+  for (int i = 2; i <= apart_; ++i) {
+    if (at(-i) > peak || at(i) > peak) return;
+  }
+
+  const float bend = 2 * peak - at(-1) - at(1);
+  const float offset = vertex(at(-1), peak, at(1));
+  if (size_ == kMostUpstrokes) forget_before(items_[0].at + 1);
+  items_[size_++] = {frame * kTicksInFrame + static_cast<int>(offset * kTicksInFrame), strength,
+                     root(strength / (bend + kTiny)) / rate_.hertz()};
+  strongest_ = greater(strongest_, strength);
+}
+
+void Upstrokes::forget_before(Moment moment) {
+  int old = 0;
+  while (old < size_ && items_[old].at < moment) ++old;
+  size_ -= old;
+  for (int i = 0; i < size_; ++i) items_[i] = items_[i + old];
+}
+
+}  // namespace pulseox::core

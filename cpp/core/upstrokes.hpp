@@ -1,0 +1,63 @@
+#pragma once
+
+#include "trace.hpp"
+
+namespace pulseox::core {
+
+// A moment at which the signal rises more steeply than just before and after. It may be a beat, a
+// dicrotic wave or noise.
+struct Upstroke {
+  Moment at;
+  float strength;  // in the unit of the trace's slope
+  float width;     // seconds; how gradual the rise is
+};
+
+// Finds the upstrokes in the trace, and keeps those of the last seconds, oldest first.
+//
+// An upstroke is a peak of the slope. It need not be a rise at all: a weak beat on the downslope of
+// a strong one only slows the fall. So its strength counts how far it stands above the slope
+// around.
+//
+// Some front ends give the signal upside down. A pulse rises faster than it falls, so that shows in
+// the skew of the slope, and the search is then turned over.
+class Upstrokes {
+ public:
+  Upstrokes() = default;
+  Upstrokes(const FrameRate& rate, float keep_seconds);
+
+  // Looks at the `count` newest frames.
+  void update(const Trace& trace, int count);
+
+  // The signal has started again, and may be another way up.
+  void doubt_polarity() { seconds_seen_ = 0; }
+
+  int size() const { return size_; }
+  const Upstroke& operator[](int i) const { return items_[i]; }
+
+  // 1, or -1 if the signal is upside down.
+  float polarity() const { return polarity_; }
+
+  // Upstrokes after this moment have not been looked for yet.
+  Moment horizon() const { return next_ * kTicksInFrame; }
+
+ private:
+  bool turned_over(const Trace& trace, int count);
+  void measure(const float* slope, int64_t frame);
+  void forget_before(Moment moment);
+
+  FrameRate rate_;
+  Upstroke items_[kMostUpstrokes] = {};
+  int size_ = 0;
+  int reach_ = 1;  // frames on each side that an upstroke is compared with
+  int apart_ = 1;  // and within which it must be the steepest
+  Moment keep_ = 0;
+  int64_t next_ = 0;
+  float strongest_ = 0;  // of late
+  float polarity_ = 1;
+  float squares_ = 0;  // running means of the slope's powers
+  float cubes_ = 0;
+  float skew_ = 0;
+  int seconds_seen_ = 0;
+};
+
+}  // namespace pulseox::core
