@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from pulseox import calibration
+from pulseox.calibration._accuracy import statistics
 from pulseox.calibration._accuracy.statistics import repeated_sd, signed_rank
 
 
@@ -26,8 +27,7 @@ def test_accuracy_by_hand():
     # Mean squares: 4/3 within and 10.8 between; the divisor is (25 - 13) / 5.
     reach = 1.96 * math.sqrt(4 / 3 + (10.8 - 4 / 3) / 2.4)
     assert found.limits_of_agreement == pytest.approx((0.2 - reach, 0.2 + reach))
-    # A quarter of all draws are B twice, and a quarter A twice.
-    assert found.arms_interval == pytest.approx((math.sqrt(5 / 3), math.sqrt(5)))
+    assert found.arms_interval[0] < found.arms < found.arms_interval[1]
 
 
 def test_a_reading_a_little_over_100_is_an_error_and_no_code():
@@ -56,22 +56,77 @@ def test_the_repeated_measures_sd_agrees_with_scipys_anova(seed):
     assert repeated_sd(errors, subject) ** 2 == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_interval_agrees_with_scipys_bootstrap_of_subjects(seed):
-    errors, subject = clustered(seed, 20)
+def test_many_subjects_give_the_interval_of_scipys_bootstrap():
+    errors, subject = clustered(0, 400)
     expected = stats.bootstrap(
         (np.bincount(subject, errors**2), np.bincount(subject)),
         lambda squares, counts, axis: np.sqrt(squares.sum(axis) / counts.sum(axis)),
         paired=True,
-        method="percentile",
+        n_resamples=2000,
         random_state=np.random.default_rng(1),
     ).confidence_interval
     found = calibration.accuracy(85 + errors, np.full(errors.size, 85), subject)
-    assert found.arms_interval == pytest.approx(tuple(expected), rel=0.025)
-    backwards = calibration.accuracy(
-        85 + errors[::-1], np.full(errors.size, 85), subject[::-1] * -1
+    assert found.arms_interval == pytest.approx(tuple(expected), rel=0.015)
+
+
+@pytest.mark.parametrize("subjects", [2, 5, 20])
+def test_the_order_of_the_rows_changes_no_interval(subjects):
+    errors, subject = clustered(0, subjects)
+    level = np.full(errors.size, 85)
+    forwards = calibration.accuracy(85 + errors, level, subject)
+    backwards = calibration.accuracy(85 + errors[::-1], level, subject[::-1] * -1)
+    assert backwards.arms_interval == pytest.approx(forwards.arms_interval)
+
+
+@pytest.mark.parametrize("error", [0, 2])
+@pytest.mark.parametrize("subject", [range(12), [0, 1] * 6])
+def test_equal_errors_have_no_spread(error, subject):
+    found = calibration.accuracy([90 + error] * 12, [90] * 12, subject)
+    assert found.arms_interval == pytest.approx((error, error), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("subjects", "bias", "between", "within", "most_pairs"),
+    [
+        (10, 0, 1.5, 1, 25),
+        (10, 0, 2, 0.3, 25),
+        (10, 2, 1, 1, 25),
+        (10, 0, 0, 1.5, 25),
+        (10, 0.5, 1, 1.5, 200),
+        (30, 0, 1.5, 1, 25),
+    ],
+)
+def test_the_interval_of_arms_holds_for_few_subjects(
+    subjects, bias, between, within, most_pairs, monkeypatch
+):
+    monkeypatch.setattr(statistics, "_DRAWS", 1000)
+    rng, truth, ends = np.random.default_rng(0), math.hypot(bias, between, within), []
+    for seed in range(600):
+        subject = np.repeat(np.arange(subjects), rng.integers(15, most_pairs, subjects))
+        errors = rng.normal(bias, between, subjects)[subject] + rng.normal(0, within, subject.size)
+        ends.append(statistics.arms_interval(errors, subject, seed))
+    low, high = np.transpose(ends)
+    assert np.mean((low <= truth) & (truth <= high)) >= 0.93
+    assert np.mean(truth > high) <= 0.05
+    assert np.median(high) < 1.9 * truth
+
+
+def test_the_limits_of_agreement_hold_a_little_under_95_per_cent_of_new_errors():
+    rng, subject, held = np.random.default_rng(0), np.repeat(np.arange(10), 20), []
+    for _ in range(1000):
+        errors = rng.normal(0, 1.5, 10)[subject] + rng.normal(0, 1, 200)
+        held.append(errors.mean() + np.array([-1.96, 1.96]) * repeated_sd(errors, subject))
+    assert np.diff(stats.norm.cdf(held, scale=math.hypot(1.5, 1))).mean() == pytest.approx(
+        0.93, abs=0.01
     )
-    assert backwards.arms_interval == pytest.approx(found.arms_interval)
+
+
+def test_the_signed_rank_test_seldom_finds_a_difference_between_like_hands():
+    rng = np.random.default_rng(0)
+    errors = rng.normal(0, 1.5, (2000, 1, 10, 1)) + rng.normal(0, 1, (2000, 2, 10, 20))
+    arms = np.sqrt(np.mean(errors**2, axis=-1))
+    # The exact test's level is 4.9 %, and 2,000 studies measure it to within 1.
+    assert np.mean([signed_rank(left - right)[1] < 0.05 for left, right in arms]) < 0.06
 
 
 def test_the_signed_rank_test_by_hand():

@@ -25,8 +25,8 @@ def table(tmp_path):
 @pytest.mark.parametrize(
     ("command", "figure", "pictures", "parts"),
     [
-        ("calibrate", "rmse", 2 + 6, ["MAX32664 bytes", "beer_lambert", "Too few subjects"]),
-        ("accuracy", "arms", 1 + 6, ["By decade", "Wilcoxon", "January 2025", "NOT MET"]),
+        ("calibrate", "rmse", 3 + 6, ["MAX32664 bytes", "beer_lambert", "Too few subjects"]),
+        ("accuracy", "arms", 2 + 6, ["By decade", "Wilcoxon", "January 2025", "NOT MET"]),
     ],
 )
 def test_a_report_has_its_parts_and_keeps_names_as_text(

@@ -24,7 +24,7 @@ _FIELDS: dict[str, tuple[Any, str]] = {
 
 
 def encode(curve: Curve, study: Mapping[str, object] | None = None) -> bytes:
-    """The file's bytes. `study` says where the curve came from, for people; nothing reads it."""
+    """The file's bytes. `study` says where the curve came from."""
     if not isinstance(curve, Curve):
         raise TypeError(f"curve must be a pulseox.Curve, not {curve!r}")
     content = {"format": _FORMAT, "version": _VERSION}
@@ -75,6 +75,12 @@ def _decode(raw: bytes) -> Curve:
             found = f"not {content[name]!r:.40}" if name in content else "but is missing"
             raise ValueError(f'"{name}" must be {words}, {found}')
     return Curve(**{name: content[name] for name in _FIELDS})
+
+
+def study_of(path: StrPath) -> dict[str, Any]:
+    """What a file that `load` has read says of its study; nothing, if it does not say."""
+    study = json.loads(Path(path).read_bytes()).get("study")
+    return study if isinstance(study, dict) else {}
 
 
 def load(path: StrPath) -> Curve:

@@ -82,8 +82,12 @@ def write_page(
     tiles: Sequence[Tile],
     notes: Sequence[str],
     sections: Sequence[Section],
+    verdict: tuple[bool | None, str, str] | None = None,
 ) -> None:
-    """Writes the page. A section with no blocks is left out."""
+    """Writes the page. A section with no blocks is left out.
+
+    `verdict` opens it: whether all is well, if that is known; a headline; and the reason.
+    """
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("pulseox._report"),
         autoescape=True,
@@ -97,6 +101,7 @@ def write_page(
         kind=kind,
         title=title,
         lead=lead,
+        verdict=verdict,
         tiles=tiles,
         notes=notes,
         sections=[section for section in sections if section[1]],

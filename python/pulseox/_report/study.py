@@ -9,12 +9,12 @@ import numpy as np
 
 from pulseox._report import look, study_tables
 from pulseox._report.page import Facts, Tile, write_page
-from pulseox._report.study_plots import agreement_picture, course_pictures, curve_picture
+from pulseox._report.study_plots import agreement_pictures, course_pictures, curve_picture
 from pulseox._report.tables import counted, figure
 from pulseox._util.files import StrPath
 from pulseox.calibration._accuracy.assessment import Assessment
 from pulseox.calibration._accuracy.figures import agreement
-from pulseox.calibration._accuracy.limits import CAVEAT, Check
+from pulseox.calibration._accuracy.limits import CAVEAT, Check, Verdict
 from pulseox.calibration._fitting.procedure import Calibration
 from pulseox.calibration._sessions import LOGGED
 
@@ -52,7 +52,7 @@ def write_calibration(
     with look.house_style():
         scatter = curve_picture(result)
         found = agreement(measured, pairs.reference, pairs.subject)
-        errors = agreement_picture(pairs, measured, found, caption)
+        errors = agreement_pictures(pairs, measured, found, caption)
         courses = course_pictures(pairs, result.curve, "R through the curve, %", progress)
     source = "the device's own R" if result.method == LOGGED else f"R by the {result.method} method"
     write_page(
@@ -64,7 +64,7 @@ def write_calibration(
         notes=notes,
         sections=[
             ("The curve", [scatter, Facts(study_tables.curve_rows(result))]),
-            ("Agreement", [errors]),
+            ("Agreement", errors),
             ("Models and methods", study_tables.rival_tables(result)),
             ("Groups", study_tables.group_tables(result)),
             ("Subjects", [study_tables.session_table(result)]),
@@ -75,22 +75,20 @@ def write_calibration(
 
 
 def _accuracy_tiles(result: Assessment) -> list[Tile]:
-    found = result.overall
-    tiles = []
-    for name, part in study_tables.headline_arms(result).items():
-        interval = f"95 %: {study_tables.span_text(part.arms_interval)}" * (part.subjects > 1)
-        tiles.append(Tile(name, figure(part.arms), "points", interval))
-    limits = f"limits {study_tables.span_text(found.limits_of_agreement, signed=True)}"
+    """The three figures behind the verdict, from the pairs that the limits speak of."""
+    *_, (name, found) = study_tables.headline_arms(result).items()
+    interval = f"95 % interval {study_tables.span_text(found.arms_interval)}" * (found.subjects > 1)
+    limits = f"limits of agreement {study_tables.span_text(found.limits_of_agreement, signed=True)}"
     return [
-        *tiles,
+        Tile(name, figure(found.arms), "points", interval),
         Tile("Bias", figure(found.bias, signed=True), "points", limits * (found.pairs > 1)),
-        Tile("No reading", figure(100 * found.no_reading, 1), "%", "of the time"),
-        Tile("Subjects", f"{found.subjects:,}", "", counted(found.pairs, "pair")),
+        Tile("Pairs", f"{found.pairs:,}", "", f"from {counted(found.subjects, 'subject')}"),
     ]
 
 
 def write_accuracy(
     result: Assessment,
+    verdict: Verdict,
     limits: dict[str, list[Check]],
     path: StrPath,
     *,
@@ -102,14 +100,14 @@ def write_accuracy(
     """Writes one self-contained page. `inputs` says what was read, and how."""
     pairs = result.pairs
     with look.house_style():
-        errors = agreement_picture(
+        errors = agreement_pictures(
             pairs, pairs.values, result.overall, "No pair is dropped; equal ones overlap."
         )
         courses = course_pictures(pairs, np.asarray, "reading, %", progress)
     levels = pairs.reference[pairs.known]
     caption = (
-        "Arms is the root mean square of reading less reference. Its interval comes from drawing "
-        "whole subjects with replacement. A decade includes its lower end."
+        "Arms is the root mean square of reading less reference. Its interval takes subjects, not "
+        "pairs, as independent. A decade includes its lower end."
     )
     decades = replace(study_tables.accuracy_table("Reference, %", result.levels), caption=caption)
     checks = [study_tables.limit_table(name, found) for name, found in limits.items()]
@@ -118,11 +116,12 @@ def write_accuracy(
         kind="Accuracy report",
         title=title,
         lead=f"SpO₂ readings against a reference that runs from {levels.min():.0f} to "
-        f"{levels.max():.0f} %.",
+        f"{levels.max():.0f} %. Pairing: {dict(inputs)['Pairing']}.",
+        verdict=(verdict.met, verdict.headline, verdict.reason),
         tiles=_accuracy_tiles(result),
         notes=notes,
         sections=[
-            ("Agreement", [errors]),
+            ("Agreement", [*errors, Facts(study_tables.accuracy_rows(result))]),
             ("By decade", [decades]),
             ("Groups", study_tables.accuracy_group_tables(result)),
             ("Limits", [f"Pairs with a reference of 70 % or more count here. {CAVEAT}", *checks]),

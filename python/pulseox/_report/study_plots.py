@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -59,17 +60,36 @@ def curve_picture(result: Calibration) -> Picture:
     return Picture(look.embed(sheet), "R against reference SpO2, by subject", caption, key=key)
 
 
-def agreement_picture(pairs: Pairs, measured: Floats, found: Accuracy, caption: str) -> Picture:
-    """The Bland-Altman plot."""
-    sheet = look.new_figure(3.6)
+def _identity_picture(pairs: Pairs, measured: Floats) -> Picture:
+    sheet = look.new_figure(4.2, look.WIDTH / 2)
+    ax = sheet.add_subplot()
+    look.dress(ax, "Reading, %", x="Reference, %", ticks=8)
+    known = ~np.isnan(measured)
+    key = _by_subject(ax, pairs, pairs.reference, measured, known)
+    limits = look.span_at_least(np.r_[measured[known], pairs.reference[known]], 10)
+    ax.plot(limits, limits, color=look.INK, linewidth=0.9)
+    ax.set(xlim=limits, ylim=limits)
+    caption = "On the line of identity, the reading equals the reference."
+    return Picture(look.embed(sheet), "Reading against reference", caption, key=key)
+
+
+def agreement_pictures(pairs: Pairs, measured: Floats, found: Accuracy, about: str) -> list[Block]:
+    """Reading against reference, and the Bland-Altman plot, under one key of the subjects."""
+    identity = _identity_picture(pairs, measured)
+    pictures = [replace(identity, key=()), _bland_altman(pairs, measured, found)]
+    return [about, Gallery(pictures, identity.key)]
+
+
+def _bland_altman(pairs: Pairs, measured: Floats, found: Accuracy) -> Picture:
+    sheet = look.new_figure(4.2, look.WIDTH / 2)
     ax = sheet.add_subplot()
     look.dress(ax, "Reading less reference, points", x="Mean of reading and reference, %", ticks=8)
     error = measured - pairs.reference
-    key = _by_subject(ax, pairs, (measured + pairs.reference) / 2, error, ~np.isnan(error))
+    _by_subject(ax, pairs, (measured + pairs.reference) / 2, error, ~np.isnan(error))
     low, high = found.limits_of_agreement
     bottom, top = look.span_at_least(np.r_[error, low, high, 0], 2)
     ax.set_ylim(bottom, top)
-    lines = (low, "lower limit", -1), (found.bias, "bias", 0), (high, "upper limit", 1)
+    lines = (low, "limit", -1), (found.bias, "bias", 0), (high, "limit", 1)
     for level, name, side in lines:
         if not np.isnan(level):
             ax.axhline(level, color=look.INK, linewidth=0.9, linestyle="--" if side else "-")
@@ -78,21 +98,27 @@ def agreement_picture(pairs: Pairs, measured: Floats, found: Accuracy, caption: 
             words = f"  {figure(level, signed=True).replace('-', '−')} {name}"
             place = ax.get_yaxis_transform()
             ax.text(1, found.bias + side * apart, words, transform=place, va="center", c=look.INK)
-    caption += " The limits of agreement are the bias ± 1.96 SD, allowing for repeated measures."
-    return Picture(look.embed(sheet), "Bland-Altman plot", caption, key=key)
+    caption = "The limits of agreement are the bias ± 1.96 SD, allowing for repeated measures."
+    return Picture(look.embed(sheet), "Bland-Altman plot", caption)
 
 
-def _course(session: Session, measured: Floats, limits: tuple[float, float]) -> Picture:
+def _course(
+    session: Session, read: Callable[[Floats], Floats], limits: tuple[float, float]
+) -> Picture:
     assert session.time is not None
     sheet = look.new_figure(1.55, look.WIDTH / 2)
     # Fixed margins line the pictures up, and are far quicker than fitting them.
     sheet.set_layout_engine("none")
     ax = sheet.add_axes((0.065, 0.15, 0.905, 0.82))
     look.dress(ax)
-    time = session.time - session.time[0]
-    look.shade(ax, look.stretches(time, session.plateau), _PLATEAU, 0.7)
-    look.trace(ax, time, session.reference, look.INK, 0.8)
-    look.trace(ax, time, measured, _READING, 0.9)
+    time, values = session.trace or (session.time, session.values)
+    time, reference_time = time - time[0], session.time - time[0]
+    look.trace(ax, time, read(values), _READING, 0.9)
+    if session.trace:
+        ax.plot(reference_time, session.reference, "o", color=look.INK, markersize=3)
+    else:
+        look.shade(ax, look.stretches(time, session.plateau), _PLATEAU, 0.7)
+        look.trace(ax, time, session.reference, look.INK, 0.8)
     look.time_axis(ax, 0, max(time[-1], 1), ticks=5)
     ax.set_ylim(limits)
     facts = [f"{name}: {value}" for name, value in session.groups.items() if value]
@@ -114,6 +140,9 @@ def course_pictures(
     pictures = []
     for done, session in enumerate(timed):
         progress(done / len(timed))
-        pictures.append(_course(session, read(session.values), (low - 2, high)))
-    key = ("━", look.INK, "reference, %"), ("━", _READING, name), ("█", _PLATEAU, "plateau")
+        pictures.append(_course(session, read, (low - 2, high)))
+    logs = [session for session in timed if not session.trace]
+    key = [("━", _READING, name)]
+    key += [("━", look.INK, "reference, %"), ("█", _PLATEAU, "plateau")] * bool(logs)
+    key += [("●", look.INK, "reference sample, %")] * (len(logs) < len(timed))
     return [Gallery(pictures, key)] if pictures else []

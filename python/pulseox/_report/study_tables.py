@@ -135,7 +135,7 @@ def accuracy_rows(result: Assessment) -> list[tuple[str, str]]:
         *rows,
         ("Bias", figure(overall.bias, signed=True)),
         ("Limits of agreement", span_text(overall.limits_of_agreement, signed=True)),
-        ("No reading", f"{100 * overall.no_reading:.1f} % of the time"),
+        ("No reading", f"{100 * overall.no_reading:.1f} % of the reference's values"),
         ("Subjects", f"{overall.subjects:,}"),
         ("Pairs", f"{overall.pairs:,}"),
     ]

@@ -32,6 +32,9 @@ class Session:
     used: Mask  # the rows that count
     lag: float = math.nan
     correlation: float = math.nan
+    # Where each row is a sample of a sparse reference: the device's times and values throughout.
+    trace: tuple[Floats, Floats] | None = None
+    fingerprint: str = ""  # of its raw light, by which a curve knows what it was fitted to
 
 
 def natural_order(text: str) -> list[tuple[int, str]]:

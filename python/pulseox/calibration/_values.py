@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -74,6 +76,18 @@ def ratios(name: str, values: ArrayLike) -> Floats:
     return ratio
 
 
+def visible(name: str) -> str:
+    """A name as it looks: without invisible marks, and with one plain space for any run of them."""
+    shown = (c for c in unicodedata.normalize("NFC", name) if unicodedata.category(c) != "Cf")
+    return " ".join("".join(shown).split())
+
+
+def likeness(name: str) -> str:
+    """What is left of a name without case, punctuation and leading zeros: "S-01" is like "s1"."""
+    parts = re.findall(r"\d+|[^\W\d_]+", unicodedata.normalize("NFKC", name).casefold())
+    return " ".join(part.lstrip("0") or "0" for part in parts) or name
+
+
 def subject_codes(subject: ArrayLike) -> tuple[list[Any], Indices]:
     """The distinct subjects in order of appearance, and each row's place among them."""
     labels = np.asarray(bounded("subject", subject), dtype=object)
@@ -84,4 +98,10 @@ def subject_codes(subject: ArrayLike) -> tuple[list[Any], Indices]:
     for label in places:
         if label is None or label != label:
             raise ValueError(f"subject is {label} at index {np.argmax(codes == places[label])}")
-    return list(places), codes
+    # Names that only differ in spaces or invisible marks are one subject's, as first spelled.
+    looks = [visible(label) if isinstance(label, str) else label for label in places]
+    names: dict[Any, Any] = {}
+    for look, label in zip(looks, places, strict=True):
+        names.setdefault(look, label)
+    order = {look: at for at, look in enumerate(names)}
+    return list(names.values()), np.array([order[look] for look in looks], np.intp)[codes]

@@ -18,7 +18,7 @@ from pulseox.calibration._values import Mask, Tell
 JUDGED = "70-100"
 SKIN_RANGES = ("70-85", "over 85")
 
-_FEWEST_TO_RESAMPLE = 10
+_FEWEST_SUBJECTS = 10
 _MOST_COMPARED = 10  # values of one column; every two of them make a test
 
 
@@ -109,8 +109,8 @@ def assess(sessions: Sequence[Session], tell: Tell) -> Assessment:
             f"There is one subject only ({only.subject}, in {only.source}), so Arms has no "
             "confidence interval, and these figures may not hold for anyone else."
         )
-    elif overall.subjects < _FEWEST_TO_RESAMPLE:
-        tell(f"With only {overall.subjects} subjects, the interval of Arms is likely too narrow.")
+    elif overall.subjects < _FEWEST_SUBJECTS:
+        tell(f"With only {overall.subjects} subjects, the interval of Arms is only rough.")
     levels = [(name, (level >= low) & (level < high)) for name, low, high in DECADES]
     levels.append((JUDGED, level >= 70))
     if pairs.plateau.any() and not pairs.plateau.all():

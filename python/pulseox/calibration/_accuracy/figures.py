@@ -28,7 +28,7 @@ class Accuracy:
 
     Attributes:
         arms: The root mean square of the errors.
-        arms_interval: Its 95 % confidence interval, bootstrapped by subject. NaN for one subject.
+        arms_interval: Its 95 % confidence interval, with subjects as the unit. NaN for one.
         bias: The mean error.
         limits_of_agreement: The bias ± 1.96 SD, by Bland and Altman's method for repeated measures.
         pairs: The number of rows with both values.

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pulseox.calibration._accuracy.assessment import JUDGED, SKIN_RANGES, Assessment, widest_gap
 from pulseox.calibration._sessions import SKIN, SKIN_BANDS, coverage
 
+USUAL_PROFILE = "fda-2013"  # for the verdict, unless another is required
 SENSORS = ("transmissive", "reflective", "ear")
 CAVEAT = (
     "The FDA figures are second-hand: read the documents before you rely on them. They are written "
@@ -122,3 +123,31 @@ def check_limits(assessment: Assessment, sensor: str) -> dict[str, list[Check]]:
     """Each profile's checks, by its name."""
     evidence = _Evidence(assessment, sensor)
     return {name: profile.checks(evidence) for name, profile in PROFILES.items()}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What one profile's checks come to. `met` is None unless Arms fails or all is met."""
+
+    met: bool | None
+    headline: str
+    reason: str
+
+
+def verdict(profile: str, checks: Sequence[Check]) -> Verdict:
+    """The first check of a profile is its limit on Arms."""
+    title, (arms, *rest) = PROFILES[profile].title, checks
+    found = f"{arms.limit}: {arms.found}, {'met' if arms.met else 'not met'}."
+    if arms.met is None:
+        found = f"{arms.limit}: not known ({arms.found})."
+    lacking = [f"{check.limit} ({check.found})" for check in rest if not check.met]
+    reason = found + f" Not met or not known: {'; '.join(lacking)}." * bool(lacking)
+    if arms.met is None:
+        met, headline = None, "This study cannot say whether Arms is within its limit"
+    elif not arms.met:
+        met, headline = False, "The readings do not meet the limit on Arms"
+    elif lacking:
+        met, headline = None, "Arms is within its limit, but the study falls short of others"
+    else:
+        met, headline = True, "The data meets every limit"
+    return Verdict(met, f"{headline} ({title})", reason)

@@ -79,6 +79,9 @@ def _hub_bytes(curve: Curve, tell: Tell) -> str | None:
 def _advice(result: Calibration) -> Iterator[str]:
     pairs = result.pairs
     ratio, reference = pairs.values[pairs.known], pairs.reference[pairs.known]
+    for at, session in enumerate(pairs.sessions):
+        if not pairs.known[pairs.session == at].any():
+            yield f"subject {session.subject}, {session.source}: no R stands beside a reference."
     if ratio.size < _FEWEST_PAIRS:
         yield f"Too few pairs: there are {ratio.size}, and AN6845 asks for {_FEWEST_PAIRS} or more."
     if pairs.subjects() == 1:

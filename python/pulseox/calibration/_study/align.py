@@ -11,8 +11,17 @@ import numpy as np
 from pulseox._util.arguments import Floats, whole, within
 from pulseox._util.messages import say
 from pulseox.calibration._fitting.fit import SWAPPED, is_constant
+from pulseox.calibration._study import samples
 from pulseox.calibration._study.plateaus import SHORTEST, plateaus, smooth
-from pulseox.calibration._values import Mask, column, percentages, ratios, same_length, warn_caller
+from pulseox.calibration._values import (
+    Indices,
+    Mask,
+    column,
+    percentages,
+    ratios,
+    same_length,
+    warn_caller,
+)
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -20,6 +29,7 @@ if TYPE_CHECKING:
 MAX_LAG = 120.0
 LONGEST_PLATEAU = 600
 DAY = 86400
+ENOUGH_RANGE = 5  # points of SpO2, over which a device must be seen to move
 
 LATEST = 1e15  # s; a time beyond it is damage
 _LONGEST_LOG = 7 * DAY
@@ -31,6 +41,9 @@ _CLEARLY_BETTER = 1.25
 @dataclass(frozen=True, eq=False)
 class Alignment:
     """What `align` returns. Each array has one row a second, for as long as both logs run.
+
+    If the reference's values are 15 s or more apart, as blood samples are, each is one row instead,
+    beside the mean R of the 10 s before it, and `plateau` is True throughout.
 
     Attributes:
         lag: Seconds by which the reference trails R, clock error and delay together.
@@ -55,6 +68,7 @@ class Log(NamedTuple):
     name: str
     start: int
     values: Floats
+    samples: tuple[Indices, Floats] | None = None  # if it is sparse: seconds from `start`; values
 
     def span(self) -> str:
         """Its first and last times, for a message."""
@@ -93,7 +107,10 @@ def each_second(name: str, time: Floats, values: Floats) -> Log:
         before = np.searchsorted(seconds, grid, "right") - 1
         in_gap = np.r_[steps > 1.5 * np.median(steps) + 0.5, False][before]
         even[in_gap & (grid != seconds[before])] = np.nan
-    return Log(name, int(grid[0]), even)
+    rows = (np.floor(time[known] + 0.5) - grid[0]).astype(np.intp)
+    order = np.argsort(rows, kind="stable")
+    sparse = (rows[order], values[known][order]) if samples.is_sparse(time[known]) else None
+    return Log(name, int(grid[0]), even, sparse)
 
 
 def _correlations(device: Floats, reference: Floats) -> tuple[Floats, Floats]:
@@ -149,19 +166,9 @@ def _find_lag(device: Log, reference: Log, low: float, high: float) -> tuple[int
     return int(lags[best]), float(r[best])
 
 
-def pair_logs(
-    device: Log, reference: Log, *, falls: bool, lag: float | None, max_lag: float, plateau: int
-) -> Alignment:
-    """The body of `align`. Unless `falls`, the device's values are SpO2, not R."""
-    for log in device, reference:
-        known = log.values[~np.isnan(log.values)]
-        if lag is None and is_constant(known):
-            raise ValueError(
-                f"{log.name} is constant, at {known[0]:g}; check the sensor and the column"
-            )
-    low, high = (-max_lag, max_lag) if lag is None else (round(lag), round(lag))
-    lag, r = _find_lag(device, reference, low, high)
-    if low < high and abs(r) < _WEAKEST:
+def _check_direction(device: Log, reference: Log, r: float, *, falls: bool, sure: bool) -> None:
+    """Unless `sure` of the lag, the logs must also correlate."""
+    if not sure and not abs(r) >= _WEAKEST:
         raise ValueError(
             f"{device.name} does not follow {reference.name}: at best, their correlation is "
             f"{r:+.2f}. Check that the logs are of one session, and the rate of each"
@@ -171,6 +178,65 @@ def pair_logs(
             f"{device.name} must {'fall' if falls else 'rise'} as {reference.name} rises, but "
             f"their correlation is {r:+.2f}; {SWAPPED}"
         )
+
+
+def _pair_samples(
+    device: Log, reference: Log, falls: bool, lag: float | None, max_lag: float, same_clock: bool
+) -> Alignment:
+    """As `pair_logs`, for a sparse reference: a row for each sample within the device's log."""
+    assert reference.samples is not None
+    rows, spo2 = reference.samples
+    rows = rows + reference.start - device.start
+    # A device's log that is sparse too has no readings between its own to average.
+    means = samples.recent_means(device.values, 1 if device.samples else samples.WINDOW)
+    searched = lag is None
+    if lag is None:
+        if not same_clock and spo2.size < samples.FEWEST_FOR_A_LAG:
+            raise ValueError(
+                f"the clocks differ in kind, and {spo2.size} samples of {reference.name} are too "
+                "few to align; put both logs on one clock, or give the lag"
+            )
+        lag = samples.best_lag(means, rows, spo2, max_lag, trusted=same_clock)
+    rows = rows - round(lag)
+    inside = (rows >= 0) & (rows < means.size)
+    if not inside.any():
+        raise ValueError(
+            f"the clocks do not overlap: {device.name} runs from {device.span()} and "
+            f"{reference.name} from {reference.span()}. "
+            + say("If these are the right two logs, raise the largest lag ({max_lag})")
+        )
+    rows, spo2 = rows[inside], spo2[inside]
+    (r,), (count,) = samples.correlations(means, rows, spo2, np.zeros(1, np.intp))
+    if count < samples.FEWEST_FOR_A_LAG or np.ptp(spo2) < ENOUGH_RANGE:
+        r = math.nan
+    if not math.isnan(r) or (searched and lag):
+        _check_direction(device, reference, r, falls=falls, sure=not searched)
+    time = (device.start + rows).astype(np.float64)
+    return Alignment(float(round(lag)), float(r), time, means[rows], spo2, np.ones(rows.size, bool))
+
+
+def pair_logs(
+    device: Log,
+    reference: Log,
+    *,
+    falls: bool,
+    lag: float | None,
+    max_lag: float,
+    plateau: int,
+    same_clock: bool = True,
+) -> Alignment:
+    """The body of `align`. Unless `falls`, the device's values are SpO2, not R."""
+    if reference.samples:
+        return _pair_samples(device, reference, falls, lag, max_lag, same_clock)
+    for log in device, reference:
+        known = log.values[~np.isnan(log.values)]
+        if lag is None and is_constant(known):
+            raise ValueError(
+                f"{log.name} is constant, at {known[0]:g}; check the sensor and the column"
+            )
+    low, high = (-max_lag, max_lag) if lag is None else (round(lag), round(lag))
+    lag, r = _find_lag(device, reference, low, high)
+    _check_direction(device, reference, r, falls=falls, sure=low == high)
     shift = lag + device.start - reference.start
     rows = np.arange(max(0, -shift), min(device.values.size, reference.values.size - shift))
     steady = plateaus(reference.values, plateau)[rows + shift]
@@ -206,7 +272,7 @@ def align(
         plateau: Seconds for which the reference must hold still; 0 takes every second.
 
     Returns:
-        The lag, and the pairs for each second that both logs cover.
+        The lag, and the pairs for each second that both logs cover, or for each sparse sample.
 
     Raises:
         ValueError: Unless R falls as the reference rises, and there is a plateau.

@@ -13,8 +13,8 @@ from pulseox._util.arguments import Floats
 from pulseox._util.messages import Option, say
 from pulseox.calibration._sessions import SKIN, SKIN_BANDS
 from pulseox.calibration._study.plateaus import SHORTEST
-from pulseox.calibration._values import percentages, ratios
-from pulseox.io._whole_table import read_table
+from pulseox.calibration._values import likeness, percentages, ratios, visible
+from pulseox.io._whole_table import WholeTable, read_table
 
 _GROUPS = ("finger", "hand", "site", "device", SKIN)
 _SKIN_WORDS = dict(
@@ -54,7 +54,8 @@ class Ledger:
     columns: dict[str, dict[str, None]] = field(default_factory=dict)
     missing: dict[str, list[int]] = field(default_factory=dict)
     doubts: dict[str, dict[str, None]] = field(default_factory=dict)
-    scope: dict[str, None] = field(default_factory=dict)  # which rows count
+    scope: dict[str, None] = field(default_factory=dict)  # how the pairs were made
+    subjects: dict[str, str] = field(default_factory=dict)  # the first name of each likeness
 
     def warn(self, where: str, *sentences: str) -> None:
         """Records doubts about one file or subject."""
@@ -90,7 +91,7 @@ class Ledger:
         gaps = [f"{role} {lost:,} of {n:,}" for role, (lost, n) in self.missing.items() if lost]
         return [
             ("Columns", "; ".join(used)),
-            ("Rows used", "; ".join(self.scope)),
+            ("Pairing", "; ".join(self.scope)),
             ("Missing values", "; ".join(gaps) or "none"),
         ]
 
@@ -110,9 +111,9 @@ class Sheet:
     """A table whose columns are found by their role."""
 
     def __init__(
-        self, path: Path, choices: Choices, ledger: Ledger, tab: str | None = None
+        self, path: Path, choices: Choices, ledger: Ledger, table: WholeTable | None = None
     ) -> None:
-        self.table = read_table(path, decimal=choices.decimal, sheet=tab)
+        self.table = table or read_table(path, decimal=choices.decimal)
         self.path, self._choices, self._ledger = path, choices, ledger
         ledger.files.append(path)
 
@@ -145,6 +146,28 @@ class Sheet:
             )
         return found
 
+    def _labels(self, column: int) -> list[str]:
+        cells = self.table.text(column)
+        labels = {cell: visible(cell) for cell in set(cells)}
+        return [labels[cell] for cell in cells]
+
+    def subjects(self, column: int) -> list[str]:
+        """Each row's subject. It says where it joins two spellings, and where it does not."""
+        cells, ledger, where = self.table.text(column), self._ledger, str(self.path)
+        names = {cell: visible(cell) for cell in dict.fromkeys(cells)}
+        for cell, name in names.items():
+            if name and name != cell:
+                ledger.warn(
+                    where, f"the subject {cell!r} has odd spacing, and was read as {name!r}."
+                )
+            if (first := ledger.subjects.setdefault(likeness(name), name)) != name:
+                ledger.warn(
+                    where,
+                    f"the subjects {first!r} and {name!r} look alike, and count as two. If they "
+                    "are one person, spell them the same.",
+                )
+        return [names[cell] for cell in cells]
+
     def groups(self) -> dict[str, list[str]]:
         """The cells of each column that puts rows into groups."""
         choices = self._choices
@@ -153,7 +176,7 @@ class Sheet:
         for given in choices.by:
             if (at := self.table.find(given)) not in found.values():
                 found[self.table.names[at]] = at
-        groups = {name: self.table.text(at) for name, at in found.items() if at is not None}
+        groups = {name: self._labels(at) for name, at in found.items() if at is not None}
         for name, cells in groups.items():
             # "Index" and "index" are one finger.
             spelling = {cell.casefold(): cell for cell in reversed(cells)}

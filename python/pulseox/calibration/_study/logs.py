@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -20,11 +21,13 @@ from pulseox.calibration._sessions import LOGGED, Session
 from pulseox.calibration._study.align import DAY, MAX_LAG, Log, each_second, pair_logs
 from pulseox.calibration._study.columns import Choices, Ledger, Sheet
 from pulseox.calibration._study.pair_tables import VALUE_OPTIONS
+from pulseox.calibration._study.samples import WINDOW
 from pulseox.curves import GENERIC, Curve
 from pulseox.fixed._oximeter import TARGETS
 from pulseox.fixed._recordings import analyze_light
 from pulseox.io._read import load
 from pulseox.io._request import Request
+from pulseox.io._table import counted
 
 _LEAST_DC = {"finger": 150_000, "wrist": 300_000}  # counts, from AN6845
 _ELAPSED = 60  # a clock that starts under this many seconds counts from its own start
@@ -102,6 +105,12 @@ def _dc_advice(light: Recording, entry: Entry, least: float | None) -> list[str]
     return [advice] if min(red, ir) < least else []
 
 
+def _fingerprint(light: Recording) -> str:
+    """The same for the same samples, in whatever file."""
+    assert light.ir is not None
+    return hashlib.sha256(light.ir[~np.isnan(light.ir)].astype("<f8").tobytes()).hexdigest()[:16]
+
+
 def _measure(light: Recording, method: str, curve: Curve | None, tell: Callable[..., None]) -> Log:
     assert light.red is not None and light.ir is not None
     if method in TARGETS:
@@ -127,7 +136,8 @@ def _pair(entry: Entry, device: Log, reference: Log, falls: bool, choices: Choic
     elapsed = min(starts) < _ELAPSED
     same_day = reference.start - DAY * round((reference.start - device.start) / DAY)
     overlap = -reference.values.size < same_day - device.start < device.values.size
-    if elapsed and max(starts) > 3600:
+    unrelated = elapsed and max(starts) > 3600
+    if unrelated:
         # One counts from its start and the other is a wall clock, so go by their starts.
         reference = reference._replace(start=device.start)
     elif min(starts) < DAY and (overlap or choices.max_lag):
@@ -135,13 +145,47 @@ def _pair(entry: Entry, device: Log, reference: Log, falls: bool, choices: Choic
         reference = reference._replace(start=same_day)
     reach = choices.max_lag or (math.inf if elapsed else MAX_LAG)
     found = pair_logs(
-        device, reference, falls=falls, lag=entry.lag, max_lag=reach, plateau=choices.plateau
+        device,
+        reference,
+        falls=falls,
+        lag=entry.lag,
+        max_lag=reach,
+        plateau=choices.plateau,
+        same_clock=not unrelated,
     )
     if falls and np.isnan(found.ratio[found.plateau]).all():
-        raise ValueError("R is missing throughout the plateaus")
+        where = "at every sample" if reference.samples else "throughout the plateaus"
+        raise ValueError(f"R is missing {where}")
     columns = found.time, found.ratio, found.spo2, found.plateau, found.plateau
     source = str(entry.recording)
-    return Session(entry.subject, source, entry.groups, *columns, found.lag, found.correlation)
+    time = device.start + np.arange(device.values.size, dtype=np.float64)
+    trace = (time, device.values) if reference.samples else None
+    return Session(
+        entry.subject, source, entry.groups, *columns, found.lag, found.correlation, trace
+    )
+
+
+def _tell_pairing(
+    session: Session, reference: Log, entry: Entry, choices: Choices, ledger: Ledger
+) -> None:
+    where = f"subject {entry.subject}, {entry.reference}"
+    if not reference.samples:
+        steady = (
+            f"on plateaus of {choices.plateau} s or more" if choices.plateau > 1 else "throughout"
+        )
+        ledger.scope[f"one a second {steady}, once aligned"] = None
+        return
+    ledger.scope[
+        f"one pair for each reference sample, with the mean of the {WINDOW} s before it"
+    ] = None
+    if outside := reference.samples[0].size - session.reference.size:
+        ledger.warn(where, f"left out {counted(outside, 'sample')} outside the device's log.")
+    if session.lag and entry.lag is None:
+        ledger.warn(
+            where,
+            f"the samples fit the readings best at a lag of {session.lag:,.0f} s, which was used. "
+            "Check the clocks; a column named lag in the list settles it.",
+        )
 
 
 def _raw_light(entry: Entry, choices: Choices) -> Recording | str:
@@ -162,8 +206,6 @@ def read_session(
 ) -> dict[str, Session]:
     """The session as each method measures it, the first method first; or as it was logged."""
     role, where = purpose.role, f"subject {entry.subject}, {entry.recording}"
-    steady = f"on plateaus of {choices.plateau} s or more" if choices.plateau > 1 else "throughout"
-    ledger.scope[f"one a second {steady}, once aligned"] = None
     light = "" if choices.values else _raw_light(entry, choices)
     if isinstance(light, str):
         sheet = Sheet(entry.recording, choices, ledger)
@@ -182,10 +224,12 @@ def read_session(
         ledger.use(role, f"red and infrared at {light.fs:.3g} Hz")
         ledger.warn(where, *light.warnings)
         reference, sessions = _reference_log(entry, choices, ledger, []), {}
+        fingerprint = _fingerprint(light)
         for method in purpose.methods:
             try:
                 device = _measure(light, method, purpose.curve, partial(ledger.warn, where))
-                sessions[method] = _pair(entry, device, reference, role == "R", choices)
+                paired = _pair(entry, device, reference, role == "R", choices)
+                sessions[method] = replace(paired, fingerprint=fingerprint)
             except ValueError as error:
                 if not sessions:
                     raise
@@ -193,7 +237,9 @@ def read_session(
                 ledger.warn(where, say("left out of the {} method's score, as {}.", method, cause))
         if role == "R":
             ledger.warn(where, *_dc_advice(light, entry, purpose.least_dc))
-    correlation = next(iter(sessions.values())).correlation
+    first = next(iter(sessions.values()))
+    _tell_pairing(first, reference, entry, choices, ledger)
+    correlation = first.correlation
     if abs(correlation) < _WEAK:
         ledger.warn(where, f"the correlation with the reference is weak, {correlation:+.2f}.")
     return sessions

@@ -11,14 +11,14 @@ from pulseox._util.arguments import Floats
 from pulseox._util.messages import message_of, say
 from pulseox.calibration._fitting.fit import SWAPPED, is_constant
 from pulseox.calibration._sessions import Session
-from pulseox.calibration._study.align import LATEST, MAX_LAG, each_second, pair_logs
+from pulseox.calibration._study.align import ENOUGH_RANGE, LATEST, MAX_LAG, each_second, pair_logs
 from pulseox.calibration._study.columns import Choices, Ledger, Sheet
 from pulseox.calibration._study.plateaus import plateaus
+from pulseox.calibration._study.samples import is_sparse
 from pulseox.calibration._values import Mask
 
 VALUE_OPTIONS = {"R": "ratio", "reading": "measured"}
 _NOTABLE_LAG = 5  # seconds
-_ENOUGH_RANGE = 5  # points of SpO2, over which R must be seen to move
 
 
 def _check(role: str, values: Floats, reference: Floats) -> None:
@@ -28,7 +28,7 @@ def _check(role: str, values: Floats, reference: Floats) -> None:
         if np.isnan(column).all():
             raise ValueError(f"{name} has no values: all are missing, or codes such as 0 or 127")
     known = ~np.isnan(values + reference)
-    if role != "R" or known.sum() < 3 or np.ptp(reference[known]) < _ENOUGH_RANGE:
+    if role != "R" or known.sum() < 3 or np.ptp(reference[known]) < ENOUGH_RANGE:
         return
     if is_constant(values[known]):
         raise ValueError(f"R is constant, at {values[known][0]:g}; check the sensor and the column")
@@ -45,12 +45,13 @@ def _course(time: Floats, reference: Floats, seconds: int) -> tuple[Floats | Non
         with suppress(ValueError):
             log = each_second("the reference", time, reference)
             second = np.floor(time + 0.5).astype(np.int64) - log.start
-            return time, plateaus(log.values, seconds)[second]
+            # What a sparse reference did between its samples is not known.
+            return time, plateaus(log.values, seconds)[second] & (log.samples is None)
     return None, np.zeros(time.size, bool)
 
 
 def _lag_advice(session: Session, falls: bool) -> list[str]:
-    if session.time is not None:
+    if session.time is not None and not is_sparse(session.time[~np.isnan(session.reference)]):
         with suppress(ValueError):
             logs = (each_second("", session.time, v) for v in (session.values, session.reference))
             found = pair_logs(*logs, falls=falls, lag=None, max_lag=MAX_LAG, plateau=0)
@@ -90,7 +91,7 @@ def table_sessions(
         raise ValueError("one column is named twice; the reference and the rest must all differ")
     reference = table.numbers(truth)
     who = sheet.find("subject", choices.subject, "subject")
-    subjects = [name] * reference.size if who is None else table.text(who)
+    subjects = [name] * reference.size if who is None else sheet.subjects(who)
     groups, time = sheet.groups(), _times(sheet, choices, reference.size)
     numbers = {table.names[at]: table.numbers(at) for at in columns}
 

@@ -11,6 +11,9 @@ from pulseox.calibration._sessions import LOGGED, Session
 from pulseox.calibration._study.columns import Choices, Ledger, Sheet
 from pulseox.calibration._study.logs import Entry, Purpose, read_session
 from pulseox.calibration._study.pair_tables import table_sessions
+from pulseox.calibration._study.session_list import read_list
+from pulseox.io._text.cells import to_number
+from pulseox.io._whole_table import read_table
 
 _LIST = "study.csv"
 _MOST_PROBLEMS = 10
@@ -20,8 +23,10 @@ def _numbers(sheet: Sheet, role: str, count: int) -> list[float | None]:
     at = sheet.find(role)
     if at is None:
         return [None] * count
-    values = sheet.table.numbers(at).tolist()
-    for value, cell in zip(values, sheet.table.text(at), strict=True):
+    cells = sheet.table.text(at)
+    # No rate or lag is written with a mark between its thousands, so a comma marks decimals.
+    values = [to_number(cell.replace(",", "."), ".") for cell in cells]
+    for value, cell in zip(values, cells, strict=True):
         if cell and not math.isfinite(value):
             raise ValueError(f"{role} must be a number or blank, not {cell!r}")
     return [None if math.isnan(value) else value for value in values]
@@ -37,7 +42,7 @@ def _entries(sheet: Sheet, choices: Choices, ledger: Ledger) -> Iterator[Entry]:
         path = sheet.path.parent / name
         return path if path.exists() else sheet.path.parent / name.replace("\\", "/")
 
-    subjects = sheet.table.text(sheet.need("subject", choices.subject, "subject"))
+    subjects = sheet.subjects(sheet.need("subject", choices.subject, "subject"))
     groups, references = sheet.groups(), cells("reference log")
     rates, lags = (_numbers(sheet, role, len(subjects)) for role in ("fs", "lag"))
     notes = cells("note")
@@ -98,7 +103,9 @@ def read_study(
     entries: list[Entry] = []
     found: list[Session | str] = []
     for path in paths:
-        sheet = Sheet(path, choices, ledger, choices.sheet)
+        table = read_list(path, purpose.role)
+        table = table or read_table(path, decimal=choices.decimal, sheet=choices.sheet)
+        sheet = Sheet(path, choices, ledger, table)
         try:
             if sheet.matches("recording") and not sheet.matches(purpose.role):
                 entries += _entries(sheet, choices, ledger)

@@ -1,19 +1,30 @@
 """Measure SpO2 readings against a reference: Arms, bias, agreement and published limits.
 
 Every row of a table of pairs counts. A list of sessions is first paired as for `calibrate`, and
-scored on its plateaus; raw light in it is read with --method and --curve.
+scored on its plateaus or its blood samples; raw light in it is read
+with --method and --curve.
 """
 
 from __future__ import annotations
 
 import argparse
+import os
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pulseox._util.files import check_target, replacing
-from pulseox.calibration._accuracy.limits import CAVEAT, PROFILES, SENSORS, Check, check_limits
+from pulseox.calibration._accuracy.limits import (
+    CAVEAT,
+    PROFILES,
+    SENSORS,
+    USUAL_PROFILE,
+    Check,
+    Verdict,
+    check_limits,
+    verdict,
+)
 from pulseox.cli.console import note, print_json, progress
 from pulseox.cli.engine_options import add_curve, add_method, curve_from
 from pulseox.cli.study_options import StudyOptions, Warnings, add_study, print_blocks, title_of
@@ -21,6 +32,7 @@ from pulseox.cli.study_options import StudyOptions, Warnings, add_study, print_b
 if TYPE_CHECKING:
     from pulseox.calibration._accuracy.assessment import Assessment
     from pulseox.calibration._sessions import Session
+    from pulseox.curves import Curve
 
 
 @dataclass(frozen=True)
@@ -43,7 +55,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="sets the limit on Arms (default: transmissive)",
     )
     parser.add_argument(
-        "--require", choices=PROFILES, help="exit with 1 unless the data meets all of these limits"
+        "--require",
+        choices=PROFILES,
+        help="exit with 1 unless the data meets all of these limits; the verdict is on them, "
+        f"or on {USUAL_PROFILE}",
     )
     add_method(parser)
     add_curve(parser, default=None)
@@ -68,13 +83,39 @@ def _check_readings(sessions: list[Session], warnings: Warnings) -> None:
         warnings.tell(f"{cause}.")
 
 
+def _flattery(options: Options, curve: Curve, sessions: list[Session]) -> list[str]:
+    """A warning, if the curve was fitted to these recordings."""
+    from pulseox._model.curve_file import study_of
+
+    if not options.curve or curve.generic or not os.path.isfile(options.curve):
+        return []
+    study = study_of(options.curve)
+    known = study.get("recordings")
+    if known and isinstance(known, list):
+        seen = sum(session.fingerprint in known for session in sessions)
+        how = f"was fitted to {seen} of these {len(sessions)} recordings"
+    else:
+        # The files of release 0.1.0, and fits to a logged R, have only their study's name and size.
+        same_size = study.get("subjects") == len({session.subject for session in sessions})
+        seen = same_size and curve.name.endswith(f" fit to {title_of(options.study)}")
+        how = "was fitted to a study of this name and size"
+    advice = (
+        "so the figures are flattered. Measure accuracy on subjects that the curve has not seen."
+    )
+    return [f"The curve {how}, {advice}"] if seen else []
+
+
 def _print_text(
-    result: Assessment, limits: dict[str, list[Check]], inputs: list[tuple[str, str]]
+    result: Assessment,
+    judged: Verdict,
+    limits: dict[str, list[Check]],
+    inputs: list[tuple[str, str]],
 ) -> None:
     from pulseox._report import study_tables
     from pulseox._report.summary_text import table
 
     print_blocks(
+        f"{judged.headline}.",
         table(study_tables.accuracy_rows(result) + inputs),
         study_tables.accuracy_table("Reference, %", result.levels),
         *(f"{one.caption}\n{one}".lstrip() for one in study_tables.accuracy_group_tables(result)),
@@ -83,7 +124,13 @@ def _print_text(
     )
 
 
-def _print_json(result: Assessment, limits: dict[str, list[Check]], warnings: Warnings) -> None:
+def _print_json(
+    result: Assessment,
+    judged: Verdict,
+    limits: dict[str, list[Check]],
+    pairing: str,
+    warnings: Warnings,
+) -> None:
     print_json(
         {
             **asdict(result.overall),
@@ -96,6 +143,8 @@ def _print_json(result: Assessment, limits: dict[str, list[Check]], warnings: Wa
             "skin_bias": result.skin_bias,
             "wilcoxon": [asdict(test) for test in result.comparisons],
             "limits": {name: [asdict(check) for check in found] for name, found in limits.items()},
+            "verdict": asdict(judged),
+            "pairing": pairing,
             "limits_note": CAVEAT,
             "warnings": warnings,
         }
@@ -128,8 +177,15 @@ def run(options: Options) -> int:
         raise ValueError("--curve is for raw light, and this study has SpO2 readings; leave it out")
     (sessions,) = study.values()
     _check_readings(sessions, warnings)
+    flattery = _flattery(options, curve, sessions)
+    warnings.tell(*flattery)
     result = assess(sessions, warnings.tell)
     limits = check_limits(result, options.sensor)
+    profile = options.require or USUAL_PROFILE
+    judged = verdict(profile, limits[profile])
+    if flattery:
+        headline = f"{judged.headline}, on data that the curve was fitted to"
+        judged = replace(judged, met=False if judged.met is False else None, headline=headline)
 
     if options.report:
         title = title_of(options.study)
@@ -138,12 +194,19 @@ def run(options: Options) -> int:
             progress("Drawing the report") as show,
         ):
             write_accuracy(
-                result, limits, draft, title=title, notes=warnings, inputs=inputs, progress=show
+                result,
+                judged,
+                limits,
+                draft,
+                title=title,
+                notes=warnings,
+                inputs=inputs,
+                progress=show,
             )
     if options.json:
-        _print_json(result, limits, warnings)
+        _print_json(result, judged, limits, dict(inputs)["Pairing"], warnings)
     else:
-        _print_text(result, limits, inputs)
+        _print_text(result, judged, limits, inputs)
     if options.report:
         note(f"Wrote {options.report}.")
     unmet = [check.limit for check in limits.get(options.require or "", []) if not check.met]

@@ -1,7 +1,8 @@
 """Fit an oximeter's curve to a study, and cross-validate it.
 
 For each session it resamples R and the reference to 1 Hz, finds the lag and the plateaus, drops
-outliers and fits, after Maxim's application note 6845. A table of pairs is fitted as it stands.
+outliers and fits, after Maxim's application note 6845. Sparse samples of a reference each make
+one pair, and a table of pairs is fitted as it stands.
 """
 
 from __future__ import annotations
@@ -90,6 +91,7 @@ def _print(
             "max32664": result.hub_bytes,
             "scores": [asdict(score) for score in result.scores],
             "sessions": sessions,
+            "pairing": dict(inputs)["Pairing"],
             "warnings": warnings,
         }
     )
@@ -134,7 +136,8 @@ def run(options: Options) -> int:
 
     if options.out:
         with replacing(options.out) as draft:
-            draft.write_bytes(encode(result.curve, _evidence(result)))
+            known = sorted({session.fingerprint for session in result.pairs.sessions} - {""})
+            draft.write_bytes(encode(result.curve, _evidence(result) | {"recordings": known}))
     if options.report:
         with replacing(options.report) as draft, progress("Drawing the report") as show:
             write_calibration(
