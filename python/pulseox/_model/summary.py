@@ -223,10 +223,8 @@ def summarize(
     desaturation_rule: str = RULES[0],
     lone_seconds: float = 1.0,
 ) -> Summary:
-    """The body of `Vitals.summary`, which gives its columns by name.
-
-    A lone reading has no neighbour to say how long it stands for, so `lone_seconds` does.
-    """
+    """The body of `Vitals.summary`, which gives its columns by name."""
+    # A lone reading has no neighbour to say how long it stands for, so `lone_seconds` does.
     threshold = check_options(threshold, desaturation_rule)
     time, status, rate = columns["time"], columns["status"], columns["pulse_rate"]
     step = _median(np.diff(time)) if time.size > 1 else lone_seconds

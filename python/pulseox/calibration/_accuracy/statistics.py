@@ -21,10 +21,8 @@ _MOST_EXACT = 200  # pairs; beyond, the normal curve is as good and far quicker
 
 
 def _mean_and_error(counts: Floats, sums: Floats) -> tuple[Floats, Floats]:
-    """The mean over all pairs, and its standard error with subjects as clusters (CR2).
-
-    The subjects lie along the last axis.
-    """
+    """The mean over all pairs, and its standard error with subjects as clusters (CR2)."""
+    # The subjects lie along the last axis.
     total = counts.sum(axis=-1, keepdims=True)
     mean = sums.sum(axis=-1, keepdims=True) / total
     variance = (np.square(sums - mean * counts) / (1 - counts / total)).sum(axis=-1)
@@ -37,11 +35,9 @@ def _freedom(mean: Floats | float, variance: Floats | float) -> float:
 
 
 def _by_components(counts: Floats, sums: Floats, squares: Floats, rng: Generator) -> Floats:
-    """The mean square's interval, as the sum of two scaled chi-squares.
-
-    One is for the subjects' own biases, and one for the scatter about them. A few subjects
-    seldom include the badly read one, so their biases are taken to vary at least as normal ones do.
-    """
+    """The mean square's interval, as the sum of two scaled chi-squares."""
+    # One is for the subjects' own biases, and one for the scatter about them. A few subjects
+    # seldom include the badly read one, so their biases are taken to vary at least as normal ones do.
     of_biases = sums**2 / counts
     between, between_error = _mean_and_error(counts, of_biases)
     within, within_error = _mean_and_error(counts, np.maximum(squares - of_biases, 0))

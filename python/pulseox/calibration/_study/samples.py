@@ -54,11 +54,9 @@ def correlations(
 
 
 def best_lag(means: Floats, rows: Indices, spo2: Floats, reach: float, *, trusted: bool) -> int:
-    """The seconds by which the samples' clock is ahead.
-
-    A few samples always fit some shift a little better, which would flatter the device. So
-    `trusted` clocks stand, unless a shift within `reach` is clearly better.
-    """
+    """The seconds by which the samples' clock is ahead."""
+    # A few samples always fit some shift a little better, which would flatter the device. So
+    # `trusted` clocks stand, unless a shift within `reach` is clearly better.
     low, high = max(-reach, rows.min() - means.size + 1), min(reach, rows.max())
     # The smallest shift comes first, and so wins a tie.
     lags = np.array(sorted(range(int(low), int(high) + 1), key=abs), np.intp)
