@@ -1,8 +1,11 @@
+#include <string>
 #include <string_view>
 #include <tuple>
 #include <vector>
 
 #include "../src/text/delimited.hpp"
+#include "../src/text/fields.hpp"
+#include "../src/text/labelled.hpp"
 #include "../src/text/names.hpp"
 #include "arrays.hpp"
 
@@ -55,6 +58,31 @@ py::tuple scan(const py::bytes& bytes, char delimiter, bool complete,
   return py::make_tuple(result.rows, result.bytes, result.lines, lines, arrays, odd);
 }
 
+py::bytes to_bytes(std::string_view text) { return text.empty() ? py::bytes() : py::bytes(text); }
+
+py::tuple parse_line(std::string text) {
+  text::remove_escapes(text);
+  text::Line line;
+  line.parse(text);
+  py::list fields;
+  for (const text::Field& field : line.fields) {
+    fields.append(py::make_tuple(to_bytes(field.label), field.value, to_bytes(field.unit)));
+  }
+  return py::make_tuple(to_bytes(line.stamp), to_bytes(line.body), fields, line.words.size());
+}
+
+py::tuple rows_of_log(const py::bytes& bytes, bool complete, bool stamped,
+                      std::vector<std::string> labels) {
+  require(!labels.empty(), "a log needs at least one column");
+  const std::string_view log = bytes;
+  text::Rows rows;
+  {
+    const py::gil_scoped_release released;
+    rows = text::rows_of_log(log, complete, {stamped, std::move(labels)});
+  }
+  return py::make_tuple(py::bytes(rows.text), rows.used);
+}
+
 py::list colours_in(std::string_view name) {
   const text::Colours found = text::colours_in(name);
   py::list colours;
@@ -68,6 +96,8 @@ py::list colours_in(std::string_view name) {
 void register_text(py::module_&& m) {
   m.def("split", split);
   m.def("scan", scan);
+  m.def("parse_line", parse_line);
+  m.def("rows_of_log", rows_of_log);
   m.def("colours_in", colours_in);
   m.def("is_derived", text::is_derived);
   m.def("is_waveform", text::is_waveform);

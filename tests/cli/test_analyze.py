@@ -10,9 +10,10 @@ import pytest
 
 import pulseox
 from pulseox.cli import console, main
-from pulseox.io import _stream
+from pulseox.io import _signals
 from pulseox.io._text import delimited as _text
 from pulseox.live._recorder import Recorder
+from pulseox.live._sources.source import TWO_COLOURS, Batch
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +79,7 @@ def test_json(file, analyze):
 )
 def test_streaming_a_file_equals_one_push(flags, options, file, truth, analyze, monkeypatch):
     monkeypatch.setattr(_text, "_CHUNK", 9000)
-    monkeypatch.setattr(_stream, "_KEPT_BYTES", 9000)
+    monkeypatch.setattr(_signals, "_KEPT_BYTES", 9000)
     analyze(file, "--out", file.with_name("out.csv"), *flags.split())
     written = pd.read_csv(file.with_name("out.csv"), engine="pyarrow")
     expected = pulseox.analyze(truth.red, truth.ir, 100, **options).to_pandas()
@@ -146,7 +147,7 @@ def test_a_failed_write_leaves_the_old_file(file, analyze, monkeypatch):
         ("--out absent/x.csv", "make the folder"),
         ("--window 4", "not of robust"),
         ("--red blue", "no column 'blue'"),
-        ("--time-unit s", "0.1 Hz, from the timestamps. But only 12 to 4000 Hz"),
+        ("--time-unit s", "0.1 Hz, from the timestamps. But only 8 to 20000 Hz"),
         ("--fs -1", "not -1"),
     ],
 )
@@ -209,8 +210,9 @@ def test_a_trend(tmp_path, analyze):
 def test_a_recording_brings_its_method_and_curve(truth, tmp_path, analyze):
     curve = pulseox.curves.polynomial([-20, 105], name='ward "B", left')
     live = pulseox.analyze(truth.red, truth.ir, 100, method="log_rms", curve=curve)
-    recorder = Recorder(tmp_path / "a.csv", 100, "log_rms", curve)
-    recorder.write(truth.red, truth.ir, live)
+    recorder = Recorder(tmp_path / "a.csv", "log_rms", curve)
+    recorder.start(100, TWO_COLOURS)
+    recorder.write(Batch(truth.red, truth.ir), live)
     recorder.close()
     found, _ = analyze(tmp_path / "a.csv", "--json")
     assert (found["spo2"], found["curve"]) == (live.summary().spo2, curve.name)

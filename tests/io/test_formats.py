@@ -18,6 +18,7 @@ import scipy.io
 import pulseox
 from pulseox.io import _limits
 from pulseox.live._recorder import Recorder
+from pulseox.live._sources.source import TWO_COLOURS, Batch
 
 START = dt.datetime(2025, 1, 1, 23, 59, 50)
 
@@ -189,8 +190,9 @@ def recorded(tmp_path):
     truth, path = pulseox.simulate(12, 97.123456789), tmp_path / "session.csv"
     red, ir = truth.red.copy(), truth.ir.copy()
     red[:300] = ir[:300] = ir[800] = np.nan
-    recorder = Recorder(path, truth.fs, "robust", pulseox.curves.GENERIC)
-    recorder.write(red, ir, pulseox.analyze(red, ir, truth.fs))
+    recorder = Recorder(path, "robust", pulseox.curves.GENERIC)
+    recorder.start(truth.fs, TWO_COLOURS)
+    recorder.write(Batch(red, ir), pulseox.analyze(red, ir, truth.fs))
     recorder.close()
     return path, red, ir
 
@@ -208,5 +210,5 @@ def test_a_recording_reads_back_exactly_wherever_it_was_cut(recorded, write):
 
 
 def test_a_newer_recording_is_refused(recorded, write):
-    with pytest.raises(ValueError, match=r"version 2.*Upgrade"):
-        pulseox.read(write(recorded[0].read_bytes().replace(b"version 1", b"version 2")))
+    with pytest.raises(ValueError, match=r"version 9.*Upgrade"):
+        pulseox.read(write(recorded[0].read_bytes().replace(b"version 1", b"version 9")))

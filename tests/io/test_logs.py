@@ -44,8 +44,9 @@ def test_a_trend_needs_times_or_a_rate_and_per_cent(write):
     with pytest.raises(ValueError, match="no times"):
         pulseox.read(write(["spo2", "97", "96"]))
     assert pulseox.read(write(["spo2", "97", "96"]), fs=0.5).trend.time.tolist() == [0, 2]
-    with pytest.raises(ValueError, match="per cent"):
-        pulseox.read(write(["spo2", "0.97", "0.96"]), fs=1)
+    assert pulseox.read(write(["spo2", "0.97", "1.0"]), fs=1).trend.spo2.tolist() == [97, 100]
+    with pytest.raises(ValueError, match="no SpO2 in per cent"):
+        pulseox.read(write(["spo2", *range(51200, 51240)]), fs=1)
 
 
 def test_the_columns_of_a_table_stay_aligned(write):

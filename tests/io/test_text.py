@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import pulseox
-from pulseox.io import _limits, _stream
+from pulseox.io import _limits, _signals, _stream
 from pulseox.io._text import delimited as _text
 from pulseox.io._whole_table import read_table
 
@@ -120,7 +120,7 @@ def test_skipped_lines_change_nothing_and_are_named(name, lines, write, same):
 @pytest.mark.parametrize("name", ["utf-16", "cr", "cr cr lf", "remarks", "labels", "gzip"])
 def test_chunks_and_a_second_pass_change_nothing(name, lines, write, clean, monkeypatch):
     monkeypatch.setattr(_text, "_CHUNK", 1002)
-    monkeypatch.setattr(_stream, "_KEPT_BYTES", 5000)
+    monkeypatch.setattr(_signals, "_KEPT_BYTES", 5000)
     path = write(
         QUIET[name]([*lines[:1500], "14990,?!,1", *lines[1501:]])
         if name[0] in "uc"
@@ -204,7 +204,7 @@ def test_standard_input(lines, same, monkeypatch):
         (b"Dear reader,\nthis is a letter.\n", "no rows of numbers"),
         (bytes(range(256)) * 20, "neither text nor"),
         (gzip.compress(b"red,ir\n" + b"1,2\n" * 9999)[:-20], "cut off"),
-        (b"1," * (_limits.COLUMNS + 1) + b"\n", "limit is 4096"),
+        ((b"1," * (_limits.COLUMNS + 1) + b"\n") * 20, "limit is 4096"),
         (b"1" * (3 * _limits.LINE_BYTES), "line 1 is longer than the limit"),
         (b"red,ir\n" + b"1,2\n" * 99 + b"1" * (_limits.LINE_BYTES + 9) + b"\n1,2\n", "line 101 is"),
     ],

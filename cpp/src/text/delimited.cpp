@@ -10,6 +10,7 @@ namespace {
 constexpr std::ptrdiff_t kLongestQuote = 4096;
 
 bool is_line_end(char c) { return c == '\n' || c == '\r'; }
+bool is_mark(char spelling) { return spelling == '.' || spelling == ','; }
 
 class Cursor {
  public:
@@ -111,8 +112,9 @@ Found read_cell(std::string_view cell, char spelling, double& value) {
   value = kMissing;
   if (cell.empty()) return Found::kNothing;
   const char *const first = &cell.front(), *const end = first + cell.size();
-  const char* const stop =
-      spelling == 'x' ? read_hex(first, end, value) : read_decimal(first, end, spelling, value);
+  const char* const stop = spelling == 'x'   ? read_hex(first, end, value)
+                           : spelling == 'm' ? read_unpadded(first, end, value)
+                                             : read_decimal(first, end, spelling, value);
   return stop == end || cell == "nan" || cell == "NaN" ? Found::kNumber : Found::kOther;
 }
 
@@ -129,7 +131,7 @@ bool scan_row(Cursor& at, const char* base, const Shape& shape, const std::vecto
       const std::string_view cell = at.take_cell();
       wanted.spans[2 * row] = cell.data() - base;
       wanted.spans[2 * row + 1] = cell.data() + cell.size() - base;
-    } else if (wanted.spelling != 'x' && at.take_number(wanted.spelling, wanted.numbers[row])) {
+    } else if (is_mark(wanted.spelling) && at.take_number(wanted.spelling, wanted.numbers[row])) {
       any_number = true;
     } else {
       const Found found = read_cell(at.take_cell(), wanted.spelling, wanted.numbers[row]);
@@ -183,7 +185,8 @@ std::size_t scan_tidy_row(const Text& text, std::size_t offset, const Shape& sha
 bool may_be_tidy(const Text& text, const std::vector<Column>& columns) {
   bool any_number = false;
   for (const Column& column : columns) {
-    if (column.spelling == 'x' || column.spelling == text.delimiter) return false;
+    if (column.spelling == 'x' || column.spelling == 'm') return false;
+    if (column.spelling == text.delimiter) return false;
     any_number = any_number || column.spelling != 't';
   }
   return any_number && text.delimiter != ' ';

@@ -31,7 +31,8 @@ std::vector<Row> split(const Text& text, std::size_t most_rows);
 // A column to take. Each output has room for count_lines() rows.
 struct Column {
   std::size_t index;
-  char spelling;        // '.' or ',' for the decimal mark, 'x' for hexadecimal, 't' for text
+  // '.' or ',' for the decimal mark, 'x' for hexadecimal, 'm' for read_unpadded, 't' for text.
+  char spelling;
   double* numbers;      // unless it is text
   std::int64_t* spans;  // for text: each cell's start and end
 };

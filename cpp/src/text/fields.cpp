@@ -19,6 +19,7 @@ constexpr View kNoValue[] = {"nan", "inf", "-inf", "ovf", "null", "none", "n/a"}
 // What terminals put between their stamp and the line. Each precedes its own prefixes.
 constexpr View kArrows[] = {"-->", "->", "=>", ">>", ">", "\xE2\x86\x92", "- ", ": ", "|"};
 constexpr std::size_t kLongestStamp = 48;
+constexpr std::size_t kShortestDate = 6;  // 1/2/24
 
 bool is_one_of(char c, View set) { return set.find(c) != View::npos; }
 bool ends_cell(char c) { return c == ',' || c == ';' || c == '\t' || c == '|'; }
@@ -54,12 +55,21 @@ bool pass_digits(View text, std::size_t& at, View marks, std::size_t most) {
   return true;
 }
 
+bool pass_date(View text, std::size_t& at) {
+  return pass_digits(text, at, "", 4) && pass_digits(text, at, "-/.", 2) &&
+         pass_digits(text, at, "-/.", 4);
+}
+
+// A date changes, so it must not become the label of the value after it.
+bool is_date(View token) {
+  std::size_t at = 0;
+  return token.size() >= kShortestDate && pass_date(token, at) && at == token.size();
+}
+
 // The length of the time of day that the text starts with, with any date before it; or 0.
 std::size_t clock_length(View text) {
   std::size_t at = 0;
-  const bool dated = pass_digits(text, at, "", 4) && pass_digits(text, at, "-/.", 2) &&
-                     pass_digits(text, at, "-/.", 4) && at < text.size() &&
-                     is_one_of(text[at], " T_-");
+  const bool dated = pass_date(text, at) && at < text.size() && is_one_of(text[at], " T_-");
   at = dated ? at + 1 : 0;
   if (!pass_digits(text, at, "", 2) || !pass_digits(text, at, ":", 2) ||
       !pass_digits(text, at, ":", 2)) {
@@ -84,7 +94,7 @@ bool is_bracketed_time(View inside, View rest) {
   }
   const bool number = !inside.empty() && inside.find_first_not_of("0123456789.") == View::npos;
   const View next = after(rest, " ");
-  return number && !next.empty() && next.size() < rest.size() && !is_one_of(next[0], "[(");
+  return number && !next.empty() && next.size() < rest.size() && next[0] != '[';
 }
 
 // Removes a terminal's stamp from the front of the text, and returns it.
@@ -173,7 +183,7 @@ class FieldCutter {
     } else if (after_value_ && is_among(token, kUnits) && (token == "%" || !value_follows())) {
       line_.fields.back().unit = token;
       after_value_ = false;
-    } else if (token == "-" || token == "/") {
+    } else if (token == "-" || token == "/" || is_date(token)) {
       growing_ = false;
     } else {
       add_word(token);
@@ -229,6 +239,8 @@ void Line::parse(std::string_view text) {
   fields.clear();
   words.clear();
   stamp = take_stamp(text);
+  // Python's spelling of the bytes that it read from a port: b'123,456\r\n'
+  if (text.substr(0, 2) == "b'") text = text.substr(2, text.find('\\', 2) - 2);
   body = text;
   FieldCutter(*this).run();
   // A capital and a number with nothing between, alone on the line, as in "S512".

@@ -22,7 +22,7 @@ constexpr std::string_view kDerivedWords[] = {
     "ratio", "mean",  "avg",      "rms",   "zone",       "interval", "temp"};
 // A pulse waveform of no stated colour. The stems may go on, as "plethysmogram" does.
 constexpr std::string_view kWaveformWords[] = {"ppg", "bvp"};
-constexpr std::string_view kWaveformStems[] = {"pleth", "photopleth", "pulsewave"};
+constexpr std::string_view kWaveformStems[] = {"pleth", "photopleth", "pulsewave", "plesmo"};
 constexpr std::string_view kSignalNames[] = {"signal", "s", "raw", "value", "adc", "green", "wave"};
 
 bool is_upper(char c) { return c >= 'A' && c <= 'Z'; }

@@ -147,4 +147,17 @@ inline const char* read_hex(const char* start, const char* end, double& value) {
   return result.ptr;
 }
 
+// As read_decimal, for seconds, a point, and milliseconds that lack their zeros: 1.5 is 1.005.
+inline const char* read_unpadded(const char* start, const char* end, double& value) {
+  std::uint64_t seconds = 0;
+  std::uint32_t milliseconds = 0;
+  auto result = std::from_chars(start, end, seconds);
+  if (result.ec == std::errc() && result.ptr != end && *result.ptr == '.') {
+    result = std::from_chars(result.ptr + 1, end, milliseconds);
+  }
+  if (result.ec != std::errc() || milliseconds > 999) return start;
+  value = static_cast<double>(seconds) + milliseconds / 1e3;
+  return result.ptr;
+}
+
 }  // namespace pulseox::text

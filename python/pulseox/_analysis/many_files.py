@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
+import queue
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -42,6 +45,14 @@ class FileResult:
     _record: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C in a batch, with the results of the files that were finished."""
+
+    def __init__(self, results: list[FileResult]) -> None:
+        super().__init__()
+        self.results = results
+
+
 def find_files(paths: Iterable[StrPath]) -> tuple[list[str], list[str]]:
     """The paths with each folder replaced by its recordings; and what was passed over in those."""
     files: list[str] = []
@@ -69,15 +80,39 @@ def _cause(error: BaseException, where: str) -> str:
     return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
-def _analyze_one(path: str, where: str, request: Request, options: Mapping[str, Any]) -> FileResult:
+def _analyze_one(
+    path: str,
+    where: str,
+    request: Request,
+    options: Mapping[str, Any],
+    stop: threading.Event | None,
+) -> FileResult:
     """Runs on a worker, whose working folder may differ; so `where` is absolute."""
+
+    def check(share: float) -> None:
+        if stop and stop.is_set():
+            raise CancelledError
+
     try:
-        found = analyze_file(where, request, options)
+        found = analyze_file(where, request, options, check)
         record = found.record() | {"file": path}
     except Exception as error:
         return FileResult(path=path, error=_cause(error, where))
     summary, fs = found.summary, found.stream.fs
     return FileResult(path=path, summary=summary, fs=fs, warnings=found.warnings, _record=record)
+
+
+def _as_completed(futures: Iterable[Future[FileResult]]) -> Iterator[Future[FileResult]]:
+    """In short waits, since on Windows Ctrl-C cannot end a long one."""
+    done: queue.SimpleQueue[Future[FileResult]] = queue.SimpleQueue()
+    left = 0
+    for future in futures:
+        future.add_done_callback(done.put)
+        left += 1
+    while left:
+        with contextlib.suppress(queue.Empty):
+            yield done.get(timeout=0.2)
+            left -= 1
 
 
 def run_batch(
@@ -97,7 +132,9 @@ def run_batch(
         Oximeter(100, **engine)
         if "curve" in options:
             options = {**options, "curve": as_curve(options["curve"], "robust", 1)}
-    tasks = [(path, os.path.abspath(path), request, options) for path in files]
+    # Ctrl-C reaches only the main thread, which must tell the others.
+    stop = threading.Event() if isinstance(executor, ThreadPoolExecutor) else None
+    tasks = [(path, os.path.abspath(path), request, options, stop) for path in files]
     results: dict[int, FileResult] = {}
     futures: dict[Future[FileResult], int] = {}
 
@@ -116,12 +153,19 @@ def run_batch(
                     futures[executor.submit(_analyze_one, *task)] = index
             except BrokenExecutor as error:
                 finish(index, error)
-        for future in as_completed(futures):
+        for future in _as_completed(futures):
             failure = CancelledError() if future.cancelled() else future.exception()
             finish(futures[future], failure or future.result())
+    except KeyboardInterrupt:
+        for future, index in futures.items():
+            if future.done() and not future.cancelled() and not future.exception():
+                results[index] = future.result()
+        raise Interrupted([results[index] for index in sorted(results)]) from None
     finally:
         for future in futures:
             future.cancel()
+        if stop:
+            stop.set()
     return [results[index] for index in range(len(files))]
 
 

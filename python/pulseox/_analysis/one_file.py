@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from pulseox._analysis.excerpts import Excerpt, cut_excerpts
+from pulseox._analysis.second_guess import other_readings
 from pulseox._engine.oximeter import Oximeter, analyze, spot_check
 from pulseox._model.status import Status, flags_in, label
 from pulseox._model.summary import Summary, below_curve, check_options, summarize
@@ -22,6 +23,7 @@ from pulseox.io._request import Request
 from pulseox.io._stream import Stream, open_stream
 from pulseox.io._time.even_samples import accel_of, joined, size_of
 from pulseox.io._time.sample_rate import FASTEST, SLOWEST
+from pulseox.io._trend import held
 
 SUMMARY_OPTIONS = ("threshold", "desaturation_rule")
 _SHORTEST_CLIP = 2.5  # seconds, as spot_check takes
@@ -116,12 +118,39 @@ def _spot_check(stream: Stream, streamed: Vitals) -> Vitals | None:
     return Vitals(**columns, method=streamed.method, curve=streamed.curve)
 
 
+def readings_of(
+    stream: Stream,
+    options: Mapping[str, Any],
+    progress: Callable[[float], None] = lambda share: None,
+) -> tuple[Vitals, bool]:
+    """Whatever the stream holds; and whether it was so short that it was read whole."""
+    trend = stream.trend
+    if trend is not None and not stream.samples:
+        if options:
+            unused = ", ".join(options).replace("_", " ")
+            stream.warnings.append(f"These are an oximeter's own readings; not used: {unused}.")
+        return trend, False
+    # The status says the same, and a Python warning cannot be tied to one file among many.
+    with collect_warnings():
+        vitals = _readings(stream, _with_recorded(stream, options), progress)
+        spot = _spot_check(stream, vitals)
+    if trend is not None and "red" not in stream.columns:
+        spo2 = held(trend.time, trend.spo2, vitals.time)
+        vitals = dataclasses.replace(vitals, spo2=spo2, curve=None)
+        stream.notes.append("The SpO2 is the device's own; the pulse and beats are from the pleth.")
+    return dataclasses.replace(spot or vitals, clock=stream.clock), spot is not None
+
+
 def _reasons(stream: Stream, vitals: Vitals, summary: Summary) -> list[str]:
-    if summary.coverage or (summary.pulse_coverage and "pleth" in stream.columns):
+    """It may read the stream again."""
+    if summary.pulse_coverage if "pleth" in stream.columns else summary.coverage:
         return []
-    what = "No SpO2" if summary.pulse_coverage else "No reading"
-    if stream.trend is not None:
+    what = "No SpO2" if summary.pulse_coverage else "No pulse" if summary.coverage else "No reading"
+    if not stream.samples:
         return [f"{what}. Every SpO2 in the file is missing."]
+    if causes_in_file := other_readings(stream):
+        stream.warnings[:] = [each for each in stream.warnings if each not in causes_in_file]
+        return [f"{what}. " + cause for cause in causes_in_file]
     seen = flags_in(int(np.bitwise_or.reduce(vitals.status)))
     causes = [f for f in seen if f not in (Status.WARMING_UP, Status.MAYBE_SWAPPED)]
     causes.sort(key=lambda flag: -summary.flagged[label(flag)])
@@ -148,29 +177,18 @@ def analyze_file(
     options = {name: value for name, value in options.items() if name not in summing}
     check_options(**summing)
     with open_stream(path, request, progress=lambda s: progress(_SURVEY_SHARE * s)) as stream:
-        spot = None
-        if stream.trend is not None:
-            vitals = stream.trend
-            if options:
-                unused = ", ".join(options).replace("_", " ")
-                stream.warnings.append(f"These are an oximeter's own readings; not used: {unused}.")
-        else:
-            # The status says the same, and a Python warning cannot be tied to one file among many.
-            with collect_warnings():
-                vitals = _readings(stream, _with_recorded(stream, options), progress)
-                spot = _spot_check(stream, vitals)
-            vitals = dataclasses.replace(spot or vitals, clock=stream.clock)
+        vitals, spot = readings_of(stream, options, progress)
         columns = {name: getattr(vitals, name) for name in COLUMNS}
         duration = stream.samples / stream.fs
         lone = duration if spot else 1.0
         summary = summarize(columns, vitals.curve, vitals.clock, lone_seconds=lone, **summing)
-        wanted = with_excerpts and stream.trend is None
+        wanted = with_excerpts and stream.samples
         excerpts = cut_excerpts(stream.chunks(), stream.fs, vitals, summary) if wanted else []
-    if stream.trend is None:
-        summary = dataclasses.replace(summary, duration=duration, started=stream.clock)
+        if stream.samples:
+            summary = dataclasses.replace(summary, duration=duration, started=stream.clock)
+        reasons = _reasons(stream, vitals, summary)
     if spot:
         stream.notes.append("The clip is too short for a stream of readings, so it was read whole.")
-    reasons = _reasons(stream, vitals, summary)
     if label(Status.MAYBE_SWAPPED) in summary.flagged:
         stream.warnings += Status.MAYBE_SWAPPED.explain()
     if (seconds := summary.flagged.get(label(Status.CLIPPING))) and not reasons:
@@ -181,4 +199,4 @@ def analyze_file(
             f"For {summary.time_below_curve:.0f} s, SpO2 was below {end:.1f} %, where the curve "
             "ends. It counts as just under that, so the true figures are worse than those given."
         )
-    return Analysis(os.fspath(path), stream, vitals, summary, spot is not None, reasons, excerpts)
+    return Analysis(os.fspath(path), stream, vitals, summary, spot, reasons, excerpts)

@@ -13,12 +13,17 @@ _BRACKETS = r"\s*[(\[][^)\]]*[)\]]"
 _SPO2 = "spo2(?:pct|percent)?|osat|o2sat|(?:oxygen|o2)?saturation|oxygen(?:level)?"
 _WORDS = {
     "spo2": f"{_SPO2}|sao2",
-    "pulse_rate": r"pulse|pulserate|heartrate|heart|pr|hr|bpm",
+    "pulse_rate": r"pulse?|pouls|pulso|pulserate|heartrate|heart|pr|hr|bpm",
     "time": r"(?:unix|host|device|elapsed|epoch|system|rel)?"
     r"(?:time(?:stamps?)?(?:[mun]?s|sec)?|millis|micros)|datetime|date|elapsed|epoch|zeit|temps",
 }
-# A time column may also have a bare unit or letter for its name.
-_BARE_TIME = r"(?:t|ts)(?:[mun]?s|sec)?|[mun]?s|m?secs?|(?:milli|micro|nano)?seconds"
+# These are too short or too common to count inside a longer name.
+_WHOLE_NAMES = {
+    "time": r"(?:t|ts)(?:[mun]?s|sec)?|[mun]?s|m?secs?|(?:milli|micro|nano)?seconds",
+    "spo2": r"(?:o2|ox|oxy)?sats?|sato2|so2|oxymetry|oximetry",
+    "pulse_rate": r"hr|pr",
+    "pleth": r"pulsew[fv]",
+}
 _UNITS = {
     "s": r"s|secs?|seconds?",
     "ms": r"ms|msecs?|millis|millisecs?|milliseconds?",
@@ -68,6 +73,11 @@ def plain(name: str, *, keep_unit: bool = True) -> str:
     return "".join(_words(name if keep_unit else re.sub(_BRACKETS, "", name)))
 
 
+def is_derived(name: str) -> bool:
+    """Whether a name marks a setting, a state or a processed copy, as "IR current" does."""
+    return _native.is_derived(" ".join(_words(name[:200])))
+
+
 def role_of(name: str) -> str | None:
     """One of red, ir, pleth, spo2, pulse_rate and time, if the name says so."""
     words = _words(name[:200])
@@ -79,7 +89,8 @@ def role_of(name: str) -> str | None:
     roles += [r for r, form in _WORDS.items() if any(re.fullmatch(form, w) for w in words)]
     if roles:
         return "time" if "time" in roles else roles[0]
-    return "time" if re.fullmatch(_BARE_TIME, plain(name[:200], keep_unit=False)) else None
+    whole = plain(name[:200], keep_unit=False)
+    return next((role for role, form in _WHOLE_NAMES.items() if re.fullmatch(form, whole)), None)
 
 
 def study_columns(role: str, names: Sequence[str], taken: Sequence[int] = ()) -> list[int]:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
+from pulseox._model.clock import ClockTime
 from pulseox._model.vitals import Vitals
 from pulseox._util.arguments import Floats
 
@@ -18,8 +20,9 @@ class Recording:
         ir: The infrared light level.
         pleth: One pulse waveform, if it was asked for or the file has no red and IR.
         accel: An (n, 3) array, if it was asked for.
-        trend: Another oximeter's readings, if they were asked for or the file has no signal.
+        trend: Another oximeter's readings, if they were asked for, or the file has no red and IR.
         start: The first timestamp, in seconds on the file's own clock. Dates count from 1970.
+        clock: What the clock read at the first sample, if the file says; as in `Vitals`.
         notes: Sentences that say which columns and rate were used.
         warnings: Sentences on whatever was skipped, missing, guessed or in disagreement.
     """
@@ -31,8 +34,31 @@ class Recording:
     accel: Floats | None = None
     trend: Vitals | None = None
     start: float | None = None
+    clock: ClockTime | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    _preamble: str = ""  # of a recording that the monitor made, which states its method and curve
+
+    def analyze(self, **options: Any) -> Vitals:
+        """Gives the readings that `pulseox analyze` would, whatever the recording holds.
+
+        Red and IR give everything. A pleth gives the pulse rate, beats and breathing, with the
+        device's own SpO2 if there is a `trend` beside it. A trend alone is returned as it is.
+
+        Args:
+            **options: Those of `pulseox.analyze`, such as `method`, `curve` and `interval`. The
+                accelerometer is the recording's own. A trend alone takes none, and warns of any.
+
+        Returns:
+            All the readings and beats, with the recording's `clock`.
+
+        Raises:
+            TypeError: If an option is unknown.
+            ValueError: If an option or the sample rate is out of range, or there is no signal.
+        """
+        from pulseox._analysis.in_memory import analyze_recording
+
+        return analyze_recording(self, options)
 
     def __repr__(self) -> str:
         parts = {name: getattr(self, name) for name in ("red", "ir", "pleth", "accel", "trend")}

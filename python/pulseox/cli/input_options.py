@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import fields
 
-from pulseox.io._request import DECIMALS, Request
+from pulseox.io._request import DECIMALS, TIMESTAMPS, Request
 from pulseox.io._time.stamps import UNITS
 
 
@@ -28,6 +28,8 @@ def add_input_options(parser: argparse.ArgumentParser, *, trend: bool = False) -
     add("--accel", "X,Y,Z", "an accelerometer's columns, in g", type=lambda text: text.split(","))
     add("--time", "COLUMN", "timestamps, or 'none' to use none")
     add("--time-unit", None, "their unit, if the header does not say", choices=UNITS)
+    add("--timestamps", None, "whether each sample was taken at its stamp", choices=TIMESTAMPS)
+    add("--ambient", "COLUMN", "ambient light to subtract: one column, RED,IR or 'none'")
     add("--fs", "HZ", "the sample rate, if there are no timestamps", type=float)
     add("--ir-file", "FILE", "the file that holds IR, if the recording holds only red")
     add("--signed-bits", "N", "samples are N-bit two's complement; 0 for unsigned", type=int)
@@ -40,4 +42,6 @@ def _request(args: argparse.Namespace) -> Request:
     given = {field.name: getattr(args, f"input_{field.name}", None) for field in fields(Request)}
     if str(given["time"]).lower() == "none" and given["time"] is not None:
         given["time"] = False
+    if (ambient := given["ambient"]) is not None:
+        given["ambient"] = False if ambient.lower() == "none" else ambient.split(",")
     return Request(**given)

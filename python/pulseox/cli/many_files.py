@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pulseox._analysis.many_files import FileResult, find_files, run_batch
+from pulseox._analysis.many_files import FileResult, Interrupted, find_files, run_batch
 from pulseox._report.summary_text import GENERIC_CURVE, SHORTEST_FOR_ODI, date_text, duration_text
 from pulseox._util.extras import needs
 from pulseox._util.files import check_target
@@ -150,8 +150,20 @@ def run_many(options: Options, engine: dict[str, Any]) -> int:
         raise ValueError(f"there are no recordings directly in {listed(options.files)}")
     if options.out:
         check_target(options.out, files)
-    with _executor(options) as executor, progress(f"{len(files)} files") as show:
-        results = run_batch(files, options.request, engine, executor, show)
+    with _executor(options) as executor:
+        try:
+            with progress(f"{len(files)} files") as show:
+                results = run_batch(files, options.request, engine, executor, show)
+        except Interrupted as stopped:
+            # Before the workers are waited for, in case one is slow to stop.
+            note(f"Stopped, with {len(stopped.results)} of {len(files)} files done.")
+            if stopped.results:
+                _show(options, stopped.results)
+            raise
+    return _show(options, results)
+
+
+def _show(options: Options, results: list[FileResult]) -> int:
     records = [_record(result) for result in results]
     for result in results:
         for sentence in result.warnings:

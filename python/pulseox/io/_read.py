@@ -8,15 +8,17 @@ from typing import Literal
 
 from pulseox._model.recording import Recording
 from pulseox._util.files import StrPath
+from pulseox.io._formats.opening import Source
+from pulseox.io._recording_format import NAME
 from pulseox.io._request import Request
 from pulseox.io._stream import open_stream
 from pulseox.io._time.even_samples import accel_of, joined
 
 
-def load(path: StrPath, request: Request) -> Recording:
+def load(path: Source, request: Request) -> Recording:
     """`read` for the commands: its notes and warnings keep their options as data."""
     with open_stream(path, request, keep_all=True) as stream:
-        arrays = joined(stream.chunks(), stream.samples) if stream.trend is None else {}
+        arrays = joined(stream.chunks(), stream.samples)
     return Recording(
         fs=stream.fs,
         red=arrays.get("red"),
@@ -25,13 +27,15 @@ def load(path: StrPath, request: Request) -> Recording:
         accel=accel_of(arrays),
         trend=stream.trend,
         start=stream.start,
+        clock=stream.clock,
         notes=stream.notes,
         warnings=stream.warnings,
+        _preamble=stream.preamble if stream.format == NAME else "",
     )
 
 
 def read(
-    path: StrPath,
+    path: Source,
     *,
     red: str | int | None = None,
     ir: str | int | None = None,
@@ -46,26 +50,35 @@ def read(
     signed_bits: int | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    timestamps: str | None = None,
+    ambient: str | int | Sequence[str | int] | Literal[False] | None = None,
 ) -> Recording:
-    """Reads delimited text, xlsx, EDF, WFDB, Parquet, NumPy or MATLAB. "-" is standard input.
+    """Reads delimited text, a serial log, JSON, xlsx, EDF, WFDB, Parquet, NumPy or MATLAB.
 
     A column is given by its name or its index from 0; one left out is looked for by name.
 
     Args:
-        path: The file.
+        path: The file's path, or "-" for standard input; an open file, binary or text, which is
+            read from where it stands and left open; or a pandas DataFrame.
         red: The column of red light.
         ir: The column of infrared light.
         pleth: The column of a lone pulse waveform.
         time: The column of timestamps, or False to use none.
         fs: The sample rate in Hz. Timestamps overrule it, with a warning if they disagree.
-        spo2: The column of another oximeter's SpO2, in per cent, to read as a trend.
+        spo2: The column of another oximeter's SpO2, in per cent, to read as a trend. It may come
+            with `pleth`.
         pulse_rate: The column of that oximeter's pulse rate.
         accel: The three columns of an accelerometer, in g.
-        time_unit: "s", "ms", "us", "ns", "min", "h" or "d", if the header does not say.
+        time_unit: "s", "ms", "us", "ns", "min", "h" or "d", if the header does not say. For
+            times such as 12:34, it is the unit of the last field: "s" or "min".
         ir_file: The file that holds IR, if `path` holds only red.
         signed_bits: The width of samples that are two's complement words, or 0 for unsigned.
         decimal: The decimal mark: "point" or "comma".
         sheet: The name of a workbook's sheet.
+        timestamps: "exact" if each sample was taken at its timestamp, as a camera's frames are, or
+            "approximate" if the sampling was even. By default, the one that makes the signal
+            smoother.
+        ambient: The column of ambient light to subtract, or red's and IR's, or False for none.
 
     Returns:
         The samples on an even clock. Check its `warnings`.
@@ -73,6 +86,7 @@ def read(
     Raises:
         ValueError: If the file is damaged or ambiguous. The message says what was found, and which
             argument settles it.
+        TypeError: If `path` is none of those things.
         ModuleNotFoundError: If the format needs the `files` extra.
     """
     request = Request(
@@ -89,6 +103,8 @@ def read(
         signed_bits=signed_bits,
         decimal=decimal,
         sheet=sheet,
+        timestamps=timestamps,
+        ambient=ambient,
     )
     recording = load(path, request)
     return replace(

@@ -11,6 +11,7 @@ from pulseox._util.files import StrPath
 from pulseox.io._table import Column
 from pulseox.io._time.stamps import UNITS
 
+TIMESTAMPS = ("exact", "approximate")
 DECIMALS = {"point": ".", "comma": ","}
 
 
@@ -31,6 +32,8 @@ class Request:
     signed_bits: int | None = None
     decimal: str | None = None
     sheet: str | None = None
+    timestamps: str | None = None
+    ambient: Column | Sequence[Column] | Literal[False] | None = None
 
     def __post_init__(self) -> None:
         if self.fs is not None:
@@ -43,9 +46,20 @@ class Request:
             whole("signed_bits", self.signed_bits, 0, 32)
         if self.accel is not None and (isinstance(self.accel, str) or len(self.accel) != 3):
             raise ValueError(f"accel must be three columns, for x, y and z; not {self.accel!r}")
-        signals = (self.red, self.ir, self.pleth, self.ir_file, self.accel)
-        if self.spo2 is not None and any(value is not None for value in signals):
-            raise ValueError("spo2 selects another oximeter's readings; give it without a signal")
+        if self.timestamps is not None:
+            choice("timestamps", self.timestamps, TIMESTAMPS)
+        if isinstance(self.ambient, (list, tuple)) and len(self.ambient) not in (1, 2):
+            raise ValueError(f"ambient must be a column, or red's and IR's; not {self.ambient!r}")
+        others = (self.red, self.ir, self.ir_file, self.accel if self.pleth is None else None)
+        if self.spo2 is not None and any(value is not None for value in others):
+            raise ValueError(
+                "spo2 selects another oximeter's readings; give it without a signal, or with pleth"
+            )
+
+    @property
+    def exact(self) -> bool | None:
+        """Whether each sample was taken at its timestamp; None if the user did not say."""
+        return None if self.timestamps is None else self.timestamps == "exact"
 
     @property
     def mark(self) -> str | None:

@@ -1,35 +1,33 @@
-"""The reading pipeline: a file as a stream of even samples.
-
-One pass finds the rate, the gaps and the faults, and keeps the samples if they are few enough.
-A longer file is read a second time, so memory does not grow with it.
-"""
+"""The reading pipeline: a file as a stream of even samples."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pulseox._model.clock import ClockTime
+from pulseox._model.names import role_of
 from pulseox._model.vitals import Vitals
-from pulseox._util.files import StrPath
+from pulseox._util.arguments import Floats
 from pulseox._util.messages import say
-from pulseox.io import _recording_format
-from pulseox.io._columns.channels import AXES, choose_channels, choose_one
-from pulseox.io._columns.sign import Words
+from pulseox.io._columns.channels import choose_channels, choose_one
+from pulseox.io._columns.shapes import ACROSS, runs_across
 from pulseox.io._columns.time_column import choose_clock
-from pulseox.io._formats.opening import named, open_table, title_of
+from pulseox.io._formats.opening import Source, named, open_table, title_of
 from pulseox.io._request import Request
-from pulseox.io._table import Array, Table, Tally, counted
-from pulseox.io._time.even_samples import Chunk, on_grid, size_of
+from pulseox.io._signals import Signals
+from pulseox.io._table import Array, Column, Table
+from pulseox.io._time.even_samples import Chunk, on_grid
 from pulseox.io._time.sample_rate import FASTEST, SLOWEST, Timeline, Timing
+from pulseox.io._time.short_clock import settle_short_clock
 from pulseox.io._time.stamps import Clock
 from pulseox.io._time.wall_clock import wall_clock
-from pulseox.io._trend import read_trend
+from pulseox.io._trend import each_second, read_trend
 
-_KEPT_BYTES = 128 << 20
+_COLUMNS_OFFERED = 24
 
 
 @dataclass
@@ -42,6 +40,8 @@ class Stream:
         skipped: The number of rows that were left out or could not be read.
         preamble: The text above the table.
         clock: What the clock read at the first sample, if the file says.
+        suspects: Sentences on what about the file would explain a lack of readings.
+        other_columns: Gives the name and the first values of each signal that was not read.
     """
 
     fs: float
@@ -57,6 +57,8 @@ class Stream:
     preamble: str
     trend: Vitals | None = None
     clock: ClockTime | None = None
+    suspects: list[str] = field(default_factory=list)
+    other_columns: Callable[[], Iterable[tuple[Column, Floats]]] = list
 
 
 def _stated_rate(table: Table, request: Request, channels: dict[str, int]) -> float | None:
@@ -89,83 +91,54 @@ def _compare_rates(
             )
 
 
-class _Signals:
-    """The passes over a file of samples."""
+def _timing(
+    table: Table,
+    signals: Signals,
+    clock: Clock | None,
+    request: Request,
+    stated: float | None,
+    keep_all: bool,
+    progress: Callable[[float], None],
+) -> Timing:
+    """Runs the first pass."""
+    if clock:
+        timeline = Timeline(clock, False if clock.unit == "samples" else request.exact)
+        signals.survey(timeline, keep_all, progress)
+        return timeline.finish(stated)
+    if not stated:
+        raise ValueError(
+            say(
+                "there are no timestamps and no stated sample rate. Give the rate in Hz with {fs}, "
+                "or a time column with {time}.{} {}",
+                table.other_rates,
+                table.describe(),
+            )
+        )
+    signals.survey(None, keep_all, progress)
+    return Timing(stated)
 
-    def __init__(
-        self, table: Table, channels: dict[str, int], clock: Clock | None, request: Request
-    ) -> None:
-        self._table, self._channels, self._clock = table, channels, clock
-        self._levels = [role for role in channels if role not in AXES]
-        self._words = Words(table, [channels[role] for role in self._levels], request.signed_bits)
-        self._kept: list[Chunk] | None = []
-        self.rows = 0
 
-    def _blocks(self) -> Iterator[tuple[Chunk, dict[int, Array], Array, float]]:
-        clock = self._clock
-        wanted = [*self._channels.values(), *(clock.columns if clock else [])]
-        for lines, columns, share in self._table.blocks(wanted):
-            if clock:
-                # A row with neither a time nor a value is left to show as a gap, if it is one.
-                time = columns[clock.column]
-                empty = time == b"" if time.dtype.kind == "S" else np.isnan(time)
-                if empty.any():
-                    for column in self._channels.values():
-                        empty &= np.isnan(columns[column])
-                    lines, columns = lines[~empty], {i: v[~empty] for i, v in columns.items()}
-            if len(lines):
-                yield (
-                    {role: columns[i] for role, i in self._channels.items()},
-                    columns,
-                    lines,
-                    share,
-                )
+def _device_readings(
+    table: Table, column: int, signals: Signals, timing: Timing, seconds: float
+) -> Vitals | None:
+    """The SpO2 beside a pleth, which is in the same rows or has a rate of its own."""
+    if signals.readings:
+        rows, values = (np.concatenate(parts) for parts in zip(*signals.readings, strict=True))
+        return each_second(table, column, timing.seconds(rows), values, seconds)
+    if rate := table.rates.get(column):
+        values = table.whole(column)
+        return each_second(table, column, np.arange(len(values)) / rate, values, seconds)
+    table.warn(f"{table.label(column)} has another length and no stated rate, so it was not read.")
+    return None
 
-    def survey(
-        self, timeline: Timeline | None, keep_all: bool, progress: Callable[[float], None]
-    ) -> None:
-        """The first pass."""
-        table, missing = self._table, Tally()
-        unseen = set(self._channels)
-        for chunk, columns, lines, share in self._blocks():
-            if timeline and self._clock:
-                timeline.add(self._clock.stamps(columns), lines)
-            absent = np.zeros(len(lines), bool)
-            for role, values in chunk.items():
-                unknown = np.isnan(values)
-                absent |= unknown
-                unseen -= set() if unknown.all() else {role}
-                if role in self._levels:
-                    self._words.watch(values)
-            missing.add(lines[absent])
-            self.rows += len(lines)
-            if self._kept is not None and (keep_all or 8 * len(chunk) * self.rows <= _KEPT_BYTES):
-                self._kept.append(chunk)
-            else:
-                self._kept = None
-            progress(share)
-        if not self.rows:
-            raise ValueError("there are no rows of numbers in it")
-        if unseen and table.format != _recording_format.NAME:
-            label = table.label(self._channels[min(unseen)])
-            raise ValueError(f"{label} has no numbers in it. {table.describe()}")
-        if missing.count:
-            rows, where = counted(missing.count, "row"), missing.where(table.place)
-            table.warn(f"A sample is missing in {rows} ({where}).")
-        self._words.decide()
 
-    def chunks(self) -> Iterator[Chunk]:
-        """The rows that the first pass saw, even if the file has grown since."""
-        left = self.rows
-        for chunk in self._kept or (chunk for chunk, *_ in self._blocks()):
-            yield {
-                role: (self._words.convert(values) if role in self._levels else values)[:left]
-                for role, values in chunk.items()
-            }
-            left -= size_of(chunk)
-            if left <= 0:
-                return
-        raise ValueError("the file became shorter while it was being read")
+def _other_columns(table: Table, used: set[int]) -> Iterator[tuple[Column, Floats]]:
+    numeric = [i for i, kind in enumerate(table.kinds) if kind == "number" and i not in used]
+    rates = {table.rates.get(i) for i in used}
+    for i in numeric[:_COLUMNS_OFFERED]:
+        is_light = role_of(table.names[i]) in (None, "red", "ir", "pleth")
+        if is_light and table.rates.get(i) in rates and (block := next(table.blocks([i]), None)):
+            yield table.names[i] or i, block.columns[i]
 
 
 def _open(
@@ -182,31 +155,29 @@ def _open(
     clock = choose_clock(table, request, set(channels.values()))
     if clock and clock.column in channels.values():
         raise ValueError(f"{clock.label} cannot be both the time and a signal")
+    spo2 = channels.pop("spo2", None) if "pleth" in channels else None
     in_header = _stated_rate(table, request, channels)
-    stated, trend = request.fs or in_header, None
-    signals = _Signals(table, channels, clock, request)
+    stated, trend, signals = request.fs or in_header, None, None
+    if clock:
+        settle_short_clock(clock, request.time_unit, is_signal="spo2" not in channels, fs=stated)
     if "spo2" in channels:
         clock = None if clock and clock.unit == "samples" else clock
         trend, fs, start = read_trend(table, channels, clock, stated)
-        timing = Timing(fs, start)
-    elif clock:
-        timeline = Timeline(clock)
-        signals.survey(timeline, keep_all, progress)
-        timing = timeline.finish(stated)
-    elif stated:
-        signals.survey(None, keep_all, progress)
-        timing = Timing(stated)
+        timing, samples = Timing(fs, start), 0
     else:
-        raise ValueError(
-            say(
-                "there are no timestamps and no stated sample rate. Give the rate in Hz with {fs}, "
-                "or a time column with {time}. {}",
-                table.describe(),
-            )
+        beside = spo2 is not None and all(
+            about(spo2) == about(channels["pleth"]) for about in (table.rates.get, table.length)
         )
+        signals = Signals(table, channels, clock, request, spo2 if beside else None)
+        timing = _timing(table, signals, clock, request, stated, keep_all, progress)
+        samples = signals.rows + int(timing.gap_sizes.sum())
+        samples = int(timing.warp[1][-1]) + 1 if timing.warp else samples
+        if spo2 is not None:
+            trend = _device_readings(table, spo2, signals, timing, samples / timing.fs)
+            channels |= {} if trend is None else {"spo2": spo2}
     rate_from = "timestamps" if timing.start is not None else "option" if request.fs else "header"
     _compare_rates(table, timing.fs, rate_from, {say("{fs}"): request.fs, "the header": in_header})
-    if trend is None and not SLOWEST <= timing.fs <= FASTEST:
+    if signals and not SLOWEST <= timing.fs <= FASTEST:
         table.warn(
             f"The sample rate, {timing.fs:.5g} Hz, is outside the {SLOWEST} to {FASTEST} Hz that "
             "can be analysed. " + say("Check {fs} and {time_unit}.")
@@ -220,13 +191,12 @@ def _open(
         "option": "as given",
     }
     columns = ", ".join(f"{role.replace('_', ' ')} {table.label(i)}" for role, i in used.items())
-    samples = signals.rows + int(timing.gap_sizes.sum())
     began = wall_clock(table, clock, timing.start)
     return Stream(
         fs=timing.fs,
         start=timing.start,
-        samples=int(timing.warp[1][-1]) + 1 if timing.warp else samples,
-        chunks=lambda: on_grid(signals.chunks(), timing),
+        samples=samples,
+        chunks=lambda: on_grid(signals.chunks() if signals else (), timing),
         format=table.format,
         columns={role: table.names[i] or i for role, i in used.items()},
         rate_from=rate_from,
@@ -236,6 +206,8 @@ def _open(
         preamble=table.preamble,
         trend=None if trend is None else replace(trend, clock=began),
         clock=began,
+        suspects=table.suspects + [f"{ACROSS}."] * bool(signals and runs_across(table)),
+        other_columns=lambda: _other_columns(table, set(used.values())),
     )
 
 
@@ -295,7 +267,7 @@ def _pair(red: Stream, ir: Stream, ir_title: str) -> Stream:
 
 @contextlib.contextmanager
 def open_stream(
-    path: StrPath,
+    path: Source,
     request: Request,
     *,
     keep_all: bool = False,

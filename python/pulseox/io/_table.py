@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 Array: TypeAlias = "NDArray[Any]"
 Column: TypeAlias = str | int
 
+_MOST_LISTED = 300  # names; more than a sleep study or an EEG cap has channels
+
 
 class Block(NamedTuple):
     """Some rows. A column is float64, or bytes if it holds dates or was asked for as text."""
@@ -72,7 +74,11 @@ class Table:
         steps: What one count of the file's integers is worth, by column, if it scales them.
         origins: Seconds that were taken off a column of times, to keep its precision.
         started: When the recording began, if a header says so.
+        other_rates: A sentence on stated rates that belong to other columns.
+        zones: The time zone of each column of dates that has one, and whose times are in UTC.
+        aliases: Other names by which columns can be asked for.
         preamble: The text above the table.
+        suspects: Sentences on what about the layout would explain a lack of readings.
         skipped: How many lines that are not blank the last reading left out.
     """
 
@@ -88,10 +94,14 @@ class Table:
         self.steps: dict[int, float] = {}
         self.origins: dict[int, float] = {}
         self.started: datetime.datetime | datetime.time | None = None
+        self.other_rates = ""
+        self.zones: dict[int, datetime.tzinfo] = {}
+        self.aliases: dict[str, int] = {}
         self.preamble = ""
         self.skipped = 0
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.suspects: list[str] = []
 
     def blocks(self, columns: Sequence[int], *, as_text: bool = False) -> Iterator[Block]:
         """All the rows, in order."""
@@ -105,10 +115,22 @@ class Table:
         values = self._first_values(column)
         return values if values.dtype.kind == "S" else bounded(values)
 
+    def length(self, column: int) -> int | None:
+        """How many values a column has, in a format where that can differ between columns."""
+        return None
+
+    def pad_milliseconds(self, column: int) -> None:
+        """Mends times whose milliseconds lack their zeros, in a format where they can."""
+
     def warn(self, sentence: str) -> None:
         """Adds a warning once, however often the file is read."""
         if sentence not in self.warnings:
             self.warnings.append(sentence)
+
+    def suspect(self, sentence: str) -> None:
+        """Warns of something that would also explain a lack of readings."""
+        self.warn(sentence)
+        self.suspects.append(sentence)
 
     def whole(self, column: int, *, as_text: bool = False) -> Array:
         """All of one column."""
@@ -124,8 +146,9 @@ class Table:
         """The columns, for a message that asks the user to choose."""
         count = len(self.names)
         if any(self.names):
-            shown = [f"{i} {self.label(i)}" for i in range(min(count, 24)) if self.names[i]]
-            return f"The columns are {', '.join(shown)}{', ...' * (count > 24)}"
+            shown = [f"{i} {self.label(i)}" for i in range(count) if self.names[i]]
+            more = ", ..." * (len(shown) > _MOST_LISTED)
+            return f"The columns are {', '.join(shown[:_MOST_LISTED])}{more}"
         first = ", ".join(
             f"{v.decode(errors='replace')[:30]}" if isinstance(v, bytes) else f"{v:.10g}"
             for i in range(min(count, 12))
@@ -151,6 +174,8 @@ class Table:
                         f"columns {listed([str(i) for i in found])} are all named {column!r}; "
                         "give the index of one"
                     )
+            if (alias := self.aliases.get(column.strip().casefold())) is not None:
+                return alias
         if str(column).strip().isdecimal() and int(column) < len(self.names):
             return int(column)
         raise ValueError(f"there is no column {column!r}. {self.describe()}")

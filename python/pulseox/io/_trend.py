@@ -7,11 +7,14 @@ import numpy as np
 from pulseox._model.vitals import Vitals
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import say
-from pulseox.io._table import Table, Tally, bounded, counted
+from pulseox.io._table import Array, Table, Tally, bounded, counted
 from pulseox.io._time.stamps import Clock, median
 
 # Oximeters write 0, 127, 255 or 511 where they have no reading.
 _REAL = {"spo2": (0, 100), "pulse_rate": (0, 254)}
+_HIGHEST_CODE = 127  # above it, values that vary are a signal
+_LOWEST_FRACTION = 0.3
+_OVERDUE = 1.5  # usual steps after a reading
 
 
 def _as_written(values: Floats, step: float) -> Floats:
@@ -23,6 +26,80 @@ def _as_written(values: Floats, step: float) -> Floats:
         rounded = np.round(values, decimals)
         result = np.where(np.abs(rounded - values) <= reach, rounded, result)
     return result
+
+
+def _cleaned(table: Table, role: str, column: int, values: Floats) -> tuple[Floats, Array]:
+    """The readings with NaN in place of codes, and where the codes were."""
+    low, high = _REAL[role]
+    values, step = bounded(values), table.steps.get(column, 0.0)
+    fractions = np.count_nonzero((values > _LOWEST_FRACTION) & (values < 1))
+    if role == "spo2" and fractions > np.count_nonzero((values > 1.01) & (values <= high)):
+        table.notes.append(f"{table.label(column)} is a fraction of 1, and was read in per cent.")
+        values, step = np.round(100 * values, 9), 100 * step
+    values = _as_written(values, step)
+    codes = (values <= low) | (values > high + 0.01)
+    return np.where(codes, np.nan, np.minimum(values, high)), codes
+
+
+def _check_per_cent(table: Table, column: int, values: Floats) -> None:
+    """Refuses a column that holds a signal, under a name that was meant for another."""
+    high = values[values > _HIGHEST_CODE]
+    if 2 * len(high) > len(values) and len(np.unique(high[:1000])) > 10:
+        raise ValueError(
+            f"{table.label(column)} holds values such as {high[0]:g}, which are no SpO2 in per "
+            + say("cent. If they are light, give {red} and {ir}, or {pleth}. {}", table.describe())
+        )
+
+
+def _spacing(values: Floats) -> int:
+    """The usual number of rows from one reading to the next."""
+    steps = np.diff(np.flatnonzero(~np.isnan(values)))
+    return int(median(steps)) if len(steps) > 2 else 1
+
+
+def _neighbours(values: Floats) -> tuple[Array, Array, Array]:
+    """Each row, and those of the readings before and after it, or else of the nearest one."""
+    rows, known = np.arange(len(values)), np.flatnonzero(~np.isnan(values))
+    before = np.maximum(np.searchsorted(known, rows, "right") - 1, 0)
+    return rows, known[before], known[np.minimum(np.searchsorted(known, rows), len(known) - 1)]
+
+
+def _due(values: Floats, spacing: int) -> Array:
+    """The rows that hold a reading, and those where one was due and did not come."""
+    rows, before, after = _neighbours(values)
+    missed = ((rows - before) % spacing == 0) & (np.abs(after - rows) >= spacing)
+    return np.asarray((rows == before) | missed)
+
+
+def _nearest(values: Floats, reach: int) -> Floats:
+    """Each row's nearest reading, if there is one within so many rows."""
+    if np.isnan(values).all():
+        return values
+    rows, before, after = _neighbours(values)
+    nearest = np.where(np.abs(rows - before) <= np.abs(after - rows), before, after)
+    return np.where(np.abs(nearest - rows) < reach, values[nearest], np.nan)
+
+
+def held(time: Floats, values: Floats, wanted: Floats) -> Floats:
+    """The newest reading at each wanted time; NaN where the next is overdue."""
+    time, values = time[~np.isnan(values)], values[~np.isnan(values)]
+    if not time.size:
+        return np.full(len(wanted), np.nan)
+    newest = np.searchsorted(time, wanted + 1e-6) - 1
+    patience = max(1.0, _OVERDUE * median(np.diff(time))) if time.size > 1 else 1.0
+    return np.where((newest >= 0) & (wanted - time[newest] < patience), values[newest], np.nan)
+
+
+def each_second(
+    table: Table, column: int, time: Floats, spo2: Floats, seconds: float
+) -> Vitals | None:
+    """A device's SpO2 beside its pleth, once a second for that long; None if it has none."""
+    wanted = np.arange(np.ceil(max(seconds, time.max(initial=0) + 1) - 1e-6), dtype=np.float64)
+    spo2 = held(time, _cleaned(table, "spo2", column, spo2)[0], wanted)
+    if not (spo2 > 1).any():
+        table.warn(f"{table.label(column)} holds no SpO2 in per cent, and was not read.")
+        return None
+    return Vitals.from_trend(wanted, spo2)
 
 
 def read_trend(
@@ -40,7 +117,7 @@ def read_trend(
     lines = np.concatenate([block.lines for block in blocks])
     columns = {i: np.concatenate([block.columns[i] for block in blocks]) for i in blocks[0].columns}
 
-    def tell(sentence: str, rows: np.ndarray) -> None:
+    def tell(sentence: str, rows: Array) -> None:
         if rows.size:
             tally = Tally()
             tally.add(lines[rows])
@@ -48,14 +125,12 @@ def read_trend(
 
     values = {}
     for role, column in channels.items():
-        low, high = _REAL[role]
-        columns[column] = _as_written(bounded(columns[column]), table.steps.get(column, 0.0))
-        codes = (columns[column] <= low) | (columns[column] > high + 0.01)
-        values[role] = np.where(codes, np.nan, np.minimum(columns[column], high))
+        values[role], codes = _cleaned(table, role, column, columns[column])
         label = table.label(column).replace("{", "{{").replace("}", "}}")
         tell(
             f"Took impossible values of {label} as missing, in {{}} ({{}}).", np.flatnonzero(codes)
         )
+    _check_per_cent(table, channels["spo2"], columns[channels["spo2"]])
     if clock:
         time = clock.slow_seconds(columns)
     elif stated:
@@ -70,6 +145,12 @@ def read_trend(
         )
     tell("Skipped {} with no time ({}).", np.flatnonzero(~np.isfinite(time)))
     rows = np.flatnonzero(np.isfinite(time))
+    if (spacing := _spacing(values["spo2"][rows])) > 1:
+        table.notes.append(f"There is an SpO2 in one row of {spacing}, so those rows were read.")
+        if "pulse_rate" in values:
+            values["pulse_rate"] = _nearest(values["pulse_rate"], spacing)
+        rows = rows[_due(values["spo2"][rows], spacing)]
+    passed_over = np.count_nonzero(np.isfinite(time)) - len(rows)
     tell("Sorted the rows, since {} went back in time ({}).", rows[1:][np.diff(time[rows]) < 0])
     rows = rows[np.argsort(time[rows], kind="stable")]
     repeated = np.r_[False, np.diff(time[rows] - time[rows[0]]) <= 0]
@@ -82,7 +163,7 @@ def read_trend(
         )
     tell("Skipped {} with the time of an earlier one ({}).", rows[repeated])
     rows = rows[~repeated]
-    table.skipped += len(time) - len(rows)
+    table.skipped += len(time) - len(rows) - int(passed_over)
     since = time[rows] - time[rows[0]]
     pulse = values["pulse_rate"][rows] if "pulse_rate" in values else None
     trend = Vitals.from_trend(since, values["spo2"][rows], pulse_rate=pulse)

@@ -14,6 +14,7 @@ from pulseox.io._formats.opening import named, open_table
 from pulseox.io._request import Request
 from pulseox.io._table import Column, Table
 from pulseox.io._text.cells import decode, is_missing, to_number
+from pulseox.io._time.short_clock import settle_short_clock
 from pulseox.io._time.stamps import Clock
 
 
@@ -72,6 +73,7 @@ class WholeTable:
         """
         with self._column(column) as index:
             clock = Clock(self._table, index, unit)
+            settle_short_clock(clock, unit, otherwise="min")
             return clock.slow_seconds({index: self._table.whole(index)})
 
 

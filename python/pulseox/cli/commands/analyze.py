@@ -1,7 +1,7 @@
 """Summarise recordings: SpO2, pulse rate, breathing and desaturations.
 
-Reads delimited text, xlsx, EDF, WFDB, Parquet, NumPy and MATLAB files. Many files, or a folder,
-give one table with a row for each.
+Reads delimited text, serial logs, JSON, xlsx, EDF, WFDB, Parquet, NumPy and MATLAB files. Many
+files, or a folder, give one table with a row for each.
 """
 
 import argparse
@@ -145,7 +145,9 @@ def _summary_text(found: Analysis) -> str:
         dropped = ("Under 90 %", "Desaturations", "Flags")
         rows = {k: v.split(" median")[0] for k, v in rows.items() if k not in dropped}
         rows |= {"Flags": ", ".join(found.summary.flagged)} if found.summary.flagged else {}
-    if "red" not in found.stream.columns and "pleth" in found.stream.columns:
+    if "pleth" in found.stream.columns and "spo2" in found.stream.columns:
+        rows["SpO2"] += " (the device's own)"
+    elif "red" not in found.stream.columns and "pleth" in found.stream.columns:
         rows["SpO2"] = "none: that takes red and infrared, and this is one channel"
     return printable(table(list(rows.items())))
 

@@ -6,21 +6,32 @@ import re
 
 import numpy as np
 
-from pulseox._model.names import plain, role_of
+from pulseox._model.names import is_derived, plain, role_of
 from pulseox._util.messages import Option, say
+from pulseox.io import _recording_format
+from pulseox.io._columns.shapes import ACROSS, runs_across
 from pulseox.io._columns.time_column import rises
 from pulseox.io._request import Request
 from pulseox.io._table import Table, bounded, listed
+from pulseox.io._time.stamps import median
 
 AXES = ("x", "y", "z")
+
+# What a sleep study derives from a channel, and names after it.
+_SUMMARY = re.compile(r"(?i)(?<![a-z])(amp|amplitude|stat|events?|b-?b)(?![a-z])")
+_OPTICAL = re.compile(r"(?i)(?<![a-z])(ledc?|pd|slot|optical|green)(?![a-z])")
+_UNLIKE = 20  # times, between the level of a colour and that of a column that is not the other
 
 
 def _named(table: Table, role: str, taken: set[int], *, required: bool = True) -> int | None:
     """The one column whose name gives it this role."""
     found = [i for i, name in enumerate(table.names) if i not in taken and role_of(name) == role]
+    found = [i for i in found if not _SUMMARY.search(table.names[i])] or found
     if len(found) > 1:
         problem = f"{listed([table.label(i) for i in found[:8]])} could each be {role}"
         advice = say("choose one with {}", Option(role))
+        if role == "pleth":
+            advice += say(", or give {red} and {ir} if two of them are those colours")
         if required:
             raise ValueError(say("{}; {}. {}", problem, advice, table.describe()))
         table.warn(say("{}, so none was read; {}.", problem, advice))
@@ -81,7 +92,7 @@ def _signals(table: Table, request: Request) -> list[int]:
         i
         for i, kind in enumerate(table.kinds if len(table.kinds) <= 8 else [])
         if kind == "number" and i != time and role_of(table.names[i]) != "time"
-        if np.isfinite(table.head(i)).any() and not rises(table, i)
+        if 2 * np.isfinite(head := table.head(i)).sum() > len(head) and not rises(table, i)
     ]
 
 
@@ -100,7 +111,16 @@ def choose_one(table: Table, request: Request, role: str) -> dict[str, int]:
     return {role: column}
 
 
+def _may_be_other_colour(table: Table, column: int, colour: int) -> bool:
+    name = table.names[column]
+    if column == colour or table.kinds[column] != "number" or role_of(name) or is_derived(name):
+        return False
+    level, usual = (abs(median(table.head(i))) for i in (column, colour))
+    return not (_UNLIKE * level < usual or rises(table, column))
+
+
 def _by_name(table: Table, chosen: dict[str, int]) -> dict[str, int]:
+    asked = bool(chosen)
     for role in "red", "ir":
         if role not in chosen and (found := _named(table, role, set(chosen.values()))) is not None:
             chosen[role] = found
@@ -110,6 +130,13 @@ def _by_name(table: Table, chosen: dict[str, int]) -> dict[str, int]:
         chosen["red"] = letter[0]
     if len(chosen) == 1:
         ((role, column),) = chosen.items()
+        others = range(min(len(table.names), 64))
+        if not (asked or any(_may_be_other_colour(table, i, column) for i in others)):
+            table.warn(
+                f"{table.label(column)} is the only colour, so it was read as a pleth, which gives "
+                + say("no R. If red and IR have a file each, give red's, and IR's with {ir_file}.")
+            )
+            return {"pleth": column}
         raise ValueError(
             f"{table.label(column)} is {role}, "
             + say(
@@ -125,8 +152,33 @@ def _by_name(table: Table, chosen: dict[str, int]) -> dict[str, int]:
     return chosen
 
 
+def _device_spo2(table: Table, pleth: int) -> dict[str, int]:
+    """A device's own SpO2, in a file that has no two colours to compute ours from."""
+    if {"red", "ir"} <= set(map(role_of, table.names)):
+        return {}
+    if table.format == _recording_format.NAME and not _recording_format.has_own_spo2(
+        table.preamble
+    ):
+        return {}
+    column = _named(table, "spo2", {pleth}, required=False)
+    return {} if column is None or table.kinds[column] != "number" else {"spo2": column}
+
+
+def _mention_light(table: Table) -> None:
+    optical = [
+        table.label(i)
+        for i, name in enumerate(table.names)
+        if _OPTICAL.search(name) and not is_derived(name)
+    ]
+    if optical:
+        table.warn(
+            f"Read the device's own SpO2. To analyse {listed(optical[:16])} instead, "
+            + say("give {red} and {ir}, or {pleth}.")
+        )
+
+
 def choose_channels(table: Table, request: Request) -> dict[str, int]:
-    """The column of each of: red and ir; or pleth; or spo2 and perhaps pulse_rate; and x, y, z."""
+    """The columns of red and ir; of a pleth, an spo2 or both; and of pulse_rate, x, y and z."""
     given = {role: getattr(request, role) for role in ("red", "ir", "pleth", "spo2")}
     chosen = {role: table.find(column) for role, column in given.items() if column is not None}
     if not chosen and not any(table.names):
@@ -134,6 +186,8 @@ def choose_channels(table: Table, request: Request) -> dict[str, int]:
     elif not chosen or len({"red", "ir"} & set(chosen)) == 1:
         extra = {"pleth": chosen.pop("pleth")} if "pleth" in chosen else {}
         chosen = _by_name(table, chosen) | extra
+    if not chosen and runs_across(table):
+        raise ValueError(ACROSS[0].lower() + ACROSS[1:])
     if not chosen:
         raise ValueError(
             say(
@@ -142,7 +196,11 @@ def choose_channels(table: Table, request: Request) -> dict[str, int]:
                 table.describe(),
             )
         )
-    if "spo2" in chosen:
+    if set(chosen) == {"pleth"}:
+        chosen |= _device_spo2(table, chosen["pleth"])
+    elif set(chosen) == {"spo2"}:
+        if request.spo2 is None:
+            _mention_light(table)
         rate = request.pulse_rate
         column = (
             _named(table, "pulse_rate", set(), required=False) if rate is None else table.find(rate)

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from pulseox._model.names import plain, role_of
+from pulseox._model.names import plain, role_of, time_unit_in
 from pulseox._util.messages import say
 from pulseox.io._request import Request
 from pulseox.io._table import Table, listed
@@ -42,6 +42,22 @@ def _counts_samples(table: Table, column: int) -> bool:
     return len(steps) > 8 and not resets.size and bool(steps.min() > 0 and median(steps) == 1)
 
 
+def _steps_by_one(table: Table, column: int) -> bool:
+    return table.kinds[column] == "number" and median(np.diff(table.head(column))) == 1
+
+
+def _is_unix_time(table: Table, column: int) -> bool:
+    """Whether a column holds times since 1970, in seconds or a smaller unit."""
+    usual = median(table.head(column)) if table.kinds[column] == "number" else 0.0
+    return any(1e9 < usual / 1000**power < 4e9 for power in range(4))
+
+
+def _is_bare_count(table: Table, column: int) -> bool:
+    """Whether a column that is called a time only counts the rows."""
+    unit = time_unit_in(table.names[column]) or column in table.units
+    return not unit and _steps_by_one(table, column) and not _is_unix_time(table, column)
+
+
 def _read_head(table: Table, column: int) -> DateReader:
     reader = DateReader()
     reader(table.head(column))
@@ -62,7 +78,7 @@ def _among_named(table: Table, named: list[int], has_rate: bool) -> int | None:
     if not running and has_rate:
         table.warn(f"The times in {table.label(named[0])} do not advance, and were not used.")
         return None
-    column = max(running or named, key=lambda i: _variety(table, i))
+    column = max(running or named, key=lambda i: (not _is_bare_count(table, i), _variety(table, i)))
     if len(running) > 1:
         table.warn(
             f"{listed([table.label(i) for i in running[:8]])} all hold times. Used "
@@ -73,11 +89,13 @@ def _among_named(table: Table, named: list[int], has_rate: bool) -> int | None:
 
 def _guess(table: Table, free: list[int]) -> int | None:
     numeric = [i for i in free[:32] if table.kinds[i] == "number" and not role_of(table.names[i])]
+    for column in numeric:
+        table.pad_milliseconds(column)
     found = [i for i in numeric if i not in table.hex_bits and rises(table, i)]
     if not found:
         return None
-    # A count of samples says less than a clock.
-    column = next((i for i in found if median(np.diff(table.head(i))) != 1), found[0])
+    # A count of samples says less than a clock, and a clock of unknown unit less than a date.
+    column = max(found, key=lambda i: (_is_unix_time(table, i), not _steps_by_one(table, i)))
     table.warn(
         f"Took {table.label(column)} for the time, because it rises steadily; "
         + say("{time} or {time:off} settles it.")
@@ -97,10 +115,16 @@ def choose_clock(table: Table, request: Request, taken: set[int]) -> Clock | Non
         for i in free
         if (i in dates or i in table.origins or role_of(table.names[i]) == "time") and i not in days
     ]
+    for i in named:
+        table.pad_milliseconds(i)
     has_rate = bool(request.fs or table.rates)
     column: int | None
     if request.time is not None:
         column = table.find(request.time)
+        table.pad_milliseconds(column)
+    elif named and not has_rate and all(_is_bare_count(table, i) for i in named):
+        column = _guess(table, [i for i in free[:32] if _is_unix_time(table, i)])
+        column = named[0] if column is None else column
     elif named:
         column = _among_named(table, named, has_rate)
     elif has_rate and any(table.names):
@@ -112,4 +136,5 @@ def choose_clock(table: Table, request: Request, taken: set[int]) -> Clock | Non
     if column is None:
         return None
     apart = len(days) == 1 and column in dates and not _read_head(table, column).has_date
-    return Clock(table, column, request.time_unit, days[0] if apart else None)
+    date = days[0] if apart else None
+    return Clock(table, column, request.time_unit, date, exact=bool(request.exact))

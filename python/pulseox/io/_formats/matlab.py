@@ -2,13 +2,38 @@
 
 from __future__ import annotations
 
+import os
+import struct
+import zlib
 from typing import IO
 
 from pulseox._util.extras import needs
-from pulseox.io._formats.arrays import from_variables
-from pulseox.io._formats.guards import library
+from pulseox.io import _limits
+from pulseox.io._formats.guards import check_size, library
+from pulseox.io._formats.variables import from_variables
 from pulseox.io._request import Request
 from pulseox.io._table import Table
+
+_HEADER_BYTES = 128
+_COMPRESSED = 15  # the type of a data element
+_MOST_PACKING = 1032  # times, by deflate
+_PIECE = 1 << 14  # packed bytes
+
+
+def _check_unpacked_size(file: IO[bytes]) -> None:
+    """Counts what the variables unpack to, since the sizes that they state may be false."""
+    size = file.seek(0, os.SEEK_END)
+    check_size(size)
+    file.seek(_HEADER_BYTES - 2)
+    order = {b"IM": "<", b"MI": ">"}.get(file.read(2))
+    total = 0
+    while order and size * _MOST_PACKING > _limits.UNPACKED_BYTES and len(tag := file.read(8)) == 8:
+        kind, length = struct.unpack(f"{order}II", tag)
+        end, unpacker = file.tell() + length, zlib.decompressobj()
+        while kind == _COMPRESSED and (piece := file.read(min(_PIECE, end - file.tell()))):
+            total += len(unpacker.decompress(piece))
+            check_size(total, at_least=True)
+        file.seek(end)
 
 
 def read(file: IO[bytes], request: Request) -> Table:
@@ -17,7 +42,8 @@ def read(file: IO[bytes], request: Request) -> Table:
         raise ValueError("MATLAB's version 7.3 format is not read; save it again with -v7")
     with needs("files", "Reading a MATLAB file"):
         from scipy.io import loadmat
-    file.seek(0)
     with library("a MATLAB file"):
+        _check_unpacked_size(file)
+        file.seek(0)
         variables = loadmat(file, simplify_cells=True)
     return from_variables("MATLAB", {k: v for k, v in variables.items() if not k.startswith("__")})

@@ -3,30 +3,53 @@
 from __future__ import annotations
 
 import contextlib
-import importlib
 import io
 import os
-import re
 import stat
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, Protocol, TypeAlias, cast
 
 from pulseox._util.files import StrPath
 from pulseox._util.messages import message_of, say
 from pulseox.io import _limits
-from pulseox.io._formats import FORMATS, Format
+from pulseox.io._formats import START_BYTES, format_of, frame
 from pulseox.io._request import Request
 from pulseox.io._table import Table
 from pulseox.io._text.delimited import TextTable
 
-_START_BYTES = 256  # that tell a format
+
+class OpenFile(Protocol):
+    """Anything that gives bytes or text, as a file or a web framework's upload does."""
+
+    def read(self, size: int, /) -> bytes | str:
+        """Up to that many, and none at the end."""
 
 
-def title_of(path: StrPath) -> str:
+class Frame(Protocol):
+    """A pandas DataFrame or Series, named so that checking types needs no pandas."""
+
+    @property
+    def iloc(self) -> object:
+        """Its cells by position."""
+
+
+Source: TypeAlias = "StrPath | OpenFile | Frame"
+
+
+def _path_of(source: Source) -> Path | None:
+    return Path(source) if isinstance(source, (str, os.PathLike)) else None
+
+
+def title_of(source: Source) -> str:
     """What messages call a file."""
-    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+    if isinstance(source, (str, os.PathLike)):
+        return "standard input" if os.fspath(source) == "-" else os.fspath(source)
+    if frame.is_frame(source):
+        return f"the {type(source).__name__}"
+    names = (getattr(source, attribute, None) for attribute in ("filename", "name"))
+    return next((name for name in names if name and isinstance(name, str)), "the open file")
 
 
 class FileError(ValueError):
@@ -34,7 +57,7 @@ class FileError(ValueError):
 
 
 @contextlib.contextmanager
-def named(path: StrPath) -> Iterator[None]:
+def named(path: Source) -> Iterator[None]:
     """Puts the file's name in front of any complaint about it."""
     try:
         yield
@@ -42,13 +65,6 @@ def named(path: StrPath) -> Iterator[None]:
         raise
     except ValueError as error:
         raise FileError(say("{}: {}", title_of(path), message_of(error))) from error
-
-
-def _format_of(start: bytes, path: Path) -> Format | None:
-    """None for text."""
-    found = [known for known in FORMATS if re.match(known.start, start)]
-    found += [k for k in FORMATS if start and k.by_suffix and path.suffix.lower() in k.suffixes]
-    return found[0] if found else None
 
 
 def wfdb_header(path: Path) -> Path | None:
@@ -64,14 +80,30 @@ def wfdb_header(path: Path) -> Path | None:
     return header if header.is_file() else None
 
 
+def _next_bytes(file: OpenFile) -> bytes:
+    chunk = file.read(4 * _limits.LINE_BYTES)
+    if isinstance(chunk, str):
+        return chunk.encode(errors="replace")
+    if not isinstance(chunk, (bytes, bytearray, memoryview)):
+        getattr(chunk, "close", lambda: None)()  # or Python warns that it was never awaited
+        raise TypeError(
+            f"the file's read() gave {type(chunk).__name__}, and not bytes or text. For an "
+            "asynchronous upload, pass its .file, or io.BytesIO(await upload.read())"
+        )
+    return bytes(chunk)
+
+
 @contextlib.contextmanager
-def _seekable(path: StrPath, in_memory: bool) -> Iterator[IO[bytes]]:
-    """The file itself, or a copy of a pipe's contents, since long files are read twice."""
+def _seekable(source: Source, in_memory: bool) -> Iterator[IO[bytes]]:
+    """The file itself, or a copy of a pipe's or an open file's rest, to be read twice."""
     with contextlib.ExitStack() as stack:
-        if os.fspath(path) != "-":
-            file: IO[bytes] = stack.enter_context(open(path, "rb"))
-            if not in_memory and stat.S_ISREG(os.fstat(file.fileno()).st_mode):
-                yield file
+        file: OpenFile
+        if not isinstance(source, (str, os.PathLike)):
+            file = cast("OpenFile", source)
+        elif os.fspath(source) != "-":
+            file = opened = stack.enter_context(open(source, "rb"))
+            if not in_memory and stat.S_ISREG(os.fstat(opened.fileno()).st_mode):
+                yield opened
                 return
         elif sys.stdin is None or sys.stdin.isatty():
             raise ValueError("nothing is piped in; give a file, or pipe one into the command")
@@ -83,29 +115,47 @@ def _seekable(path: StrPath, in_memory: bool) -> Iterator[IO[bytes]]:
             import tempfile
 
             copy = stack.enter_context(tempfile.TemporaryFile())
-        chunk = file.read(4 * _limits.LINE_BYTES)
-        is_text = _format_of(chunk, Path(path)) is None
-        # Text with no line end will be refused, and may never end.
-        while copy.write(chunk) and (not is_text or b"\n" in chunk or b"\r" in chunk):
-            chunk = file.read(4 * _limits.LINE_BYTES)
+        try:
+            # A socket may give less than it is asked for.
+            chunk = b""
+            while len(chunk) < START_BYTES and (more := _next_bytes(file)):
+                chunk += more
+            if not chunk and file is source:
+                raise ValueError(
+                    "the file is empty, or has been read already; if so, seek(0) first"
+                )
+            is_text = format_of(chunk, Path(title_of(source))) is None
+            unbroken = 0
+            # Text with no line end will be refused, and may never end.
+            while copy.write(chunk) and not (is_text and unbroken > _limits.LINE_BYTES):
+                unbroken = 0 if b"\n" in chunk or b"\r" in chunk else unbroken + len(chunk)
+                chunk = _next_bytes(file)
+        except UnicodeDecodeError as error:
+            raise ValueError(f"it is not {error.encoding} text; open it in binary mode") from None
         copy.seek(0)
         yield copy
 
 
 @contextlib.contextmanager
-def open_table(path: StrPath, request: Request, *, in_memory: bool = False) -> Iterator[Table]:
+def open_table(source: Source, request: Request, *, in_memory: bool = False) -> Iterator[Table]:
     """The table in a file. With `in_memory` it can still be read afterwards."""
-    if os.path.isdir(path):
+    if frame.is_frame(source):
+        yield frame.read(source)
+        return
+    if (path := _path_of(source)) is None:
+        if not callable(getattr(source, "read", None)):
+            raise TypeError(
+                f"expected a path, an open file or a DataFrame, not {type(source).__name__}"
+                + "; wrap a file's contents in io.BytesIO" * isinstance(source, (bytes, bytearray))
+            )
+    elif os.path.isdir(source):  # type: ignore[arg-type]
         raise ValueError("this is a folder; give a file in it")
-    if header := wfdb_header(Path(path)):
+    elif header := wfdb_header(path):
         from pulseox.io._formats import wfdb
 
         yield wfdb.read(header)
         return
-    with _seekable(path, in_memory) as file:
-        found = _format_of(file.read(_START_BYTES), Path(path))
+    with _seekable(source, in_memory) as file:
+        found = format_of(file.read(START_BYTES), Path(title_of(source)))
         file.seek(0)
-        if found is None:
-            yield TextTable(file, request.mark)
-        else:
-            yield importlib.import_module(f"{__package__}.{found.module}").read(file, request)
+        yield TextTable(file, request.mark) if found is None else found.read(file, request)

@@ -10,7 +10,7 @@ import numpy as np
 from pulseox._util.extras import needs
 from pulseox.io import _limits
 from pulseox.io._formats.arrays import BLOCK_ROWS, HEAD_ROWS, TypedTable
-from pulseox.io._formats.guards import library
+from pulseox.io._formats.guards import check_size, library
 from pulseox.io._request import Request
 from pulseox.io._table import Array, Block, Table
 
@@ -21,6 +21,8 @@ class ParquetTable(TypedTable):
     def __init__(self, file: Any) -> None:
         self._file = file
         self._fields = names = file.schema_arrow.names
+        groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
+        check_size(sum(group.total_byte_size for group in groups))
         first = next(file.iter_batches(HEAD_ROWS), None) if len(names) <= _limits.COLUMNS else None
         self._heads = [self._array(column) for column in first.columns] if first else []
         self._heads = self._heads or [np.empty(0)] * len(names)
@@ -37,6 +39,8 @@ class ParquetTable(TypedTable):
     def blocks(self, columns: Sequence[int], *, as_text: bool = False) -> Iterator[Block]:
         """All the rows, in order."""
         names, done = {index: self._fields[index] for index in columns}, 0
+        # A value that repeats takes no room in the file.
+        check_size(8 * self._file.metadata.num_rows * len(names))
         with library("Parquet"):
             for batch in self._file.iter_batches(BLOCK_ROWS, columns=sorted(set(names.values()))):
                 found = {

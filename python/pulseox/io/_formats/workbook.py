@@ -9,7 +9,7 @@ from typing import IO
 
 from pulseox._util.extras import needs
 from pulseox._util.messages import say
-from pulseox.io._formats.guards import library
+from pulseox.io._formats.guards import check_size, library
 from pulseox.io._request import Request
 from pulseox.io._table import Table, listed
 from pulseox.io._text.delimited import TextTable
@@ -37,6 +37,8 @@ def read(file: IO[bytes], request: Request) -> Table:
     with library("a workbook"):
         sheets = {name: book.get_sheet_by_name(name) for name in ([sheet] if sheet else names)}
         chosen = max(sheets, key=lambda name: sheets[name].height)
+        last_row, last_column = sheets[chosen].end or (0, 0)
+        check_size(8 * (last_row + 1) * (last_column + 1))
         rows = sheets[chosen].to_python(skip_empty_area=False)
     text = io.StringIO()
     csv.writer(text, delimiter="\t").writerows(map(_cell, row) for row in rows)

@@ -60,9 +60,12 @@ def unit_of(cell: str) -> str:
 
 
 def to_number(cell: str, mark: str, unit: str = "") -> float:
-    """NaN if it is none. `mark` is the column's decimal mark, or "x" for hexadecimal."""
+    """NaN if it is none. `mark` is the column's spelling, as in `Layout`."""
     if mark == "x":
         return int(cell, 16) if _HEX.fullmatch(cell) else math.nan
+    if mark == "m":
+        parts = re.fullmatch(r"(\d{1,18})(?:\.(\d{1,3}))?", cell, re.ASCII)
+        return int(parts[1]) + int(parts[2] or 0) / 1000 if parts else math.nan
     found = _spelled(cell)
     if not found or found[2] not in (None, unit):
         return math.nan

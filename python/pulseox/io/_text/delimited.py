@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import math
 import os
 import re
@@ -16,10 +17,12 @@ from pulseox._core import text as _native
 from pulseox.io import _limits
 from pulseox.io._recording_format import is_recording
 from pulseox.io._table import Array, Block, Table, Tally, counted
+from pulseox.io._text.across import turned
 from pulseox.io._text.cells import is_missing, kind_of, to_number
-from pulseox.io._text.labelled import unlabeller
+from pulseox.io._text.labelled import Chunks, Log, find_log
 from pulseox.io._text.layout import Row, find_layout, is_comment, split
 from pulseox.io._text.preamble import apply_preamble
+from pulseox.io._time.dates import UNPADDED
 
 _CHUNK = 1 << 20
 _LONGEST_CELL = 256  # of text that is kept
@@ -33,7 +36,7 @@ _BOMS = (
 )
 
 
-def _wide_encoding(start: bytes) -> str | None:
+def wide_encoding(start: bytes) -> str | None:
     """UTF-16 or UTF-32, if it is one. In any other encoding, digits and separators are ASCII."""
     for bom, name in _BOMS:
         if start.startswith(bom):
@@ -48,7 +51,8 @@ def _wide_encoding(start: bytes) -> str | None:
 def _too_long(line: int) -> ValueError:
     return ValueError(
         f"line {line} is longer than the limit of {_limits.LINE_BYTES} bytes. "
-        "Is this a text file, with a line for each sample?"
+        "Is this a text file, with a line for each sample? If its samples run across the row, "
+        "transpose it"
     )
 
 
@@ -64,16 +68,21 @@ def _cells_at(text: bytes, spans: Array) -> Array:
 
 
 class TextTable(Table):
-    """A table in delimited text. `packed` is the file under `file`, if that unpacks it."""
+    """A table in delimited text.
+
+    `packed` is the file under `file`, if that unpacks it. The first `titles` lines are no part of
+    the table, though they may look like it.
+    """
 
     place = "line"
 
     def __init__(
-        self, file: IO[bytes], decimal: str | None, packed: IO[bytes] | None = None
+        self, file: IO[bytes], decimal: str | None, packed: IO[bytes] | None = None, titles: int = 0
     ) -> None:
-        self._file, self._packed = file, packed or file
+        self._file, self._packed, self._titles = file, packed or file, titles
         self._size = max(1, self._packed.seek(0, os.SEEK_END))
         self._packed.seek(0)
+        self._log: Log | None = None
         head, complete = next(self._chunks())
         self._recording = is_recording(head[:100].decode("latin-1"))
         if not complete and not re.search(rb"[\r\n]", head[: _limits.LINE_BYTES + 1]):
@@ -81,18 +90,25 @@ class TextTable(Table):
         if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head[:2000].rstrip(b"\0"))) > 100:
             raise ValueError(
                 "this is neither text nor a format that pulseox reads "
-                "(xlsx, EDF, WFDB, Parquet, NumPy, MATLAB); export it as CSV"
+                "(JSON, xlsx, EDF, WFDB, Parquet, NumPy, MATLAB); export it as CSV"
             )
-        labels, self._unlabel = unlabeller(head)
-        head = self._unlabel(head)
-        if self._recording:
+        if across := turned(head) if complete else None:
+            self._file = self._packed = io.BytesIO(head := across)
+            self._size, self._titles, self.place = len(across), 0, "cell"
+        elif self._recording:
             head = head[: head.rfind(b"\n") + 1]
-        self._layout = layout = find_layout(head, complete, decimal)
-        if len(labels) == len(layout.names):
-            layout.names = labels
+        elif log := find_log(head):
+            self._log = log
+            head, complete = next(self._chunks())
+        self._layout = layout = find_layout(head, complete, "." if self._is_rewritten else decimal)
         super().__init__("text", layout.names, layout.kinds)
         self.units, self.hex_bits = layout.units, layout.hex_bits
         self.preamble = head[: layout.offset].decode(errors="replace")
+        if self._log and self._is_rewritten:
+            self.names = (self._log.names + [""] * len(self.kinds))[: len(self.kinds)]
+            self.units, self.preamble = self._log.units, self._log.preamble
+        if across:
+            self.notes.append("The samples run across the rows, so each row was read as a column.")
         apply_preamble(self, self._recording)
         if layout.above and not self._recording:
             self.notes.append(f"Skipped {counted(layout.above, 'line')} above the table.")
@@ -100,16 +116,25 @@ class TextTable(Table):
         self._head_is_all = complete and len(head) <= layout.offset + len(self._head)
         self._rows: Array | None = None  # their lines, once a column has been read whole
 
-    def _chunks(self) -> Iterator[tuple[bytes, bool]]:
+    @property
+    def _is_rewritten(self) -> bool:
+        return bool(self._log and self._log.labels)
+
+    def _chunks(self) -> Chunks:
+        return self._log.rows(self._lines()) if self._log else self._lines()
+
+    def _lines(self) -> Chunks:
         """Whole lines in an ASCII-compatible encoding, and whether they are the last.
 
         The last chunk is never a short one, so that it holds all of any footer.
         """
         self._file.seek(0)
         chunk = self._file.read(_CHUNK)
-        encoding = _wide_encoding(chunk)
+        encoding = wide_encoding(chunk)
         decoder = encoding and codecs.getincrementaldecoder(encoding)(errors="replace")
         chunk, rest = chunk.removeprefix(codecs.BOM_UTF8), b""
+        if self._titles:
+            chunk = b"\n" * self._titles + b"".join(chunk.splitlines(True)[self._titles :])
         while True:
             following = self._file.read(_CHUNK)
             last = len(following) < _CHUNK
@@ -126,12 +151,26 @@ class TextTable(Table):
         text = self._head[: self._footer(self._head)[0]] if self._head_is_all else self._head
         return self._scan(text, self._head_is_all, [column], False, 0, faults)[0].columns[column]
 
+    def pad_milliseconds(self, column: int) -> None:
+        """Reads 1.5 as 1.005 in a column of times, if that alone keeps them from going back."""
+        spellings = self._layout.spellings
+        if spellings[column] != "." or not (falls := self._falls(column)):
+            return
+        spellings[column] = "m"
+        if 10 * self._falls(column) < falls > 2 and not np.isnan(self.head(column)).mean() > 0.05:
+            self.notes.append(UNPADDED.format(self.label(column)))
+        else:
+            spellings[column] = "."
+
+    def _falls(self, column: int) -> int:
+        return int(np.count_nonzero(np.diff(self.head(column)) < 0))
+
     def blocks(self, columns: Sequence[int], *, as_text: bool = False) -> Iterator[Block]:
         """All the rows, in order."""
         faults = {name: Tally() for name in _FAULTS}
         skip, line, rest, cut = self._layout.offset, self._layout.line + 1, b"", False
         for chunk, last in self._chunks():
-            text, skip = rest + self._unlabel(chunk)[skip:], 0
+            text, skip = rest + chunk[skip:], 0
             end, footer, cut = self._footer(text) if last else (len(text), [], False)
             block, used, lines = self._scan(text[:end], last, columns, as_text, line, faults)
             line, rest = line + lines, text[used:end]

@@ -1,27 +1,225 @@
-"""Lines saved from a serial monitor, such as `red=123, ir=456` or `12:00:01.250 -> 123,456`."""
+"""Logs saved from a serial monitor, such as `red=123, ir=456` or `12:00:01.250 -> 123,456`.
+
+C++ cuts up each line, as it does for live input. This decides from the first lines whether a file
+is such a log, and which columns it has.
+"""
+
+from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
 
-_STAMP = rb"(\d\d:\d\d:\d\d\.\d{3}) -> "
-_NUMBER = rb"([-+]?\d+(?:\.\d+)?|nan)"
-_LABEL = rb"\b([A-Za-z]\w{0,30}) ?[=:\[] *"
+import numpy as np
+
+from pulseox._core import text as _native
+from pulseox._model.names import role_of
+from pulseox.io import _limits
+from pulseox.io._text.cells import decode
+from pulseox.io._time.stamps import median
+
+Chunks: TypeAlias = Iterator[tuple[bytes, bool]]  # whole lines, and whether they are the last
+
+_HEAD_LINES = 1200
+_SAMPLED_LINES = 120
+_LONGEST_LINE = 2000  # bytes that are looked at
+_USUAL = 0.2  # the share of the lines that a label must be on, to be a column
+_DATE = rb"\d+[-/.]\d+[-/.]\d+"
+_CLOCK = re.compile(rb"\[?(?:%s[ T_])?\d+:\d+(?::\d+)?(?:[.:]\d+)?(?: %s)?\]?" % (_DATE, _DATE))
 
 
-def unlabeller(head: bytes) -> tuple[list[str], Callable[[bytes], bytes]]:
-    """The labels that most lines have, and a function that makes such lines plain rows."""
-    lines = [line[:500] for line in head[:20000].splitlines() if line.strip()][-40:]
-    stamped = 2 * sum(bool(re.match(_STAMP, line)) for line in lines) > len(lines)
-    found = Counter(tuple(name for name, _ in re.findall(_LABEL + _NUMBER, s)) for s in lines)
-    labels = found.most_common(1)[0][0] if lines else ()
-    cells = [rb"%s ?[=:\[] *%s\]?" % (label, _NUMBER) for label in labels]
-    pattern = rb"(?m)^" + _STAMP * stamped + rb"[ \t]*" + rb"[,; \t]+".join(cells) + rb"[,; \t]*"
-    if labels and 2 * sum(bool(re.fullmatch(pattern, line)) for line in lines) > len(lines):
-        names = ["time"] * stamped + [label.decode() for label in labels]
-        row = re.compile(pattern + rb"(?=[\r\n]|\Z)")
-        return names, lambda text: row.sub(lambda match: b",".join(match.groups()), text)
-    if stamped:
-        delimiter = next((d for d in (b",", b";", b"\t") if d in lines[len(lines) // 2]), b" ")
-        return [], lambda text: text.replace(b" -> ", delimiter)
-    return [], lambda text: text
+class _Line(NamedTuple):
+    text: bytes
+    stamp: bytes
+    body: bytes
+    fields: list[tuple[bytes, float, bytes]]  # label, value and unit
+    words: int
+
+    @property
+    def is_bare(self) -> bool:
+        return bool(self.fields) and not any(label for label, _, _ in self.fields)
+
+    @property
+    def keys(self) -> list[tuple[bytes, int]]:
+        """Each field's label, and how often that label came before it."""
+        labels = [label for label, _, _ in self.fields]
+        return [(label, labels[:at].count(label)) for at, label in enumerate(labels)]
+
+
+@dataclass
+class Log:
+    """The columns of a log. With no `labels`, only the terminal's arrows are to be replaced."""
+
+    stamped: bool
+    labels: list[bytes]
+    names: list[str] = field(default_factory=list)
+    units: dict[int, str] = field(default_factory=dict)
+    preamble: str = ""
+    delimiter: bytes = b","
+
+    def rows(self, chunks: Chunks) -> Chunks:
+        """The same lines as rows of a table."""
+        rest = b""
+        for chunk, last in chunks:
+            if not self.labels:
+                yield chunk.replace(b" -> ", self.delimiter), last
+                continue
+            text = rest + chunk
+            rows, used = _native.rows_of_log(text, last, self.stamped, self.labels)
+            rest = text[used:]
+            # A line without an end goes on as it is, for the table to refuse.
+            yield (rest if len(rest) > 2 * _limits.LINE_BYTES else rows), last
+
+
+def _parsed(text: bytes) -> _Line:
+    return _Line(text, *_native.parse_line(text[:_LONGEST_LINE]))
+
+
+def _cells(line: _Line) -> list[str]:
+    text = decode(line.body).lstrip("# ")
+    return [cell.strip(' "') for cell in re.split(r"[,;\t|]", text)] if text else []
+
+
+def _is_header(line: _Line) -> bool:
+    cells = _cells(line)
+    cells = cells if len(cells) > 1 else " ".join(cells).split()
+    unlabelled = any(not label and value == value for label, value, _ in line.fields)
+    return (
+        len(cells) > 1
+        and not unlabelled
+        and not re.search(rb"[=:] *[-+.\d]|\[-?\d+\]|^\w+ -?\d+$", line.body)
+        and not any(re.fullmatch(r"[-+.\d]+", cell) for cell in _cells(line))
+        and any(map(role_of, cells[:64]))
+    )
+
+
+def _labelled(sample: list[_Line], has_header: bool) -> list[bytes]:
+    """The labels of the columns, in their order; none if the lines are not labelled."""
+    counts = Counter(key for line in sample for key in line.keys)
+    usual = {key for key, count in counts.items() if count >= _USUAL * len(sample)}
+    labels = {label for label, _ in usual if label}
+    lines = [line for line in sample if any(label in labels for label, _, _ in line.fields)]
+    if 2 * len(lines) <= len(sample):
+        return []
+    roles = {role_of(decode(label)) for label in labels} - {None, "time"}
+    # A table's column of words also stands before a number, so a label must show what it is.
+    assigned = any(
+        re.search(re.escape(label) + rb"[\"']? *[=:\[]", line.body)
+        for label in labels
+        for line in lines[:10]
+    )
+    alone = all(len(_cells(line)) == 1 for line in lines) and (b"", 0) not in usual
+    if len(roles) < 2 and (has_header or not (roles or assigned or alone)):
+        return []
+    # Damaged lines and the tail of a row are poor guides to the order, so full lines go first.
+    fullest = max(len(usual.intersection(line.keys)) for line in lines)
+    lines.sort(key=lambda line: len(usual.intersection(line.keys)) < fullest)
+    ordered = dict.fromkeys(key for line in lines for key in line.keys if key in usual)
+    return [label for label, _ in ordered]
+
+
+def _commas_part_signals(lines: list[_Line]) -> bool:
+    """Whether what follows each comma is a signal of its own, since decimals would be noise."""
+    found = [re.findall(rb"(\d{1,15}),(\d{1,15})", line.body) for line in lines]
+    if len({len(pairs) for pairs in found}) > 1 or not found[0] or len(found) < 8:
+        return False
+    if any(len(b) < 4 or b.startswith(b"0") for pairs in found for _, b in pairs):
+        return False
+    before, after = np.array([[*map(int, pairs[0])] for pairs in found], float).T
+    return len(set(before)) > 4 and bool(np.ptp(after) < 0.3 * median(after))
+
+
+def _is_untidy(lines: list[_Line]) -> bool:
+    """Whether lines of bare numbers have more around them than one delimiter."""
+    line = lines[len(lines) // 2]
+    body = _CLOCK.sub(b"0", line.body).strip()
+    if line.stamp and body[:1] in b",;\t":
+        return False
+    marked = line.stamp and line.text.strip() != b"%s %s" % (line.stamp, line.body.strip())
+    if (marked and re.search(rb"[\[(<>|]|\xe2\x86\x92| - |: ", line.text)) or b"b'" in line.text:
+        return True
+    if re.search(rb"[\[(]|\d: |->", body) or (line.stamp and re.search(rb"[;\t]", body)):
+        return True
+    others = bool(line.stamp or re.search(rb"[;\t]|\d +\d", body))
+    parting = re.search(rb"\d, |\d,\d+,\d", body) and not re.search(rb"\d,\d{3},\d{3}\b", body)
+    return b"," in body and others and bool(parting or _commas_part_signals(lines))
+
+
+def _is_table(top: list[_Line], row: _Line) -> bool:
+    """Whether one delimiter cuts a header and a row into as many cells."""
+    return not re.search(rb"[\[(]|b'|->", row.text) and any(
+        0 < line.text.count(mark) == row.text.count(mark) and not line.stamp
+        for line in top
+        if _is_header(line)
+        for mark in (b",", b";", b"\t")
+        if not re.search(rb"[,;\t]", line.text.replace(mark, b""))
+    )
+
+
+def _header_names(above: list[_Line], count: int, stamped: bool) -> list[str]:
+    """The names that a line above the data gives to the stamp and to `count` bare values."""
+    for line in reversed(above[-8:]):
+        cells = list(filter(None, _cells(line)))
+        for names in cells, " ".join(cells).split():
+            if len(names) in (count, count + stamped) and (_is_header(line) or len(cells) > 1):
+                return ["time"] * (count + stamped - len(names)) + names
+        if count == len(cells) == 1 and role_of(cells[0]) and " " not in cells[0]:
+            return ["time"] * stamped + cells
+    return [""] * (count + stamped)
+
+
+def _has_any(line: _Line, labels: list[bytes]) -> bool:
+    return any(label and label in labels for label, _, _ in line.fields)
+
+
+def _from_opener(labels: list[bytes], first: _Line, sample: list[_Line]) -> list[bytes]:
+    """Where a row takes several lines, the file's first shows which label opens it."""
+    named = [label for label in labels if label]
+    spread = all(sum(label in named for label, _, _ in line.fields) < len(named) for line in sample)
+    if not (spread and _has_any(first, labels)):
+        return labels
+    turn = next(named.index(label) for label, _, _ in first.fields if label in named)
+    turned = iter(named[turn:] + named[:turn])
+    return [next(turned) if label else label for label in labels]
+
+
+def find_log(head: bytes) -> Log | None:
+    """None if the file that starts so is an ordinary table."""
+    texts = [text for text in head[: 1 << 17].splitlines()[:_HEAD_LINES] if text.strip()]
+    # Consecutive lines, so that a row that takes several is seen whole.
+    sample = [_parsed(text) for text in texts[-_SAMPLED_LINES - 1 :] if not text.startswith(b"#")]
+    sample = [line for line in sample if 0 < len(line.fields) <= 64]
+    if not sample:
+        return None
+    stamped = 2 * sum(bool(line.stamp) for line in sample) > len(sample)
+    bare = [line for line in sample if line.is_bare]
+    count = Counter(len(line.fields) for line in bare).most_common(1)[0][0] if bare else 0
+    bare = [line for line in bare if len(line.fields) == count]
+    if len(bare) > 0.7 * len(sample) and not _is_untidy(bare):
+        return None
+    top = [_parsed(text) for text in texts[:200]]
+    if labels := _labelled(sample, any(map(_is_header, top))):
+        first = next((at for at, line in enumerate(top) if _has_any(line, labels)), 0)
+        labels = _from_opener(labels, top[first], sample)
+        names = ["time"] * stamped + [decode(label) for label in labels]
+    elif len(bare) > 0.7 * len(sample):
+        if _is_table(top, bare[-2 % len(bare)]):
+            return None
+        labels = [b""] * count
+        first = next((at for at, s in enumerate(top) if s.is_bare and len(s.fields) == count), 0)
+        names = _header_names(top[:first], count, stamped)
+    elif stamped and b" -> " in sample[-1].text:
+        body = sample[len(sample) // 2].body
+        return Log(True, [], delimiter=next((d for d in (b",", b";", b"\t") if d in body), b" "))
+    else:
+        return None
+    units = {label: decode(unit) for line in sample for label, _, unit in line.fields if unit}
+    return Log(
+        stamped,
+        labels,
+        names,
+        units={at + stamped: units[name] for at, name in enumerate(labels) if name in units},
+        preamble="\n".join(decode(line.body) for line in top[:first]),
+    )

@@ -21,7 +21,9 @@ _HEAD_ROWS = 2000
 _VALUES = ("number", "date", "hex")
 _UNIT_CELL = re.compile(
     r"(?i)[(\['].*[)\]']|-*|%|[mµμun]?[sva]|sec|min|counts?|a\.?u\.?|adu|lsb|nu|bpm|1?/min|hz|m?g"
+    r"|\w{1,3}/[\w^()²]{1,6}|[°º]\w?|deg\w*|no_?units?|k?ohms?|[kh]?pa|mmhg|ticks|hh?:mm\S*|mm:ss\S*"
 )
+_MOST_HEADER_ROWS = 3  # under the names: units, and whatever else a logger says of each column
 
 
 class Row(NamedTuple):
@@ -51,7 +53,8 @@ class Layout:
         delimiter: A space stands for any run of spaces and tabs.
         fewest: The cells that a row must have; columns beyond are optional.
         kinds: For each column, "number", "date" or "text".
-        spellings: For each column, its decimal mark, "x" for hexadecimal or "t" for text.
+        spellings: For each column, its decimal mark, "x" for hexadecimal, "t" for text, or "m"
+            for seconds whose milliseconds lack their zeros.
         suffixes: For each column, the unit that is typed after its numbers.
         doubts: A sentence for each column whose decimal mark is a guess.
         offset: Where the rows start, in bytes.
@@ -186,6 +189,10 @@ def _as_names(cells: list[str], layout: Layout) -> list[str]:
     return cells
 
 
+def _is_units(cells: list[str]) -> bool:
+    return sum(bool(_UNIT_CELL.fullmatch(cell)) for cell in cells) >= 0.75 * len(cells)
+
+
 def _header(rows: list[Row], layout: Layout) -> tuple[int, list[str]] | None:
     """Of the lines above the data, the one that is most like a header."""
     best: tuple[tuple[int, bool], int, list[str]] | None = None
@@ -204,7 +211,8 @@ def _header(rows: list[Row], layout: Layout) -> tuple[int, list[str]] | None:
         if (2 * words > measured and not values) or (known and (not values or len(names) > 2)):
             if values and any(n and kind_of(n) != "text" and not n.isdecimal() for n in names):
                 continue
-            rank = known, not all(_UNIT_CELL.fullmatch(name) for name in names)
+            # Among units, "ms" and "bpm" are no names.
+            rank = (0, False) if _is_units(list(filter(None, names))) else (known, True)
             if best is None or rank > best[0] or names == best[2]:
                 best = rank, at, names
     return best and best[1:]
@@ -218,7 +226,7 @@ def find_layout(head: bytes, complete: bool, decimal: str | None) -> Layout:
         if len(cells) > _limits.COLUMNS and not cells[0].startswith(b"#"):
             raise ValueError(
                 f"line {line + 1} has {len(cells)} columns, and the limit is {_limits.COLUMNS}. "
-                "Each sample needs a line of its own"
+                "If the samples run across the rows, transpose them: each needs a line of its own"
             )
 
     def row(at: int) -> Row:
@@ -248,9 +256,13 @@ def find_layout(head: bytes, complete: bool, decimal: str | None) -> Layout:
             layout.spellings.append("," if "," in layout.spellings else ".")
             layout.suffixes.append("")
         layout.names = names + [""] * (len(layout.kinds) - len(names))
-        units = _as_names(above[first].cells, layout) if first < len(above) else []
-        if layout.has_shape(units) and not layout.census(units)[0] and any(units):
-            layout.units |= {i: unit for i, unit in enumerate(units) if time_unit_in(unit)}
+        for under in above[first : first + _MOST_HEADER_ROWS]:
+            units = _as_names(under.cells, layout)
+            if not layout.has_shape(units) or layout.census(units)[0] or not any(units):
+                break
+            layout.units |= {
+                i: unit for i, unit in enumerate(units) if time_unit_in(unit) or ":" in unit
+            }
             first += 1
     else:
         near = range(max(0, first - 16), first)

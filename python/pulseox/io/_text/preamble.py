@@ -12,6 +12,8 @@ _RATE = re.compile(
     r"\s*(?:[(\[](?P<before>\w+)[)\]])?[\s\"':=,;]*(?P<value>\d+(?:\.\d+|,\d{1,2}(?= ?k?hz))?"
     r"(?:e[+-]?\d+)?)[ ,;\t]*(?P<after>k?hz|m?s\b)?"
 )
+# Elsewhere PI is the perfusion index, and PR the pulse rate.
+EMOTIBIT_NAMES = {"PI": "PI (infrared)", "PR": "PR (red)", "PG": "PG (green PPG)"}
 
 
 def _name_opensignals_columns(table: Table) -> None:
@@ -30,6 +32,8 @@ def apply_preamble(table: Table, recording: bool) -> None:
         text = "".join(re.findall(r"(?m)^# fs:.*", text))
     elif text.startswith("# OpenSignals"):
         _name_opensignals_columns(table)
+    elif "EmotiBitTimestamp" in table.names:
+        table.names = [EMOTIBIT_NAMES.get(name, name) for name in table.names]
     rates = set()
     for found in _RATE.finditer(text):
         scale = {"hz": 1, "sps": 1, "khz": 1000}.get(

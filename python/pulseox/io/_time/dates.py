@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import datetime
 import functools
+import math
 import re
 import unicodedata
 from typing import TYPE_CHECKING
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 DAY = 86400
 _LONGEST = 48
+_TENS = 10.0 ** np.arange(19)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
 _CLOCKS = (
@@ -37,6 +39,7 @@ _DATES = (
     "",
 )
 _AROUND = r"[\s,t_'\[\]]*"
+UNPADDED = "The milliseconds in {} lack their leading zeros, so .5 was read as 5 ms."
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
 
@@ -57,6 +60,12 @@ def _fields(layout: bytes) -> dict[str, slice] | None:
                 if part
             } or None
     return None
+
+
+def is_short_clock(cell: bytes) -> bool:
+    """Whether a cell is such as 12:34, which may be hours and minutes, or minutes and seconds."""
+    fields = _fields(cell[:_LONGEST].translate(_ZEROS))
+    return fields is not None and set(fields) == {"hour", "minute"}
 
 
 def _tidy(cell: str) -> bytes:
@@ -86,6 +95,8 @@ class DateReader:
         has_clock: Whether any had a time of day.
         has_hours: Whether any had an hour, and not minutes and seconds alone.
         zone: The first offset from UTC that a cell stated. The results are in UTC if so.
+        no_hours: Whether to read 12:34 as minutes and seconds.
+        unpadded: Whether .5 means 5 ms, as where a program prints its milliseconds as a number.
         doubt: A sentence, if nothing settled whether the day or the month comes first.
     """
 
@@ -93,6 +104,9 @@ class DateReader:
         self.origin = 0.0
         self.has_date = self.has_clock = self.has_hours = False
         self.zone: datetime.timezone | None = None
+        self.no_hours = False
+        self.unpadded: bool | None = None  # until the fractions differ in length
+        self._digits = 3  # of a fraction that has its zeros
         self.doubt: str | None = None
         self._day_first: bool | None = None
         self._first: Floats | None = None  # the first date, read month first and day first
@@ -111,19 +125,38 @@ class DateReader:
         changes = np.flatnonzero(np.r_[len(cells) > 0, layouts[1:] != layouts[:-1]])
         known = {layout: _fields(layout) for layout in set(layouts[changes].tolist())}
         dated = any("year" in fields for fields in known.values() if fields)
+        fractions, digits = np.zeros(len(cells)), np.zeros(len(cells), np.int8)
         for layout, fields in known.items():
             if fields and ("year" in fields) == (dated or self.has_date):
                 rows = np.flatnonzero(layouts == layout) if len(known) > 1 else slice(None)
-                days[:, rows], seconds[rows] = self._convert(codes[rows], layout.lower(), fields)
+                if self.no_hours and set(fields) == {"hour", "minute"}:
+                    fields = {"minute": fields["hour"], "second": fields["minute"]}
+                found = self._convert(codes[rows], layout.lower(), fields)
+                days[:, rows], seconds[rows], fractions[rows], digits[rows] = found
+        seconds = self._with_fractions(seconds, fractions, digits)
         if not dated:
             return seconds
         self.has_date = True
         days[:, np.isnan(seconds)] = np.nan
         return np.asarray(self._settle(days) * DAY + seconds)
 
+    def _with_fractions(self, seconds: Floats, fractions: Floats, digits: Array) -> Floats:
+        """Short fractions have lost either their last zeros or their first; the order tells."""
+        decimal: Floats = seconds + fractions / _TENS[digits]
+        given = digits[digits > 0]
+        if self.unpadded is None and given.size and given.min() < given.max():
+            self._digits = 3 * math.ceil(int(given.max()) / 3)
+            both = decimal, seconds + fractions / 10.0**self._digits
+            falls = [np.count_nonzero(np.diff(times) < 0) for times in both]
+            if falls[0] != falls[1]:
+                self.unpadded = bool(2 * falls[1] < falls[0])
+        return seconds + fractions / 10.0**self._digits if self.unpadded else decimal
+
     def _convert(
         self, codes: Array, layout: bytes, fields: dict[str, slice]
-    ) -> tuple[Floats | float, Floats]:
+    ) -> tuple[Floats | float, Floats, Array, int]:
+        """The days, the whole seconds, the fraction's digits as a number, and how many they are."""
+
         def part(name: str, rows: Array | slice = slice(None)) -> Array:
             digits = codes[rows, fields.get(name, slice(0))]
             value = np.zeros(len(digits), np.int64)
@@ -146,12 +179,12 @@ class DateReader:
                 self.zone = datetime.timezone(datetime.timedelta(seconds=int(offsets[0])))
         elif layout.endswith((b"z", b"utc", b"gmt")):
             self.zone = self.zone or datetime.timezone.utc
-        fraction = part("fraction") / 10.0 ** min(18, len(word("fraction")))
-        seconds = np.where(real, whole + fraction, np.nan)
+        fraction = part("fraction"), min(18, len(word("fraction")))
+        seconds = np.where(real, whole, np.nan)
         self.has_clock |= "minute" in fields
         self.has_hours |= "hour" in fields
         if "year" not in fields:
-            return 0.0, seconds
+            return 0.0, seconds, *fraction
         # A date lasts for many rows, so each is converted once.
         spans = [fields[n] for n in ("year", "month", "day", "first", "other") if n in fields]
         date = codes[:, min(s.start for s in spans) : max(s.stop for s in spans)]
@@ -164,7 +197,7 @@ class DateReader:
         else:
             month = part("month", new) + (_MONTHS.index(word("name")) + 1 if word("name") else 0)
             both = 2 * [_days(year, month, part("day", new))]
-        return np.repeat(both, np.diff(new, append=len(codes)), axis=1), seconds
+        return np.repeat(both, np.diff(new, append=len(codes)), axis=1), seconds, *fraction
 
     def _settle(self, days: Floats) -> Floats:
         """Days from the first date, in the order of day and month that fits."""

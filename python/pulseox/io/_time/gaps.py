@@ -34,10 +34,12 @@ def _slope(stamps: Floats, rows: Array, lag: int) -> float:
     return median((stamps[rows[lag:]] - stamps[rows[:-lag]]) / (rows[lag:] - rows[:-lag]))
 
 
-def _first_guess(stamps: Floats, steps: Floats) -> tuple[float, int]:
+def _first_guess(stamps: Floats, steps: Floats, batches: bool) -> tuple[float, int]:
     """The period roughly, and the rows in a batch."""
     usual = median(steps)
     ends = np.flatnonzero(steps > 4 * max(usual, 0))
+    if len(ends) >= 2 and not batches:
+        return float(np.delete(steps, ends).mean()), 1
     if len(ends) >= 2:
         batch = median(np.diff(ends))
         waits = median(steps[ends]) > batch * usual and len(ends) * batch > len(steps) / 4
@@ -117,15 +119,18 @@ def _is_rounding(period: float, rows: Array, missing: Array) -> bool:
     return bool((np.abs(lone - median(lone)) <= 1 + median(lone) // 4).mean() > 0.8)
 
 
-def fit(stamps: Floats) -> Fit | None:
-    """None if the timestamps, which are all finite, do not advance."""
+def fit(stamps: Floats, *, batches: bool = True) -> Fit | None:
+    """None if the timestamps, which are all finite, do not advance.
+
+    Without `batches`, rows that come close together were sampled so, and the waits are gaps.
+    """
     steps, none = np.diff(stamps), np.empty(0, np.int64)
     if not steps.size or stamps[-1] <= stamps[0]:
         return None
     mean = float(stamps[-1] - stamps[0]) / len(steps)
     if (spread := float(steps.max() - steps.min()) / mean) < 0.01:
         return Fit(mean, none, none, spread, 1)
-    period, batch = _first_guess(stamps, steps)
+    period, batch = _first_guess(stamps, steps, batches)
     if not period > mean * 1e-15:
         period = mean
     for _ in range(2):

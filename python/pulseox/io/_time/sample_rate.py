@@ -8,17 +8,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pulseox._util.arguments import Floats
-from pulseox._util.messages import say
+from pulseox._util.messages import Option, say
 from pulseox.io import _limits
 from pulseox.io._table import Array, Tally, counted
-from pulseox.io._time import gaps
+from pulseox.io._time import gaps, uneven
 from pulseox.io._time.stamps import PER_SECOND, Clock, median, unwrap, usual_step
 
 _SECTION = 1 << 16  # rows that are fitted together
 _OVERLAP = 1 << 13  # rows on each side of a section's end that both its fits see
 _KNOT = 128  # rows between the points of the clock that are kept
 _BREAK = 200  # missing samples that stand for a break of unknown length
-SLOWEST, FASTEST = 12, 4000  # Hz, as the engine takes
+SLOWEST, FASTEST = 8, 20_000  # Hz, as the engine takes
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,12 @@ class Timing:
     gap_rows: Array = field(default_factory=lambda: np.empty(0, np.int64))
     gap_sizes: Array = field(default_factory=lambda: np.empty(0, np.int64))
     warp: tuple[Floats, Floats] | None = None
+
+    def seconds(self, rows: Array) -> Floats:
+        """When these rows were sampled, from the first."""
+        missed = np.r_[0, np.cumsum(self.gap_sizes)][np.searchsorted(self.gap_rows, rows, "right")]
+        places = np.interp(rows + missed, *self.warp) if self.warp else rows + missed
+        return np.asarray(places / self.fs, np.float64)
 
 
 def _simplest(rate: float, doubt: float) -> float:
@@ -65,11 +71,15 @@ def _spikes(stamps: Floats) -> Array:
 
 
 class Timeline:
-    """Takes a file's timestamps block by block, and then gives its `Timing`."""
+    """Takes a file's timestamps block by block, and then gives its `Timing`.
 
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-        self._held: list[tuple[Floats, Array]] = []
+    `exact` says whether each sample was taken at its stamp. If it is None, the signal decides.
+    """
+
+    def __init__(self, clock: Clock, exact: bool | None = None) -> None:
+        self._clock, self._asked = clock, exact
+        self._exact = exact
+        self._held: list[tuple[Floats, Array, Floats]] = []
         self._done = 0  # rows whose following step is accounted for
         self._context = 0  # rows before those, at the start of `_held`
         self._first = math.nan
@@ -80,10 +90,10 @@ class Timeline:
         self._knots: list[Floats] = []  # of row and time
         self._damaged, self._resets = Tally(), Tally()
 
-    def add(self, stamps: Floats, lines: Array) -> None:
-        """Takes the next rows."""
-        self._held.append((stamps, lines))
-        if sum(len(part) for part, _ in self._held) >= _SECTION + 2 * _OVERLAP:
+    def add(self, stamps: Floats, lines: Array, signal: Floats) -> None:
+        """Takes the next rows. `signal` is one of their channels."""
+        self._held.append((stamps, lines, signal))
+        if sum(len(part[0]) for part in self._held) >= _SECTION + 2 * _OVERLAP:
             self._section(last=False)
 
     def _mended(self, stamps: Floats, lines: Array, own: slice) -> Floats:
@@ -130,11 +140,16 @@ class Timeline:
         )
 
     def _section(self, last: bool) -> None:
-        raw, lines = (np.concatenate(parts) for parts in zip(*self._held, strict=True))
+        raw, lines, signal = (np.concatenate(parts) for parts in zip(*self._held, strict=True))
         # This section answers for the steps that follow these rows.
         own = slice(self._context, len(raw) - (1 if last else _OVERLAP))
         stamps = self._mended(raw, lines, slice(own.start, own.stop + last))
-        if (fit := gaps.fit(stamps)) is None:
+        if self._exact is None:
+            self._exact = uneven.follows_stamps(stamps, signal)
+        fit = uneven.fit(stamps) if self._exact else gaps.fit(stamps)
+        if fit and fit.batch > 1 and self._asked is None and uneven.in_bursts(stamps, signal):
+            fit = gaps.fit(stamps, batches=False)
+        if fit is None:
             raise self._still()
         if not self._done:
             self._first = float(stamps[0])
@@ -142,7 +157,8 @@ class Timeline:
         mine = (fit.rows >= own.start) & (fit.rows < own.stop)
         rows = fit.rows[mine] + 1
         self._gaps.append(np.array([rows + shift, fit.missing[mine], lines[rows]]))
-        knots = np.r_[np.arange(own.start, own.stop, _KNOT), [own.stop] * last].astype(np.int64)
+        spacing = 1 if self._exact else _KNOT
+        knots = np.r_[np.arange(own.start, own.stop, spacing), [own.stop] * last].astype(np.int64)
         times = stamps[knots] - stamps[own.start] + self._elapsed
         self._knots.append(np.array([knots + shift, times]))
         self._elapsed += stamps[own.stop] - stamps[own.start]
@@ -150,12 +166,18 @@ class Timeline:
         self._scatter, self._batch = max(self._scatter, fit.scatter), max(self._batch, fit.batch)
         self._done += own.stop - own.start
         keep = own.stop - _OVERLAP
-        self._held, self._context = [(raw[keep:], lines[keep:])], _OVERLAP
+        self._held, self._context = [(raw[keep:], lines[keep:], signal[keep:])], _OVERLAP
 
     def _rate(self, period: float, stated: float | None) -> tuple[float, float | None]:
         """The rate in Hz, and the stamps in a second unless they only count samples."""
         clock = self._clock
         unit = clock.unit_for(self._first, period, 0.98 * SLOWEST, 1.02 * FASTEST)
+        if stated and not clock.unit:
+            # Some steps are a likely rate in two units.
+            likely = (
+                u for u in ("s", "ms", "us", "ns") if abs(PER_SECOND[u] / period / stated - 1) < 0.1
+            )
+            unit = next(likely, unit)
         counts = unit == "samples" or (not clock.unit and abs(period - 1) < 1e-3)
         counts = counts and self._first < 1e12
         if (counts or not unit) and stated:
@@ -168,7 +190,7 @@ class Timeline:
             )
         if not clock.unit:
             clock.table.notes.append(
-                f"The times have no unit; only in {unit} is their step a likely rate. "
+                f"The times have no unit; in {unit}, their step is a likely rate. "
                 + say("{time_unit} overrides that.")
             )
         clock.unit = unit
@@ -182,6 +204,16 @@ class Timeline:
         at, time = np.concatenate(self._knots, axis=1)
         at += np.r_[0, np.cumsum(sizes)][np.searchsorted(rows, at, "right")]
         even = np.maximum.accumulate(time) / period
+        if self._exact:
+            if self._asked is None:
+                self._clock.table.warn(
+                    "The samples are unevenly spaced, and the signal is smoother by their "
+                    f"timestamps, so it was interpolated to an even {fs:.5g} Hz. "
+                    + say(
+                        "{} takes the rows for evenly spaced.", Option("timestamps", "approximate")
+                    )
+                )
+            return at, even + 1e-9 * np.arange(len(at))
         # Over this many knots, neither jitter nor batches can pass for a change of rate.
         jitter = median(np.abs(np.diff(even - at, 2))) if len(at) > 2 else 0.0
         stride = math.ceil(max(5 * fs, 50 * self._batch, 100 * jitter) / _KNOT)

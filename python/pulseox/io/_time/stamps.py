@@ -10,7 +10,8 @@ from pulseox._model.names import time_unit_in
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import say
 from pulseox.io._table import Array, Table, bounded
-from pulseox.io._time.dates import DAY, DateReader
+from pulseox.io._time.dates import DAY, UNPADDED, DateReader
+from pulseox.io._time.summer_time import SummerTime
 
 PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9, "min": 1 / 60, "h": 1 / 3600, "d": 1 / DAY}
 UNITS = tuple(PER_SECOND)
@@ -33,7 +34,7 @@ _MODULI = np.array(
 )
 
 
-def _modulus(before: float, after: float, usual: float, slack: float) -> float | None:
+def modulus_of(before: float, after: float, usual: float, slack: float) -> float | None:
     """What a counter that fell from `before` to `after` wraps at, if it looks like a wrap."""
     steps = _MODULI - (before - after)
     in_range = before < (_MODULI if after >= 0 else _MODULI / 2)
@@ -73,7 +74,9 @@ def unwrap(stamps: Floats, *, time_of_day: bool = False) -> tuple[Floats, Array]
             resets.append(row)
         elif time_of_day and fall > DAY / 2:
             added[row + 1] = DAY
-        elif found := _modulus(before, after, usual, max(8 * tick, min(500 * usual, 0.02 * fall))):
+        elif found := modulus_of(
+            before, after, usual, max(8 * tick, min(500 * usual, 0.02 * fall))
+        ):
             added[row + 1] = known = found
         elif fall > 32 * usual:
             resets.append(row)
@@ -83,11 +86,18 @@ def unwrap(stamps: Floats, *, time_of_day: bool = False) -> tuple[Floats, Array]
 class Clock:
     """Reads the time column of a table, and knows what the file says about its unit.
 
-    `date` is a second column, for files that keep the date apart from the time of day.
+    `date` is a second column, for files that keep the date apart from the time of day. `exact`
+    times are taken as they are, even where they seem to change to or from summer time.
     """
 
     def __init__(
-        self, table: Table, column: int, unit: str | None, date: int | None = None
+        self,
+        table: Table,
+        column: int,
+        unit: str | None,
+        date: int | None = None,
+        *,
+        exact: bool = False,
     ) -> None:
         self.table, self.column = table, column
         self.columns = [column] if date is None else [column, date]
@@ -95,6 +105,7 @@ class Clock:
         self.readers = [DateReader() for _ in self.columns if table.kinds[column] != "number"]
         named = time_unit_in(table.units.get(column, "")) or time_unit_in(table.names[column])
         self.unit = "s" if self.readers else unit or named
+        self._summer = None if exact else SummerTime()
 
     @property
     def origin(self) -> float:
@@ -106,23 +117,33 @@ class Clock:
     @property
     def time_of_day(self) -> bool:
         """Whether the stamps start again at midnight."""
-        return bool(self.readers) and not any(reader.has_date for reader in self.readers)
+        return bool(self.readers) and not any(r.has_date or r.no_hours for r in self.readers)
 
     def stamps(self, columns: dict[int, Array]) -> Floats:
         """The next block's timestamps, in the file's unit. NaN where there is none."""
-        if not self.readers:
-            return bounded(columns[self.column])
-        parts = [read(columns[i]) for read, i in zip(self.readers, self.columns, strict=True)]
-        return parts[0] + parts[1] if len(parts) > 1 else parts[0]
+        if self.readers:
+            parts = [read(columns[i]) for read, i in zip(self.readers, self.columns, strict=True)]
+            stamps = parts[0] + parts[1] if len(parts) > 1 else parts[0]
+            local = self.readers[0].has_hours and self.readers[0].zone is None
+        else:
+            stamps = bounded(columns[self.column])
+            local = self.column in self.table.origins and self.column not in self.table.zones
+        if local and self._summer:
+            return self._summer.undo(stamps, self.origin, dated=not self.time_of_day)
+        return stamps
 
     def finish(self) -> None:
         """Warns of what remains in doubt."""
         for reader in self.readers:
             if reader.doubt:
                 self.table.warn(reader.doubt)
+            if reader.unpadded:
+                self.table.notes.append(UNPADDED.format(self.label))
+        for sentence in self._summer.changes if self._summer else ():
+            self.table.warn(sentence)
 
     def unit_for(self, first: float, step: float, slowest: float, fastest: float) -> str | None:
-        """The one unit, if any, in which `step` is a rate from `slowest` to `fastest` Hz."""
+        """The unit in which `step` is a rate from `slowest` to `fastest` Hz; of two, the slower."""
         if self.unit:
             return self.unit
         units = [u for u in ("s", "ms", "us", "ns") if slowest <= PER_SECOND[u] / step <= fastest]
@@ -132,7 +153,7 @@ class Clock:
             return "d"
         if dates and (dates[0] in units or not units):
             return dates[0]
-        return units[0] if len(units) == 1 else None
+        return units[0] if units else None
 
     def slow_seconds(self, columns: dict[int, Array]) -> Floats:
         """A whole column of a log of readings, in seconds on the file's own clock."""
@@ -141,7 +162,7 @@ class Clock:
         known = np.isfinite(stamps)
         if not known.any():
             raise ValueError(f"{self.label} holds no times")
-        if self.time_of_day or not self.readers:
+        if not any(reader.has_date for reader in self.readers):
             stamps[known] = unwrap(stamps[known], time_of_day=self.time_of_day)[0]
         steps = np.abs(np.diff(stamps[known]))
         step = median(steps[steps > 0]) if steps.any() else 1.0

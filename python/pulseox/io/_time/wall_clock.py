@@ -26,6 +26,8 @@ def _from_column(table: Table, clock: Clock, start: float) -> ClockTime | None:
         if not clock.time_of_day:
             return shown
         return shown.timetz() if clock.readers[0].has_hours and start > _STOPWATCH else None
+    if clock.column in table.zones:
+        return (_EPOCH + since).astimezone(table.zones[clock.column])
     if clock.column in table.origins:
         return (_EPOCH + since).replace(tzinfo=None)
     if clock.unit == "d" and _SPREADSHEET_DATES[0] < start < _SPREADSHEET_DATES[1]:

@@ -1,0 +1,103 @@
+"""When a file gives no reading, tests how it was read before the sensor is blamed.
+
+Each trial runs the engine on the start of the file, with one of the reader's choices changed.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from pulseox._engine.oximeter import Oximeter
+from pulseox._util.arguments import Floats
+from pulseox._util.messages import Option, collect_warnings, say
+from pulseox.io._stream import Stream
+from pulseox.io._table import listed
+
+_MOST_SAMPLES = 1 << 17
+_SECONDS = 120  # of signal in a trial
+_USUAL_RATES = (25, 50, 100, 200, 400, 1000, 12.5, 2000, 5000)  # Hz
+_USUAL_PULSE = 45, 130  # bpm; a wrong rate also finds a pulse, but at an unlikely speed
+_CLEAR = 0.5  # the share of the readings that must have a pulse
+_FEWEST_READINGS = 5
+_WORD_SIZES = (16, 18, 22, 24, 32)  # bits
+
+
+def _pulse(signal: Floats, fs: float) -> float | None:
+    """The pulse rate in the start of a signal, if it is clear."""
+    with contextlib.suppress(ValueError), collect_warnings():  # a rate that the engine refuses
+        rates = Oximeter(fs).push_pleth(signal[: int(_SECONDS * fs)]).pulse_rate
+        found = np.sort(rates[~np.isnan(rates)])
+        if len(found) >= max(_FEWEST_READINGS, _CLEAR * len(rates)):
+            return float(found[len(found) // 2])
+    return None
+
+
+def _start_of(stream: Stream) -> dict[str, Floats]:
+    parts: dict[str, list[Floats]] = {}
+    for chunk in stream.chunks():
+        for role in {"red", "ir", "pleth"} & set(chunk):
+            parts.setdefault(role, []).append(chunk[role])
+        if sum(map(len, next(iter(parts.values())))) >= _MOST_SAMPLES:
+            break
+    return {role: np.concatenate(each)[:_MOST_SAMPLES] for role, each in sorted(parts.items())}
+
+
+def _sign(light: dict[str, Floats], fs: float) -> Iterator[str]:
+    for signal in light.values():
+        known = signal[~np.isnan(signal)]
+        bits = next((n for n in _WORD_SIZES if known.size and known.max() < 2.0**n), None)
+        if bits is None or np.abs(np.diff(known)).max(initial=0) < 2.0 ** (bits - 1):
+            continue
+        if _pulse(np.where(signal >= 2.0 ** (bits - 1), signal - 2.0**bits, signal), fs):
+            yield say(
+                "There is a pulse if the values are signed words; give {}.",
+                Option("signed_bits", bits),
+            )
+            return
+
+
+def _columns(stream: Stream, light: dict[str, Floats]) -> Iterator[str]:
+    used = [(stream.columns[role], signal) for role, signal in light.items()]
+    pulsing = [
+        name if isinstance(name, int) else f'"{name[:60]}"'
+        for name, signal in [*used, *stream.other_columns()]
+        if _pulse(signal, stream.fs)
+    ]
+    read = [name if isinstance(name, int) else f'"{name[:60]}"' for name, _ in used]
+    # A pulse in the columns that were read leaves the fault with the signal.
+    if set(pulsing) - set(read) and set(read) - set(pulsing):
+        names = listed([f"column {n}" if isinstance(n, int) else n for n in pulsing])
+        yield f"There is a pulse in {names}, which is not what was read. " + say(
+            "Choose with {red} and {ir}, or with {pleth}."
+        )
+
+
+def _rate(stream: Stream, light: dict[str, Floats]) -> Iterator[str]:
+    signal = light.get("ir", light.get("pleth"))
+    if signal is None or _pulse(signal, stream.fs):
+        return
+    for fs in _USUAL_RATES:
+        pulse = None if 0.7 < fs / stream.fs < 1.4 else _pulse(signal, fs)
+        if pulse and _USUAL_PULSE[0] <= pulse <= _USUAL_PULSE[1]:
+            timed = stream.rate_from == "timestamps"
+            fix = "{time_unit}, or give {time:off} with {fs}" if timed else "{fs}"
+            yield (
+                f"There is no pulse at {stream.fs:.5g} Hz, but at {fs:g} Hz there would be one of "
+                f"{pulse:.0f} bpm, so the sample rate may be wrong. " + say(f"Check {fix}.")
+            )
+            return
+
+
+def other_readings(stream: Stream) -> list[str]:
+    """Sentences on how another way to read the file would explain the lack of a reading."""
+    if stream.suspects:
+        return stream.suspects[:2]
+    light = _start_of(stream)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for trial in _sign(light, stream.fs), _columns(stream, light), _rate(stream, light):
+            if found := next(trial, None):
+                return [found]
+    return []

@@ -1,0 +1,95 @@
+"""Timestamps that are uneven because the sampling was, and not because a host was late.
+
+The stamps alone cannot tell the two apart, but the signal can: it is smooth on its true clock.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from pulseox._util.arguments import Floats
+from pulseox.io._table import Array, bounded
+from pulseox.io._time.gaps import Fit
+from pulseox.io._time.stamps import median
+
+_JUDGED_ROWS = 1 << 15
+_FEWEST_ROWS = 50
+_LEAST_JITTER = 0.02  # periods; less does no harm, whichever kind it is
+_STRIDES = (1, 2, 4)  # rows; near neighbours suit a sharp signal, and far ones a noisy one
+_SURE = 4  # standard errors
+_LONGEST_BRIDGED = 2.6  # periods; a longer step is a gap, and is not interpolated across
+_LEAP = 2.5  # times the usual bend of the signal, from which it is broken between two rows
+
+
+def _off_curve(values: Floats, stride: int) -> Floats:
+    """How far each value lies from the cubic through four neighbours, `stride` rows apart."""
+    for _ in range(4):
+        values = values[stride:] - values[:-stride]
+    return values / 6
+
+
+def _share_followed(
+    stamps: Floats, signal: Floats, plain: Array, stride: int
+) -> tuple[float, float]:
+    """A standard error; and a share that is 1 if the stamps are exact, and 0 if they are noise.
+
+    `stamps` are in periods, and `plain` says which of their steps to use.
+    """
+    slope = (signal[3 * stride : -stride] - signal[stride : -3 * stride]) / (2 * stride)
+    seen, expected = _off_curve(signal, stride), _off_curve(stamps, stride) * slope
+    used = np.lib.stride_tricks.sliding_window_view(plain, 4 * stride).all(axis=1)
+    used &= np.isfinite(seen)
+    if np.count_nonzero(used) < max(_FEWEST_ROWS, len(used) / 4):
+        return math.inf, 0.0
+    # Movement and steps of gain would outweigh all else.
+    size = np.hypot(seen, expected)
+    used &= size <= np.quantile(size[used], 0.95)
+    seen, expected = seen[used], expected[used]
+    if not (power := float(expected @ expected)):
+        return math.inf, 0.0
+    share = float(seen @ expected) / power
+    return float(np.std(seen - share * expected)) / power**0.5, share
+
+
+def follows_stamps(stamps: Floats, signal: Floats) -> bool:
+    """Whether a sample with a late stamp is also further along the signal than its row says."""
+    stamps, signal = stamps[:_JUDGED_ROWS] - stamps[0], bounded(signal[:_JUDGED_ROWS])
+    usual = median(np.diff(stamps))
+    if len(stamps) < _FEWEST_ROWS or not usual > 0:
+        return False
+    stamps = stamps / usual
+    if median(np.abs(_off_curve(stamps, 1))) < _LEAST_JITTER:
+        return False
+    # Batches and lost samples are another matter.
+    plain = (np.diff(stamps) > 1 / 3) & (np.diff(stamps) < 1.8)
+    error, share = min(_share_followed(stamps, signal, plain, stride) for stride in _STRIDES)
+    return share > max(0.5, _SURE * error)
+
+
+def in_bursts(stamps: Floats, signal: Floats) -> bool:
+    """Whether the signal leaps at each long step, as it would not between a host's batches."""
+    steps = np.diff(stamps)
+    usual = median(steps)
+    waits = np.flatnonzero(steps[1:] > 4 * usual)
+    bends = np.abs(np.diff(bounded(signal), 2))
+    at_waits = bends[waits][np.isfinite(bends[waits])]
+    if not (usual > 0 and at_waits.size):
+        return False
+    # The upper quartile, since a smooth signal of whole numbers often does not bend at all.
+    return median(at_waits) > _LEAP * float(np.quantile(bends[np.isfinite(bends)], 0.75))
+
+
+def fit(stamps: Floats) -> Fit | None:
+    """The mean period and the gaps of exact timestamps. None if they do not advance."""
+    steps = np.diff(stamps)
+    usual = median(steps[steps > 0])
+    if not usual > 0:
+        return None
+    rows = np.flatnonzero(steps > _LONGEST_BRIDGED * usual)
+    period = float(np.delete(steps, rows).mean())
+    if not period > 0:
+        return None
+    missing = np.clip(np.rint(steps[rows] / period) - 1, 1, 2.0**53).astype(np.int64)
+    return Fit(period, rows, missing, 1.0, 1)
