@@ -7,6 +7,7 @@ import numpy as np
 from pulseox._model.vitals import Vitals
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import say
+from pulseox.io._recording_format import NAME as RECORDING
 from pulseox.io._table import Array, Table, Tally, bounded, counted
 from pulseox.io._time.stamps import Clock, median
 
@@ -80,13 +81,13 @@ def _nearest(values: Floats, reach: int) -> Floats:
     return np.where(np.abs(nearest - rows) < reach, values[nearest], np.nan)
 
 
-def held(time: Floats, values: Floats, wanted: Floats) -> Floats:
-    """The newest reading at each wanted time; NaN where the next is overdue."""
-    time, values = time[~np.isnan(values)], values[~np.isnan(values)]
+def held(time: Floats, values: Floats, wanted: Floats, *, strict: bool = False) -> Floats:
+    """The newest reading at each wanted time; NaN once the next is overdue, or 1 s if strict."""
     if not time.size:
         return np.full(len(wanted), np.nan)
     newest = np.searchsorted(time, wanted + 1e-6) - 1
     patience = max(1.0, _OVERDUE * median(np.diff(time))) if time.size > 1 else 1.0
+    patience = 1.0 if strict else patience
     return np.where((newest >= 0) & (wanted - time[newest] < patience), values[newest], np.nan)
 
 
@@ -95,7 +96,10 @@ def each_second(
 ) -> Vitals | None:
     """A device's SpO2 beside its pleth, once a second for that long; None if it has none."""
     wanted = np.arange(np.ceil(max(seconds, time.max(initial=0) + 1) - 1e-6), dtype=np.float64)
-    spo2 = held(time, _cleaned(table, "spo2", column, spo2)[0], wanted)
+    spo2 = _cleaned(table, "spo2", column, spo2)[0]
+    known = ~np.isnan(spo2)
+    # Our own recording has a reading each second, so one that is absent was missing.
+    spo2 = held(time[known], spo2[known], wanted, strict=table.format == RECORDING)
     if not (spo2 > 1).any():
         table.warn(f"{table.label(column)} holds no SpO2 in per cent, and was not read.")
         return None
