@@ -133,3 +133,21 @@ def test_the_analyze_command_gives_the_same_readings(tmp_path, capsys):
     result = json.loads(capsys.readouterr().out)
     for name in "spo2", "ratio", "pulse_rate":
         assert result[name] == pytest.approx(np.nanmedian([getattr(r, name) for r in live]), 1e-9)
+
+
+def test_a_recording_of_version_2_opens_with_the_devices_spo2():
+    path = SAMPLE.with_name("recording-v2.csv")
+    stored = np.genfromtxt(path, delimiter=",", skip_header=5)
+    recording = pulseox.read(path)
+    assert recording.fs == 60
+    assert_array_equal(recording.pleth, stored[:, 0])
+    replayed = [reading.spo2 for reading in pulseox.live.readings(path, speed=math.inf)]
+    assert_array_equal(replayed, stored[59::60, 1])
+    assert_array_equal(replayed, [np.nan, 97, 97, 96, 95, np.nan, 89, 88])
+    assert_array_equal(recording.trend.spo2[1:], replayed)
+
+
+def test_a_recording_of_version_2_opens_without_a_waveform():
+    trend = pulseox.read(SAMPLE.with_name("recording-v2-readings.csv")).trend
+    assert_array_equal(trend.spo2, [97.5, 97, np.nan, 95, 89, 88])
+    assert_array_equal(trend.pulse_rate, [72, 73, np.nan, 75, 76, 77])

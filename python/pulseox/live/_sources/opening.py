@@ -16,12 +16,12 @@ import numpy as np
 from pulseox import io
 from pulseox._model.recording import Recording
 from pulseox._model.status import Status
-from pulseox._model.vitals import Vitals
-from pulseox._util.arguments import Floats, whole, within
+from pulseox._util.arguments import whole, within
 from pulseox._util.files import StrPath
 from pulseox._util.messages import say
 from pulseox.io._recording_format import engine_options
 from pulseox.io._time.sample_rate import FASTEST, SLOWEST
+from pulseox.io._trend import held
 from pulseox.live._sources.diagnosis import other_protocol
 from pulseox.live._sources.playback import Playback, Simulator
 from pulseox.live._sources.ports import Pipe, SerialPort, port_names
@@ -148,30 +148,24 @@ def _open_bluetooth(
     return Stream(name, port, decoder)
 
 
-def _at(times: Floats, trend: Vitals) -> dict[str, Floats]:
-    """A trend's newest values at these times, with NaN in its gaps."""
-    step = float(np.median(np.diff(trend.time))) if len(trend) > 1 else 1.0
-    rows = np.searchsorted(trend.time, times + 1e-6, "right") - 1
-    fresh = (rows >= 0) & (times - trend.time[rows] < 1.5 * step)
-    return {
-        name: np.where(fresh, getattr(trend, name)[rows], np.nan) for name in ("spo2", "pulse_rate")
-    }
-
-
 def _replay(name: str, recording: Recording, speed: float, defaults: dict[str, Any]) -> Playback:
     ir, trend = recording.pleth if recording.ir is None else recording.ir, recording.trend
     if recording.accel is not None:
         raise ValueError("the monitor does not use an accelerometer; leave accel out")
     given: dict[str, Any] = {"speed": speed, "defaults": defaults, "warnings": recording.warnings}
     if ir is None and trend:
-        own = _at(np.arange(trend.time[0], trend.time[-1] + 1), trend)
+        seconds = np.arange(trend.time[0], trend.time[-1] + 1)
+        own = {
+            key: held(trend.time, getattr(trend, key), seconds) for key in ("spo2", "pulse_rate")
+        }
         own["status"] = np.isnan(own["spo2"]) * float(Status.MISSING_SAMPLES)
         blank = np.full(own["spo2"].size, np.nan)
         return Playback(name, None, blank, 1.0, own=own, layout=READINGS_ONLY, **given)
     if ir is None or not ir.size:
         raise ValueError(f"{name}: there are no samples to replay")
     if recording.red is None and trend:
-        given["own"] = {"spo2": _at((1 + np.arange(ir.size)) / recording.fs, trend)["spo2"]}
+        ends = np.arange(1.0, ir.size + 1) / recording.fs
+        given["own"] = {"spo2": held(trend.time, trend.spo2, ends)}
     return Playback(name, recording.red, ir, recording.fs, **given)
 
 
