@@ -5,6 +5,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <mutex>
@@ -34,7 +35,8 @@ inline std::string shape_of(const py::array& array) { return py::str(array.attr(
 
 // An array of real numbers that view() can read. Common types are not copied.
 inline py::array real_array(py::handle value, const char* name) {
-  py::array array = py::array::ensure(value);
+  const bool plain = Py_TYPE(value.ptr()) == py::detail::npy_api::get().PyArray_Type_;
+  py::array array = plain ? py::reinterpret_borrow<py::array>(value) : py::array::ensure(value);
   const char kind = array ? array.dtype().kind() : 'O';
   if (kind != 'f' && kind != 'i' && kind != 'u') {
     const std::string found = py::str(array && kind != 'O' ? py::object(array.dtype())
@@ -78,7 +80,17 @@ inline Samples view(const py::array& array, py::ssize_t axis) {
 template <class T>
 py::array_t<T> to_array(std::vector<T>&& values) {
   const auto size = static_cast<py::ssize_t>(values.size());
-  if (size < 4096) return py::array_t<T>(size, values.data());
+  if (size < 4096) {
+    // NumPy's own call takes a third of the time of pybind11's constructor.
+    const auto& api = py::detail::npy_api::get();
+    const Py_intptr_t shape = size;
+    auto array = py::reinterpret_steal<py::array_t<T>>(
+        api.PyArray_NewFromDescr_(api.PyArray_Type_, py::dtype::of<T>().release().ptr(), 1, &shape,
+                                  nullptr, nullptr, 0, nullptr));
+    if (!array) throw py::error_already_set();
+    std::copy(values.begin(), values.end(), array.mutable_data());
+    return array;
+  }
   auto owned = std::make_unique<std::vector<T>>(std::move(values));
   const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<T>*>(p); });
   return py::array_t<T>(size, owned.release()->data(), owner);

@@ -10,6 +10,17 @@
 
 namespace pulseox::bindings {
 
+// The fields of a Reading but for its status, in order.
+inline constexpr std::array kOfReading = {&Reading::time,
+                                          &Reading::spo2,
+                                          &Reading::ratio,
+                                          &Reading::pulse_rate,
+                                          &Reading::respiration_rate,
+                                          &Reading::perfusion_index,
+                                          &Reading::quality,
+                                          &Reading::age};
+inline constexpr std::array kOfBeat = {&Beat::time, &Beat::interval, &Beat::match};
+
 // Collects a long push's results a piece at a time, so that they never stand in memory twice.
 class Columns {
  public:
@@ -17,15 +28,6 @@ class Columns {
   explicit Columns(const Vitals& vitals) { add(vitals); }
 
   void add(const Vitals& vitals) {
-    constexpr std::array kOfReading = {&Reading::time,
-                                       &Reading::spo2,
-                                       &Reading::ratio,
-                                       &Reading::pulse_rate,
-                                       &Reading::respiration_rate,
-                                       &Reading::perfusion_index,
-                                       &Reading::quality,
-                                       &Reading::age};
-    constexpr std::array kOfBeat = {&Beat::time, &Beat::interval, &Beat::match};
     for (std::size_t k = 0; k < kOfReading.size(); ++k) {
       append(readings_[k], vitals.readings, kOfReading[k]);
     }
@@ -41,9 +43,7 @@ class Columns {
     for (auto& column : beats_) column.reserve(2 * times * column.size());
   }
 
-  // None if there is nothing new.
   py::object release() {
-    if (status_.empty() && shape_.empty()) return py::none();
     py::tuple arrays(readings_.size() + beats_.size() + 2);
     std::size_t at = 0;
     for (auto& column : readings_) arrays[at++] = to_array(std::move(column));
@@ -53,7 +53,25 @@ class Columns {
     return std::move(arrays);
   }
 
+  // The array that has this place in release()'s tuple.
+  static py::object one(const Vitals& vitals, std::size_t place) {
+    if (place < kOfReading.size()) return gather(vitals.readings, kOfReading[place]);
+    if (place == kOfReading.size()) return gather(vitals.readings, &Reading::status);
+    place -= kOfReading.size() + 1;
+    if (place < kOfBeat.size()) return gather(vitals.beats, kOfBeat[place]);
+    const double* shape = vitals.beat_shape.data();
+    return to_array(
+        std::vector<double>(shape, vitals.beats.empty() ? shape : shape + kShapePoints));
+  }
+
  private:
+  template <class T, class Row>
+  static py::object gather(const std::vector<Row>& rows, T Row::* member) {
+    std::vector<T> column;
+    append(column, rows, member);
+    return to_array(std::move(column));
+  }
+
   template <class T, class Row>
   static void append(std::vector<T>& column, const std::vector<Row>& rows, T Row::* member) {
     std::size_t at = column.size();

@@ -1,18 +1,22 @@
 #include <algorithm>
 #include <memory>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "arrays.hpp"
 #include "columns.hpp"
 #include "pulseox/oximetry/oximeter.hpp"
+#include "results.hpp"
 
 namespace pulseox::bindings {
 namespace {
 
 struct AccelArgument {
-  explicit AccelArgument(py::handle value) {
+  AccelArgument(py::handle value, bool one_sample) {
     if (value.is_none()) return;
-    const py::array array = real_array(value, "accel");
+    py::array array = real_array(value, "accel");
+    if (one_sample && array.ndim() == 1 && array.size() == 3) array = array.reshape({1, 3});
     if (array.ndim() != 2 || array.shape(1) != 3) {
       throw py::value_error("accel must have the shape (n, 3), not " + shape_of(array));
     }
@@ -25,39 +29,147 @@ struct AccelArgument {
   Acceleration axes;
 };
 
-// `red` is null for a lone pleth.
-py::object push_in_parts(Shared<Oximeter>& self, const Samples* red, const Samples& ir,
-                         py::handle accel) {
-  constexpr std::size_t kPart = std::size_t{1} << 17;
-  const AccelArgument a(accel);
-  const std::size_t n = ir.size();
-  Columns columns;
-  self.use(n, [&](Oximeter& oximeter) {
-    // Unequal lengths go in whole, for the engine to refuse.
-    const bool equal = (!red || red->size() == n) && (!a.axes || a.axes->front().size() == n);
-    for (std::size_t at = 0; at == 0 || at < n; at += kPart) {
-      const auto part = [&](const Samples& x) {
-        return equal ? x.part(at, std::min(kPart, n - at)) : x;
-      };
-      Acceleration axes = a.axes;
-      if (axes) std::transform(axes->begin(), axes->end(), axes->begin(), part);
-      if (at == kPart) columns.reserve(n / kPart + 2);
-      const Vitals vitals =
-          red ? oximeter.push(part(*red), part(ir), axes) : oximeter.push_pleth(part(ir), axes);
-      if (!vitals.readings.empty() || !vitals.beats.empty()) columns.add(vitals);
+// A one-dimensional array, or one number.
+class Channel {
+ public:
+  Channel(py::handle value, const char* name) {
+    if (PyFloat_CheckExact(value.ptr()) || PyLong_CheckExact(value.ptr())) {
+      number_ = PyFloat_AsDouble(value.ptr());
+      if (PyErr_Occurred() == nullptr) return;
+      PyErr_Clear();  // too large; real_array() has the words for it
     }
-  });
-  return columns.release();
-}
+    py::array array = real_array(value, name);
+    if (array.ndim() > 1) {
+      throw py::value_error(std::string(name) +
+                            " must be a number or one-dimensional, but its shape is " +
+                            shape_of(array));
+    }
+    if (array.ndim() == 0) {
+      number_ = py::float_(array);
+    } else {
+      samples_ = view(array, 0);
+      keep_ = std::move(array);
+    }
+  }
 
-py::object push(Shared<Oximeter>& self, py::handle red, py::handle ir, py::handle accel) {
-  const Signal r(red, "red"), i(ir, "ir");
-  return push_in_parts(self, &r.samples, i.samples, accel);
-}
+  // A number stands for `repeats` samples.
+  Samples samples(std::size_t repeats = 1) const {
+    return keep_ ? samples_ : Samples(&number_, repeats, 0);
+  }
 
-py::object push_pleth(Shared<Oximeter>& self, py::handle pleth, py::handle accel) {
-  return push_in_parts(self, nullptr, Signal(pleth, "pleth").samples, accel);
-}
+ private:
+  py::object keep_;
+  Samples samples_;
+  double number_ = 0;
+};
+
+// The arguments of one push.
+struct Push {
+  std::optional<Samples> red;  // none for a lone pleth
+  Samples ir;
+  Acceleration accel;
+  Times time;
+
+  Vitals into(Oximeter& oximeter) const {
+    return red ? oximeter.push(*red, ir, accel, time) : oximeter.push_pleth(ir, accel, time);
+  }
+
+  // The engine must see unequal lengths whole, and all the times, to refuse them in one piece.
+  bool can_be_cut() const {
+    const std::size_t n = ir.size();
+    return !time && (!red || red->size() == n) && (!accel || accel->front().size() == n);
+  }
+
+  Push part(std::size_t first, std::size_t count) const {
+    Push cut = *this;
+    cut.ir = ir.part(first, count);
+    if (cut.red) cut.red = cut.red->part(first, count);
+    if (cut.accel) {
+      for (Samples& axis : *cut.accel) axis = axis.part(first, count);
+    }
+    return cut;
+  }
+};
+
+// The engine under pulseox.Oximeter. A push gives Vitals where Python has nothing to add, and
+// otherwise a tuple: the columns, and the waveform's fields or None.
+class Stream {
+ public:
+  Stream(double fs, const Options& options, const py::object& empty, const py::object& reading_type,
+         const py::object& status_type, const py::tuple& fields)
+      : engine_(Oximeter(fs, options)),
+        maker_(empty, reading_type, status_type, fields),
+        waveform_(options.waveform) {}
+
+  py::object push(py::handle red, py::handle ir, py::handle accel, py::handle time) {
+    const Channel r(red, "red"), i(ir, "ir");
+    return run(r.samples(), i.samples(), accel, time);
+  }
+
+  py::object push_pleth(py::handle pleth, py::handle accel, py::handle time) {
+    return run(std::nullopt, Channel(pleth, "pleth").samples(), accel, time);
+  }
+
+  py::object latest() {
+    const auto reading = engine_.use(0, [](const Oximeter& oximeter) { return oximeter.latest(); });
+    return reading ? maker_.reading(*reading) : py::none();
+  }
+
+  py::bytes save() {
+    Archive archive;
+    engine_.use(0, [&](Oximeter& oximeter) { oximeter.state(archive); });
+    return {archive.bytes()};
+  }
+
+  void load(const py::bytes& saved) {
+    Archive archive(saved);
+    engine_.use(0, [&](Oximeter& oximeter) { oximeter.state(archive); });
+  }
+
+ private:
+  static constexpr std::size_t kPart = std::size_t{1} << 17;  // samples
+  static constexpr std::size_t kFewReadings = 8;  // beyond this, arrays are the cheaper form
+
+  py::object run(const std::optional<Samples>& red, const Samples& ir, py::handle accel,
+                 py::handle time) {
+    const AccelArgument a(accel, ir.size() == 1);
+    Push push{red, ir, a.axes, std::nullopt};
+    std::optional<Channel> stamps;
+    if (!time.is_none()) push.time = stamps.emplace(time, "time").samples(ir.size());
+    if (ir.size() > kPart && !waveform_ && push.can_be_cut()) return run_in_parts(push);
+
+    Vitals rows = engine_.use(ir.size(), [&](Oximeter& oximeter) { return push.into(oximeter); });
+    const auto swapped = [](const Reading& row) { return (row.status & kMaybeSwapped) != 0; };
+    if (waveform_ || rows.readings.size() > kFewReadings ||
+        std::any_of(rows.readings.begin(), rows.readings.end(), swapped)) {
+      return py::make_tuple(Columns(rows).release(), fields_of(std::move(rows.waveform)));
+    }
+    if (rows.readings.empty() && rows.beats.empty()) return maker_.empty();
+    return maker_.vitals(std::move(rows));
+  }
+
+  py::object run_in_parts(const Push& push) {
+    const std::size_t n = push.ir.size();
+    Columns columns;
+    engine_.use(n, [&](Oximeter& oximeter) {
+      for (std::size_t at = 0; at < n; at += kPart) {
+        if (at == kPart) columns.reserve(n / kPart + 2);
+        columns.add(push.part(at, std::min(kPart, n - at)).into(oximeter));
+      }
+    });
+    return py::make_tuple(columns.release(), py::none());
+  }
+
+  py::object fields_of(Waveform&& waveform) const {
+    if (!waveform_) return py::none();
+    return py::make_tuple(to_array(std::move(waveform.red)), to_array(std::move(waveform.ir)),
+                          waveform.delay);
+  }
+
+  Shared<Oximeter> engine_;
+  ResultMaker maker_;
+  bool waveform_;
+};
 
 // Runs analyze(red, ir) on a whole recording, without the GIL.
 template <class Analyze>
@@ -77,18 +189,32 @@ Enum choice(int index, Enum last) {
   return static_cast<Enum>(index);
 }
 
-Options make_options(int method, const Curve& curve, double interval, double hold, double window,
-                     double low, double high, int order, int transform, int smoothing) {
-  return {choice(method, Method::kSpectral),
-          curve,
-          interval,
-          hold,
-          window,
-          low,
-          high,
-          order,
-          choice(transform, dsp::Transform::kFft),
-          choice(smoothing, Smoothing::kMedian)};
+// Python names a choice by its place in the enum.
+template <class Enum>
+void def_choice(py::class_<Options>& options, const char* name, Enum Options::* member, Enum last) {
+  options.def_property(
+      name, [member](const Options& self) { return static_cast<int>(self.*member); },
+      [member, last](Options& self, int index) { self.*member = choice(index, last); });
+}
+
+void register_options(py::module_& m) {
+  py::class_<Options> options(m, "Options");
+  options.def(py::init<>())
+      .def_readwrite("curve", &Options::curve)
+      .def_readwrite("interval", &Options::interval)
+      .def_readwrite("hold", &Options::hold)
+      .def_readwrite("window", &Options::window)
+      .def_readwrite("order", &Options::order)
+      .def_readwrite("waveform", &Options::waveform)
+      .def_property(
+          "band", [](const Options& self) { return std::pair(self.band_low, self.band_high); },
+          [](Options& self, std::pair<double, double> band) {
+            self.band_low = band.first;
+            self.band_high = band.second;
+          });
+  def_choice(options, "method", &Options::method, Method::kSpectral);
+  def_choice(options, "transform", &Options::transform, dsp::Transform::kFft);
+  def_choice(options, "smoothing", &Options::smoothing, Smoothing::kMedian);
 }
 
 }  // namespace
@@ -104,23 +230,16 @@ void register_oximetry(py::module_&& m) {
         for (py::ssize_t i = 0, n = ratio.size(); i < n; ++i) out[i] = curve(ratio.data()[i]);
         return spo2;
       });
-  py::class_<Options>(m, "Options").def(py::init(&make_options));
-  py::class_<Shared<Oximeter>>(m, "Oximeter")
-      .def(py::init([](double fs, const Options& options) {
-        return std::make_unique<Shared<Oximeter>>(Oximeter(fs, options));
-      }))
-      .def("push", push)
-      .def("push_pleth", push_pleth)
-      .def("save",
-           [](Shared<Oximeter>& self) {
-             Archive archive;
-             self.use(0, [&](Oximeter& oximeter) { oximeter.state(archive); });
-             return py::bytes(archive.bytes());
-           })
-      .def("load", [](Shared<Oximeter>& self, const py::bytes& saved) {
-        Archive archive(saved);
-        self.use(0, [&](Oximeter& oximeter) { oximeter.state(archive); });
-      });
+  register_options(m);
+  py::class_<Stream>(m, "Oximeter")
+      .def(py::init<double, const Options&, const py::object&, const py::object&, const py::object&,
+                    const py::tuple&>())
+      .def("push", &Stream::push)
+      .def("push_pleth", &Stream::push_pleth)
+      .def("latest", &Stream::latest)
+      .def("save", &Stream::save)
+      .def("load", &Stream::load);
+  m.def("unpack", &ResultMaker::unpack);
   m.def("analyze_zero_phase", [](py::handle red, py::handle ir, double fs, const Options& options) {
     return whole(red, ir, [&](const Samples& r, const Samples& i) {
       return analyze_zero_phase(r, i, fs, options);
@@ -128,7 +247,9 @@ void register_oximetry(py::module_&& m) {
   });
   m.def("spot_check", [](py::handle red, py::handle ir, double fs, const Curve& curve) {
     return whole(red, ir, [&](const Samples& r, const Samples& i) {
-      return Vitals{{spot_check(r, i, fs, curve)}, {}, {}};
+      Vitals vitals;
+      vitals.readings.push_back(spot_check(r, i, fs, curve));
+      return vitals;
     });
   });
 }

@@ -11,6 +11,7 @@ from pulseox import curves
 from pulseox._engine.oximeter import Oximeter, analyze, analyze_pleth, spot_check
 from pulseox._model.status import Status
 from pulseox._model.vitals import Reading, Vitals
+from pulseox._model.waveform import Waveform
 from pulseox.curves import Curve
 
 __version__ = "0.1.0"
@@ -31,6 +32,7 @@ __all__ = [
     "Status",
     "Summary",
     "Vitals",
+    "Waveform",
     "analyze",
     "analyze_files",
     "analyze_pleth",

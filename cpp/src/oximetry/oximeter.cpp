@@ -3,63 +3,118 @@
 #include <algorithm>
 
 #include "oximetry/estimator.hpp"
+#include "oximetry/timeline.hpp"
+#include "oximetry/waveform.hpp"
 #include "simd/flush_denormals.hpp"
 
 namespace pulseox {
 
 Oximeter::Oximeter(double fs, const Options& options)
-    : fs_(fs), options_(options), scratch_(5 * Block::kMaxSize) {
+    : fs_(fs), options_(options), scratch_(6 * Block::kMaxSize) {
   check(fs, options);
   estimator_ = (options.method == Method::kRobust ? make_robust : make_published)(fs, options);
   due_ = samples_before(options.interval, fs);
+  if (options.waveform) filters_.assign(2, WaveformFilter(fs));
 }
 
 Oximeter::Oximeter(Oximeter&&) noexcept = default;
 Oximeter& Oximeter::operator=(Oximeter&&) noexcept = default;
 Oximeter::~Oximeter() = default;
 
-Vitals Oximeter::push(const Samples& red, const Samples& ir, const Acceleration& accel) {
+Vitals Oximeter::push(const Samples& red, const Samples& ir, const Acceleration& accel,
+                      const Times& time) {
   require_same_length(red.size(), ir.size());
-  return run(&red, ir, accel);
+  return run(&red, ir, accel, time);
 }
 
-Vitals Oximeter::push_pleth(const Samples& pleth, const Acceleration& accel) {
+Vitals Oximeter::push_pleth(const Samples& pleth, const Acceleration& accel, const Times& time) {
   require(options_.method == Method::kRobust, "only the robust method works on one channel");
-  return run(nullptr, pleth, accel);
+  return run(nullptr, pleth, accel, time);
 }
 
-Vitals Oximeter::run(const Samples* red, const Samples& ir, const Acceleration& accel) {
-  const std::size_t n = ir.size();
-  require(samples_ == 0 || two_channels_ == (red != nullptr),
+void Oximeter::check_push(bool two_channels, std::size_t size, const Acceleration& accel,
+                          const Times& time) {
+  require(samples_ == 0 || two_channels_ == two_channels,
           "a stream takes either red and ir or a pleth; make a new Oximeter for the other");
   if (accel) {
     require(options_.method == Method::kRobust, "only the robust method uses accel");
     for (const Samples& axis : *accel) {
-      require(axis.size() == n, "accel has ", axis.size(), " rows for ", n,
+      require(axis.size() == size, "accel has ", axis.size(), " rows for ", size,
               " samples; resample it to the same rate");
     }
   }
+  require(samples_ == 0 || size == 0 || timed_ == time.has_value(),
+          "a stream takes time in every push or in none; call reset() to change over");
+  if (time) {
+    require(time->size() == size, "time has ", time->size(), " values for ", size,
+            " samples; give one for each sample, or one number for the packet");
+    if (!timeline_) timeline_ = std::make_unique<Timeline>(fs_);
+    timeline_->check(*time);
+  }
+}
+
+Vitals Oximeter::run(const Samples* red, const Samples& ir, const Acceleration& accel,
+                     const Times& time) {
+  const std::size_t n = ir.size();
+  check_push(red != nullptr, n, accel, time);
   Vitals out;
-  out.readings.reserve(nearest(static_cast<double>(n) / (fs_ * options_.interval)));
+  if (n > Block::kMaxSize) {
+    out.readings.reserve(nearest(static_cast<double>(n) / (fs_ * options_.interval)));
+  }
+  if (options_.waveform) {
+    out.waveform.red.reserve(n);
+    out.waveform.ir.reserve(n);
+    out.waveform.delay = WaveformFilter::delay(fs_);
+  }
+  if (n > 0) timed_ = time.has_value();
   two_channels_ = red != nullptr;
 
   const simd::FlushDenormals flush;
   const auto scratch = [this](std::size_t row) { return &scratch_[row * Block::kMaxSize]; };
-  for (std::size_t at = 0; at < n;) {
+  for (std::size_t at = 0; at < n; at += Block::kMaxSize) {
     Block block;
-    block.size = std::min<std::uint64_t>(std::min(n - at, Block::kMaxSize), due_ - samples_);
+    block.size = std::min(n - at, Block::kMaxSize);
     block.ir = ir.read(at, block.size, scratch(0));
     if (red != nullptr) block.red = red->read(at, block.size, scratch(1));
     for (std::size_t axis = 0; accel && axis < 3; ++axis) {
       block.accel[axis] = (*accel)[axis].read(at, block.size, scratch(2 + axis));
     }
-    estimator_->add(block, out);
-    at += block.size;
-    samples_ += block.size;
-    if (samples_ == due_) out.readings.push_back(next_reading());
+    if (options_.waveform) draw(block, out.waveform);
+    if (time) {
+      timeline_->add(block, time->read(at, block.size, scratch(5)),
+                     [&](const Block& even) { measure(even, out); });
+    } else {
+      measure(block, out);
+    }
   }
+  if (!out.readings.empty()) latest_ = out.readings.back();
   if (!out.beats.empty()) out.beat_shape = estimator_->beat_shape();
   return out;
+}
+
+void Oximeter::draw(const Block& block, Waveform& out) {
+  if (block.red == nullptr) {
+    filters_[0].add(block.ir, block.size, 1, out.ir);
+    out.red.resize(out.ir.size(), kNaN);
+  } else {
+    filters_[0].add(block.ir, block.size, -1, out.ir);
+    filters_[1].add(block.red, block.size, -1, out.red);
+  }
+}
+
+// Gives the block to the method, and stops wherever a reading is due.
+void Oximeter::measure(Block block, Vitals& out) {
+  for (std::size_t left = block.size; left > 0; left -= block.size) {
+    block.size = std::min<std::uint64_t>(left, due_ - samples_);
+    estimator_->add(block, out);
+    samples_ += block.size;
+    if (samples_ == due_) out.readings.push_back(next_reading());
+    block.ir += block.size;
+    if (block.red != nullptr) block.red += block.size;
+    for (const double*& axis : block.accel) {
+      if (axis != nullptr) axis += block.size;
+    }
+  }
 }
 
 Reading Oximeter::next_reading() {
@@ -84,6 +139,10 @@ void Oximeter::watch_for_swap(Reading& reading) {
 void Oximeter::state(Archive& archive) {
   archive(samples_, readings_, due_, two_channels_, high_seconds_, plausible_seconds_);
   estimator_->state(archive);
+  archive(latest_, filters_, timed_);
+  if (!timed_) return;
+  if (!timeline_) timeline_ = std::make_unique<Timeline>(fs_);
+  timeline_->state(archive);
 }
 
 }  // namespace pulseox

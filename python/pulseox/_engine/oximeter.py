@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pulseox._core import oximetry as _native
 from pulseox._engine.options import Tuning, as_curve, compile_options
 from pulseox._model.status import Status
-from pulseox._model.vitals import Reading, Vitals
+from pulseox._model.vitals import COLUMNS, Reading, Vitals
+from pulseox._model.waveform import Waveform
 from pulseox._util.arguments import number
 from pulseox._util.messages import warn
 from pulseox.curves import GENERIC, Curve
@@ -28,6 +29,19 @@ def _warn_if_swapped(vitals: Vitals, stacklevel: int) -> bool:
     return swapped
 
 
+def _engine(
+    fs: float, options: _native.Options, method: str, curve: Curve
+) -> _native.Oximeter[Vitals, Reading]:
+    nothing = Vitals(method=method, curve=curve)
+    object.__setattr__(nothing, "_readings", ())  # most pushes return this, so it iterates quickly
+    return _native.Oximeter(fs, options, nothing, Reading, Status, COLUMNS)
+
+
+def _assemble(parts: _native.Parts, method: str, curve: Curve) -> Vitals:
+    columns, wave = parts
+    return Vitals(*columns, method=method, curve=curve, waveform=Waveform(*wave) if wave else None)
+
+
 class Oximeter:
     """A stream: push samples as they arrive, and get the readings that they complete.
 
@@ -38,8 +52,10 @@ class Oximeter:
     Args:
         fs: The sample rate, from 12 to 4000 Hz.
         method: "robust", or a published one: "log_rms", "peak_to_peak", "peak_valley", "spectral".
-        curve: Turns R into SpO2: a `Curve`, or the path of a calibration file.
+        curve: Turns R into SpO2: a `Curve`, the name of a built-in one such as "max30101",
+            or the path of a calibration file.
         interval: Seconds between readings.
+        waveform: Also give the pulse, filtered for drawing, as `Vitals.waveform`.
         hold: For robust, the longest that a last good value is shown: 4 s by default.
         window: For published methods, the seconds behind each reading: 5 by default.
         band: Their pass band, in Hz: (0.5, 3) by default, which is 30 to 180 bpm.
@@ -49,6 +65,13 @@ class Oximeter:
 
     Raises:
         ValueError: If an option is out of range, or is not one of the method's.
+
+    Example:
+        >>> light, stream = pulseox.simulate(10, 100), pulseox.Oximeter(100)
+        >>> for red, ir in zip(light.red, light.ir):
+        ...     _ = stream.push(red, ir)
+        >>> round(stream.latest.spo2)
+        97
     """
 
     def __init__(
@@ -58,6 +81,7 @@ class Oximeter:
         method: str = "robust",
         curve: Curve | str | os.PathLike[str] = GENERIC,
         interval: float = 1.0,
+        waveform: bool = False,
         hold: float | None = None,
         window: float | None = None,
         band: tuple[float, float] | None = None,
@@ -73,12 +97,16 @@ class Oximeter:
             transform=transform,
             smoothing=smoothing,
         )
-        self._start(number("fs", fs), method, as_curve(curve, method, 2), interval, tuning)
+        self._start(
+            number("fs", fs), method, as_curve(curve, method, 2), interval, tuning, waveform
+        )
 
-    def _start(self, fs: float, method: str, curve: Curve, interval: float, tuning: Tuning) -> None:
-        self._engine = _native.Oximeter(fs, compile_options(method, curve, interval, tuning))
-        self._arguments = fs, method, curve, interval, tuning
-        self._nothing = Vitals(method=method, curve=curve)
+    def _start(
+        self, fs: float, method: str, curve: Curve, interval: float, tuning: Tuning, waveform: bool
+    ) -> None:
+        options = compile_options(method, curve, interval, tuning, waveform)
+        self._engine = _engine(fs, options, method, curve)
+        self._arguments = fs, method, curve, interval, tuning, waveform
         self._warned = False
         self._owed: Warning | None = None  # what a filter made an error of, after a push
 
@@ -87,50 +115,74 @@ class Oximeter:
         """The sample rate, Hz."""
         return self._arguments[0]
 
-    def push(self, red: ArrayLike, ir: ArrayLike, *, accel: ArrayLike | None = None) -> Vitals:
-        """Takes any number of samples.
+    @property
+    def latest(self) -> Reading | None:
+        """The newest reading, or None before the first. Its values may be NaN."""
+        return self._engine.latest()
+
+    def reset(self) -> None:
+        """Starts afresh with the same options, as for a new person. Time starts again from 0."""
+        self._start(*self._arguments)
+
+    def push(
+        self,
+        red: ArrayLike,
+        ir: ArrayLike,
+        *,
+        accel: ArrayLike | None = None,
+        time: ArrayLike | None = None,
+    ) -> Vitals:
+        """Takes one sample, or any number of them.
 
         A call that raises leaves the stream as it was. So where warnings are errors, the push that
         finds the colours swapped still returns its readings, and the next one raises.
 
         Args:
-            red: Raw red light levels, DC included, in any unit. NaN marks a missing sample.
+            red: Raw red light levels, DC included, in any unit: a number or an array. NaN marks a
+                missing sample.
             ir: The infrared levels, as many as `red`.
-            accel: An accelerometer's samples: an (n, 3) array, in g.
+            accel: An accelerometer's samples: an (n, 3) array, in g, or three numbers for one.
+            time: Seconds on any clock: one for each sample, or one for the whole packet. They may
+                be jittered. What was lost becomes missing samples. A late packet is held for up to
+                1 s, until it is clear whether any were lost. Give it in every push or in none.
 
         Returns:
-            The readings and beats that these samples complete, which may be none.
+            The readings and beats that these samples complete, which may be none. Their times are
+            seconds from the first sample.
 
         Raises:
-            ValueError: If the arrays differ in length, or have the wrong shape.
+            ValueError: If the arrays differ in length or have the wrong shape, or `time` is not in
+                seconds, goes back by over 2 s or leaps by over a day.
         """
         if self._owed:
             self._raise_owed()
-        columns = self._engine.push(red, ir, accel)
-        return self._nothing if columns is None else self._wrap(columns, 2)
+        result = self._engine.push(red, ir, accel, time)
+        return result if isinstance(result, Vitals) else self._wrap(result, 2)
 
-    def push_pleth(self, pleth: ArrayLike, *, accel: ArrayLike | None = None) -> Vitals:
+    def push_pleth(
+        self, pleth: ArrayLike, *, accel: ArrayLike | None = None, time: ArrayLike | None = None
+    ) -> Vitals:
         """As `push`, for one channel.
 
         Args:
-            pleth: The waveform, in any unit, with its pulses upward. NaN marks a missing sample.
-            accel: An accelerometer's samples: an (n, 3) array, in g.
+            pleth: The waveform, in any unit, with its pulses upward: a number or an array. NaN
+                marks a missing sample.
+            accel: An accelerometer's samples: an (n, 3) array, in g, or three numbers for one.
+            time: Seconds, for each sample or for the whole packet, as in `push`.
 
         Returns:
             The new readings and beats. There is no SpO2.
 
         Raises:
-            ValueError: If an array has the wrong shape.
+            ValueError: If an array has the wrong shape, or `time` cannot be followed.
         """
         if self._owed:
             self._raise_owed()
-        columns = self._engine.push_pleth(pleth, accel)
-        return self._nothing if columns is None else self._wrap(columns, 2)
+        result = self._engine.push_pleth(pleth, accel, time)
+        return result if isinstance(result, Vitals) else self._wrap(result, 2)
 
-    def _wrap(self, columns: _native.Columns | None, stacklevel: int) -> Vitals:
-        if columns is None:
-            return self._nothing
-        vitals = Vitals(*columns, method=self._nothing.method, curve=self._nothing.curve)
+    def _wrap(self, parts: _native.Parts, stacklevel: int) -> Vitals:
+        vitals = _assemble(parts, *self._arguments[1:3])
         try:
             self._warned = self._warned or _warn_if_swapped(vitals, stacklevel + 1)
         except UserWarning as error:
@@ -171,6 +223,7 @@ def analyze(
     accel: ArrayLike | None = None,
     zero_phase: bool = False,
     interval: float = 1.0,
+    waveform: bool = False,
     hold: float | None = None,
     window: float | None = None,
     band: tuple[float, float] | None = None,
@@ -185,11 +238,13 @@ def analyze(
         ir: The infrared levels, as many as `red`.
         fs: The sample rate, from 12 to 4000 Hz.
         method: How R is measured; `Oximeter` lists the methods, and the defaults of their options.
-        curve: Turns R into SpO2: a `Curve`, or the path of a calibration file.
+        curve: Turns R into SpO2: a `Curve`, the name of a built-in one such as "max30101",
+            or the path of a calibration file.
         accel: An accelerometer's samples: an (n, 3) array, in g.
         zero_phase: For "log_rms", run the filters both ways. A reading then uses later samples too,
             and its time is the centre of its window.
         interval: Seconds between readings.
+        waveform: Also give the pulse, filtered for drawing, as `Vitals.waveform`.
         hold: For robust, the most seconds for which a last good value is shown.
         window: For published methods, the seconds behind each reading.
         band: Their pass band, in Hz.
@@ -207,15 +262,16 @@ def analyze(
         hold=hold, window=window, band=band, order=order, transform=transform, smoothing=smoothing
     )
     fs, curve = number("fs", fs), as_curve(curve, method, 2)
-    options = compile_options(method, curve, interval, tuning)
+    options = compile_options(method, curve, interval, tuning, waveform)
     if not zero_phase:
-        columns = _native.Oximeter(fs, options).push(red, ir, accel)
-    elif accel is None:
-        columns = _native.analyze_zero_phase(red, ir, fs, options)
-    else:
+        result = _engine(fs, options, method, curve).push(red, ir, accel, None)
+    elif accel is not None:
         raise ValueError("only the robust method uses accel, and it has no zero-phase form")
-    arrays: Any = columns or ()
-    vitals = Vitals(*arrays, method=method, curve=curve)
+    elif waveform:
+        raise ValueError("waveform has no zero-phase form; leave out one of the two")
+    else:
+        result = _native.analyze_zero_phase(red, ir, fs, options), None
+    vitals = result if isinstance(result, Vitals) else _assemble(result, method, curve)
     _warn_if_swapped(vitals, 2)
     return vitals
 
@@ -226,6 +282,7 @@ def analyze_pleth(
     *,
     accel: ArrayLike | None = None,
     interval: float = 1.0,
+    waveform: bool = False,
     hold: float | None = None,
 ) -> Vitals:
     """Finds the pulse rate, beats and breathing in one channel, by the robust method.
@@ -236,6 +293,7 @@ def analyze_pleth(
         fs: The sample rate, from 12 to 4000 Hz.
         accel: An accelerometer's samples: an (n, 3) array, in g.
         interval: Seconds between readings.
+        waveform: Also give the pulse, filtered for drawing, as `Vitals.waveform`.
         hold: The most seconds for which a last good value is shown: 4 by default.
 
     Returns:
@@ -244,7 +302,8 @@ def analyze_pleth(
     Raises:
         ValueError: If an array has the wrong shape, or an option is out of range.
     """
-    return Oximeter(fs, interval=interval, hold=hold).push_pleth(pleth, accel=accel)
+    stream = Oximeter(fs, interval=interval, waveform=waveform, hold=hold)
+    return stream.push_pleth(pleth, accel=accel)
 
 
 def spot_check(

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 import numpy as np
 
 from pulseox._model.clock import ClockTime, Moment, as_seconds, seconds_at
+from pulseox._model.packed import Packed
 from pulseox._model.status import Status, flags_in
+from pulseox._model.waveform import Waveform
 from pulseox._util.arguments import Floats, bounded
 from pulseox._util.strict_json import plain
 from pulseox.curves import Curve
@@ -50,6 +52,7 @@ class Reading:
 
 
 COLUMNS = tuple(column.name for column in fields(Reading))
+_ROWS_AT_ONCE = 1024
 _BEAT_COLUMNS = ("beats", "beat_intervals", "beat_match")
 
 
@@ -62,7 +65,7 @@ def _flag_names(status: int) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Vitals:
+class Vitals(Packed):
     """Readings as columns. A value that cannot be measured is NaN, and `status` says why.
 
     `len`, indexing and iteration work on the readings. One index gives a `Reading`. A slice, a mask
@@ -87,6 +90,8 @@ class Vitals:
         curve: How R became SpO2, if known.
         clock: What the clock read at time 0, if known: a `datetime.datetime`, or a
             `datetime.time` where the source has no date.
+        waveform: The pulse for drawing, if the stream has `waveform=True`. A selection of the
+            readings has none.
     """
 
     time: Floats = field(default_factory=_none)
@@ -106,6 +111,7 @@ class Vitals:
     method: str | None = None
     curve: Curve | None = None
     clock: ClockTime | None = None
+    waveform: Waveform | None = None
 
     @staticmethod
     def concatenate(parts: Iterable[Vitals]) -> Vitals:
@@ -115,7 +121,7 @@ class Vitals:
             parts: The results, in order.
 
         Returns:
-            All their readings and beats, with the method, curve and clock of the first.
+            All their readings, beats and waveform, with the method, curve and clock of the first.
         """
         parts = list(parts)
         if not parts:
@@ -125,6 +131,9 @@ class Vitals:
             for name in COLUMNS + _BEAT_COLUMNS
         }
         shape = next((part.beat_shape for part in reversed(parts) if part.beats.size), _none())
+        if waves := [part.waveform for part in parts if part.waveform]:
+            red, ir = np.concatenate([(wave.red, wave.ir) for wave in waves], axis=1)
+            joined["waveform"] = replace(waves[0], red=red, ir=ir)
         return replace(parts[0], **joined, beat_shape=shape)
 
     @staticmethod
@@ -174,13 +183,18 @@ class Vitals:
         return Vitals(**columns, clock=clock)
 
     def __len__(self) -> int:
-        return len(self.time)
+        ready = self._readings
+        return len(self.time if ready is None else ready)
 
     @overload
     def __getitem__(self, index: slice | list[int] | list[bool] | NDArray[Any]) -> Vitals: ...  # type: ignore[overload-overlap]
     @overload
     def __getitem__(self, index: SupportsIndex) -> Reading: ...
     def __getitem__(self, index: Any) -> Reading | Vitals:
+        ready = self._readings
+        if ready and type(index) is int and -len(ready) <= index < len(ready):
+            reading: Reading = ready[index]
+            return reading
         if isinstance(index, slice) or np.ndim(index):
             return self._part(index)
         if not isinstance(index, SupportsIndex):
@@ -215,7 +229,8 @@ class Vitals:
         if part["beat_intervals"].size:
             # Or HRV would take the intervals on both sides of a cut for neighbours.
             part["beat_intervals"][1:][np.diff(beats) > 1] = np.nan
-        return replace(self, **part, beat_shape=self.beat_shape if beats.size else _none())
+        shape = self.beat_shape if beats.size else _none()
+        return replace(self, **part, beat_shape=shape, waveform=None)
 
     def between(self, start: Moment | None = None, end: Moment | None = None) -> Vitals:
         """Selects a span of time. The times and the clock stay as they are.
@@ -240,7 +255,15 @@ class Vitals:
         return self._taken(rows, np.flatnonzero((self.beats >= low) & (self.beats < high)))
 
     def __iter__(self) -> Iterator[Reading]:
-        return (self[index] for index in range(len(self)))
+        ready = self._readings
+        return self._each_reading() if ready is None else iter(ready)
+
+    def _each_reading(self) -> Iterator[Reading]:
+        for start in range(0, len(self), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            *numbers, status = (getattr(self, name)[rows] for name in COLUMNS)
+            values = [np.asarray(column, np.float64).tolist() for column in numbers]
+            yield from map(Reading, *values, (Status(int(bits)) for bits in status))
 
     def __repr__(self) -> str:
         if not len(self):
@@ -329,10 +352,13 @@ class Vitals:
         Returns:
             Strict JSON, with a list for each array and None for NaN. `status` has a list of the
             flags' names for each reading, `curve` is the curve's name, and `clock` is in ISO 8601.
+            Where there is a `waveform`, it has the keys `red`, `ir` and `delay`.
         """
         arrays = (*COLUMNS, *_BEAT_COLUMNS, "beat_shape")
         values = {name: plain(getattr(self, name)) for name in arrays}
         names = {status: _flag_names(status) for status in set(values["status"])}
+        if self.waveform:
+            values["waveform"] = {name: plain(value) for name, value in vars(self.waveform).items()}
         return values | {
             "status": [names[status].copy() for status in values["status"]],
             "method": self.method,
@@ -354,3 +380,6 @@ class Vitals:
         with needs("files", "to_pandas"):
             import pandas as pd
         return pd.DataFrame({name: getattr(self, name) for name in COLUMNS})
+
+
+Vitals._packs((*COLUMNS, *_BEAT_COLUMNS, "beat_shape"))

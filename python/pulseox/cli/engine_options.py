@@ -4,14 +4,8 @@ import argparse
 import os
 
 from pulseox import curves
-from pulseox._engine.options import METHODS
+from pulseox._engine.options import METHODS, NAMED_CURVES, named_curve
 from pulseox._model.curve_file import load
-
-_NAMED = {
-    name.lower().replace("_", "-"): value
-    for name, value in vars(curves).items()
-    if isinstance(value, curves.Curve)
-}
 
 
 def add_method(parser: argparse.ArgumentParser) -> None:
@@ -28,15 +22,15 @@ def add_curve(
     parser.add_argument(
         "--curve",
         default=default,
-        help=f"a calibration file; one of {', '.join(_NAMED)}; or a polynomial's coefficients, "
-        f"highest power first, as in --curve=-25,110 (default: {shown})",
+        help=f"a calibration file; one of {', '.join(NAMED_CURVES)}; or a polynomial's "
+        f"coefficients, highest power first, as in --curve=-25,110 (default: {shown})",
     )
 
 
 def curve_from(text: str) -> curves.Curve:
     """The curve that the text of --curve stands for."""
-    if text.lower().replace("_", "-") in _NAMED:
-        return _NAMED[text.lower().replace("_", "-")]
+    if named := named_curve(text):
+        return named
     try:
         coefficients = [float(part) for part in text.split(",")]
     except ValueError:
@@ -46,6 +40,6 @@ def curve_from(text: str) -> curves.Curve:
     if len(coefficients) < 2:
         raise ValueError(
             f"--curve {text}: there is no such file or curve. Give a calibration file, one of "
-            f"{', '.join(_NAMED)}, or coefficients as in --curve=-25,110"
+            f"{', '.join(NAMED_CURVES)}, or coefficients as in --curve=-25,110"
         )
     return curves.polynomial(coefficients, name=f"polynomial {text}")

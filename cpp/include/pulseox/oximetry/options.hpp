@@ -12,7 +12,8 @@ enum class Smoothing { kMean, kMedian };
 struct Options {
   Method method = Method::kRobust;
   Curve curve = Curve::generic();
-  double interval = 1;  // between readings
+  double interval = 1;    // between readings
+  bool waveform = false;  // whether each push also gives the pulse, filtered for drawing
 
   // For kRobust.
   double hold = 4;  // the longest that a last good value is shown

@@ -1,7 +1,8 @@
 // The engine: light samples in, readings out.
 //
 // How the input is cut into calls changes no bit of the output, and a reading uses no later sample.
-// Nothing but the result is allocated after construction. One object serves one thread at a time.
+// Nothing but the result is allocated after construction, unless the samples come with times. One
+// object serves one thread at a time.
 #pragma once
 
 #include <array>
@@ -20,7 +21,14 @@ namespace pulseox {
 // Three axes in g, at the rate of the light samples.
 using Acceleration = std::optional<std::array<Samples, 3>>;
 
+// Each sample's time in seconds, which may be jittered, or shared by a packet. What was lost
+// becomes missing samples. A stream has times in every push or in none.
+using Times = std::optional<Samples>;
+
+struct Block;
 class Estimator;
+class Timeline;
+class WaveformFilter;
 
 class Oximeter {
  public:
@@ -30,22 +38,34 @@ class Oximeter {
   ~Oximeter();
 
   // Bad arguments throw std::invalid_argument and leave the stream as it was.
-  Vitals push(const Samples& red, const Samples& ir, const Acceleration& accel = {});
+  Vitals push(const Samples& red, const Samples& ir, const Acceleration& accel = {},
+              const Times& time = {});
 
   // One channel with its pulses upward. A stream takes this or push(), not both.
-  Vitals push_pleth(const Samples& pleth, const Acceleration& accel = {});
+  Vitals push_pleth(const Samples& pleth, const Acceleration& accel = {}, const Times& time = {});
+
+  // The newest reading, if there has been one.
+  const std::optional<Reading>& latest() const { return latest_; }
 
   // Saves the stream, or loads it into an Oximeter that was made with the same arguments.
   void state(Archive& archive);
 
  private:
-  Vitals run(const Samples* red, const Samples& ir, const Acceleration& accel);
+  Vitals run(const Samples* red, const Samples& ir, const Acceleration& accel, const Times& time);
+  void check_push(bool two_channels, std::size_t size, const Acceleration& accel,
+                  const Times& time);
+  void draw(const Block& block, Waveform& out);
+  void measure(Block block, Vitals& out);
   Reading next_reading();
   void watch_for_swap(Reading& reading);
 
   double fs_;
   Options options_;
   std::unique_ptr<Estimator> estimator_;
+  std::optional<Reading> latest_;
+  bool timed_ = false;
+  std::unique_ptr<Timeline> timeline_;   // made for the first push with times
+  std::vector<WaveformFilter> filters_;  // infrared and red, if there is a waveform
   std::vector<double> scratch_;
   std::uint64_t samples_ = 0, readings_ = 0, due_ = 0;
   bool two_channels_ = true;

@@ -45,10 +45,17 @@ struct Beat {
 
 inline constexpr std::size_t kShapePoints = 32;
 
+// One value for each sample pushed, in its unit, with the pulses upward. NaN where it was missing.
+struct Waveform {
+  std::vector<double> red, ir;  // a lone pleth is `ir`, and its `red` is NaN
+  double delay = 0;             // seconds
+};
+
 struct Vitals {
   std::vector<Reading> readings;
   std::vector<Beat> beats;
   std::array<double, kShapePoints> beat_shape{};  // the average so far; set if there are beats
+  Waveform waveform;                              // empty unless Options::waveform is set
 };
 
 }  // namespace pulseox

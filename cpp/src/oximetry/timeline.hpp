@@ -1,0 +1,97 @@
+// Turns samples with rough times into an even stream, in which what was lost is missing.
+//
+// A sensor samples evenly, but its times are usually those at which packets arrived. So the times
+// are not used to place each sample. They give each packet's lateness against the count of samples.
+// After a delay the lateness falls back, and after a loss it stays up; a late packet is held until
+// it is clear which. If the least lateness creeps away, the sensor's clock is off, and from then on
+// the samples are interpolated to keep up with the times.
+//
+// A packet is a run of samples with one time. Positions and lateness are in samples.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <vector>
+
+#include "oximetry/estimator.hpp"
+#include "pulseox/archive.hpp"
+#include "pulseox/samples.hpp"
+
+namespace pulseox {
+
+class Timeline {
+ public:
+  using Sink = std::function<void(const Block&)>;
+
+  explicit Timeline(double fs) : fs_(fs), out_(kColumns * Block::kMaxSize) {}
+
+  // Throws std::invalid_argument unless these times can follow those so far.
+  void check(const Samples& time) const;
+
+  // Passes on, as blocks, the even samples that are now certain. The times have been checked.
+  void add(const Block& block, const double* time, const Sink& sink);
+
+  void state(Archive& archive);
+
+ private:
+  static constexpr std::size_t kColors = 2, kColumns = kColors + 3;
+
+  struct Row {
+    std::array<double, kColumns> values{};  // ir, red, and the three axes
+    double stamp = 0;                       // its time, as a position
+    bool first = false;                     // of its packet
+    bool has_red = false, has_accel = false;
+  };
+
+  // What check() needs of the times so far.
+  struct Stamps {
+    double last = kNaN, packet = 0;
+    int leaps = 0;
+  };
+
+  void follow(Stamps& stamps, double time) const;
+  double lateness(std::size_t held) const;
+  double tolerance() const;
+  bool cut_short(double excess) const;
+  void decide(const Sink& sink);
+  void release_with_gap(const Sink& sink);
+  void release(std::size_t count, const Sink& sink);
+  void learn(double late);
+  void steer(double least);
+  void emit(const Row& row, const Sink& sink);
+  void flush(const Sink& sink);
+
+  double fs_;
+  Stamps stamps_;
+  double origin_ = kNaN;  // the first time
+
+  std::deque<Row> held_;
+  std::size_t scanned_ = 0, least_late_ = 0;  // places in `held_`
+
+  struct Lateness {
+    double last = 0;
+    double floor = 0;          // the least of late, rising slowly to follow a slow clock
+    double least = kInfinity;  // in this epoch
+    double spread = 0;         // the usual excess over the floor
+    double epoch_start = 0;
+    std::uint64_t packets = 0, epoch_packets = 0, epochs = 0;
+  } late_;
+  double packet_ = 0, packet_before_ = kInfinity;  // their sizes
+
+  struct Anchor {
+    double late = 0, position = 0, count = 0;
+  } anchor_;
+  bool steering_ = false;
+  double count_ = 0;                // of the sensor's samples, with the lost ones
+  double position_ = 0, step_ = 1;  // of the sensor's next sample, and from one to the next
+  double next_ = 0;                 // the position of the next even sample
+  Row previous_;
+
+  std::vector<double> out_;
+  std::size_t filled_ = 0;
+};
+
+}  // namespace pulseox
