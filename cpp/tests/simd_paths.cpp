@@ -10,6 +10,7 @@
 #include "pulseox/dsp/resampler.hpp"
 #include "pulseox/dsp/sliding.hpp"
 #include "pulseox/oximetry/oximeter.hpp"
+#include "simd/kernels.hpp"
 
 namespace {
 
@@ -40,6 +41,25 @@ void chunking_changes_no_bit(const dsp::Sections& sections, std::size_t channels
   for (std::size_t i = 0; i < x.size(); ++i) cascade.process(&x[i], &singly[i], 1);
   checks::expect(std::equal(singly.begin(), singly.end(), whole.begin()),
                  "the same bits in any chunks, on " + simd::active());
+}
+
+// The quick test of a whole block must never hide a step, at any level or place.
+void steps_are_found() {
+  constexpr std::size_t kLength = 37;
+  constexpr double kShare = 0.25;
+  for (const double level : {1.0, 1.06, 1.13, 1.5, 1.9, 1.99, -1.07, 3e-250, 3e250}) {
+    for (const double gain : {1.26, 0.74, -1.0, 0.0, kNaN, kInfinity}) {
+      for (std::size_t at = 2; at < kLength; ++at) {
+        for (const double drift : {0.88, 0.94, 1.0, 1.12}) {
+          Values x(kLength, level * drift);
+          x[0] = level;
+          x[at] *= gain;
+          checks::expect(simd::kernels().steady_run(x.data(), kLength, level, kShare) == at,
+                         "a step is found, on " + simd::active());
+        }
+      }
+    }
+  }
 }
 
 Values spectrum() {
@@ -100,6 +120,7 @@ int main(int argc, char** argv) {
     }
     for (const std::string& path : paths) {
       simd::select(path);
+      steps_are_found();
       for (const std::size_t channels : {1U, 8U}) {
         chunking_changes_no_bit(dsp::bandpass(5, 5, 20, 100), channels);
         chunking_changes_no_bit(dsp::bandpass(7, 5, 20, 100), channels);

@@ -36,8 +36,29 @@ def test_the_peak_of_five_seconds_is_within_half_a_beat_a_minute(transform, bpm)
     assert 60 * found == pytest.approx(bpm, abs=0.5)
 
 
-def test_a_constant_has_no_peak():
-    assert np.isnan(dsp.peak_frequency(np.full(100, 0.1), fs=10))
+@given(st.integers(8, 140), st.floats(0.1, 0.25), seeds)
+def test_the_peak_is_that_of_numpys_windowed_spectrum(simd, size, width, seed):
+    """Short runs take their bins from a table, and longer ones from Goertzel's recursion."""
+    x, band = 1e5 + np.random.default_rng(seed).standard_normal(size), (0.2, 0.2 + width)
+    window = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2
+    logs = np.log(np.abs(np.fft.rfft((x - x.mean()) * window, 2 * size)) + 1e-300)
+    first, last = (int(2 * size * edge + 0.5) for edge in band)
+    top = first + logs[first : last + 1].argmax()
+    before, at, after = logs[top - 1 : top + 2]
+    bend = 2 * at - before - after
+    offset = np.clip(0.5 * (after - before) / bend, -0.5, 0.5) if bend > 0 else 0
+    expected = np.clip((top + offset) / (2 * size), *band)
+    found = dsp.peak_frequency(x, fs=1, band=band, transform="goertzel")
+    assert found == pytest.approx(expected, abs=1e-7)
+
+
+@pytest.mark.parametrize("transform", ["fft", "goertzel"])
+@pytest.mark.parametrize("size", [49, 50, 300])
+@pytest.mark.parametrize("odd_one", [0.1, np.nan, np.inf])
+def test_a_constant_or_a_gap_has_no_peak(simd, transform, size, odd_one):
+    x = np.full(size, 0.1)
+    x[24] = odd_one
+    assert np.isnan(dsp.peak_frequency(x, fs=10, transform=transform))
 
 
 def test_bad_arguments_are_named():

@@ -12,7 +12,7 @@
 namespace pulseox::published {
 namespace {
 
-// The four filters of the recipe share one vector: AC of red and infrared, then DC of each.
+// The four filters of the recipe share one vector: AC and DC of red, then of infrared.
 class Normaliser {
  public:
   Normaliser(double fs, const Options& options)
@@ -27,8 +27,8 @@ class Normaliser {
       // 0.03 % a section. It saves a quarter of the arithmetic.
       if (quick_) filters_[1][k].b1 = 0, gain_ /= 2;
       for (std::size_t lane = 0; lane < 4; ++lane) {
-        const dsp::Biquad& c = filters_[lane / 2][k];
-        quads_[k].a1[lane] = c.a1, quads_[k].a2[lane] = c.a2;
+        const dsp::Biquad& c = filters_[lane % 2][k];
+        quads_[k].c1[lane] = -c.a1, quads_[k].c2[lane] = -c.a2;
       }
     }
   }
@@ -38,10 +38,10 @@ class Normaliser {
 
   void restart(double red, double ir) {
     for (std::size_t lane = 0; lane < 4; ++lane) {
-      double level = lane % 2 == 0 ? red : ir;
+      double level = lane < 2 ? red : ir;
       for (std::size_t k = 0; k < quads_.size(); ++k) {
         dsp::BiquadState state;
-        level = filters_[lane / 2][k].settle(state, level);
+        level = filters_[lane % 2][k].settle(state, level);
         quads_[k].s1[lane] = state.s1, quads_[k].s2[lane] = state.s2;
       }
     }
@@ -67,7 +67,7 @@ class Causal : public Estimator {
       : fs_(fs),
         normaliser_(fs, options),
         meter_(fs, options),
-        red_(meter_.size(), Block::kMaxSize),
+        red_(meter_.reach(), Block::kMaxSize),
         ir_(red_),
         red_amplitude_(make_amplitude(fs, meter_.size(), options)),
         ir_amplitude_(make_amplitude(fs, meter_.size(), options)) {}
@@ -88,16 +88,14 @@ class Causal : public Estimator {
 
   Reading read() override {
     if (static_cast<double>(s_.unchanged) >= fs_) interrupt(kNoFinger);
+    meter_.advance(red_.last(0), ir_.last(0));
+    if (meter_.reach() < meter_.size()) {
+      red_.forget();
+      ir_.forget();
+    }
     if (s_.run < meter_.size()) return unready();
     s_.cause = 0;
-    Reading reading = meter_.measure(red_.last(meter_.size()), ir_.last(meter_.size()), s_.fed,
-                                     normaliser_.gain());
-    if (red_amplitude_ && std::isfinite(reading.pulse_rate)) {
-      const double frequency = reading.pulse_rate / 60 / fs_;
-      reading.ratio = red_amplitude_->relative(frequency) / ir_amplitude_->relative(frequency);
-      if (!std::isfinite(reading.ratio)) reading = {}, reading.status = kNoPulse;
-    }
-    return reading;
+    return red_amplitude_ ? measure_by_amplitude() : meter_.measure(normaliser_.gain());
   }
 
   void state(Archive& archive) override {
@@ -107,6 +105,15 @@ class Causal : public Estimator {
   }
 
  private:
+  Reading measure_by_amplitude() {
+    Reading reading = meter_.measure(normaliser_.gain());
+    if (!std::isfinite(reading.pulse_rate)) return reading;
+    const double frequency = reading.pulse_rate / 60 / fs_;
+    reading.ratio = red_amplitude_->relative(frequency) / ir_amplitude_->relative(frequency);
+    if (!std::isfinite(reading.ratio)) reading = {}, reading.status = kNoPulse;
+    return reading;
+  }
+
   void interrupt(std::uint32_t cause) {
     s_.cause = cause, s_.run = 0;
     s_.last_red = s_.last_ir = kNaN;
@@ -134,7 +141,7 @@ class Causal : public Estimator {
     while (same < n && ir[n - 1 - same] == ir[n - 1]) ++same;
     s_.unchanged = same == n && ir[0] == s_.last_ir ? s_.unchanged + n : same;
     s_.last_red = red[n - 1], s_.last_ir = ir[n - 1];
-    s_.run += n, s_.fed += n;
+    s_.run += n;
   }
 
   Reading unready() const {
@@ -152,8 +159,7 @@ class Causal : public Estimator {
   std::unique_ptr<Amplitude> red_amplitude_, ir_amplitude_;
   struct {
     double last_red = kNaN, last_ir = kNaN;
-    std::uint64_t fed = 0;        // samples through the filters
-    std::uint64_t run = 0;        // of those, since they last started
+    std::uint64_t run = 0;        // samples since the filters last started
     std::uint64_t unchanged = 0;  // infrared samples in a row that are equal
     std::uint32_t cause = 0;      // why they last had to start again
   } s_;

@@ -5,55 +5,78 @@
 
 namespace pulseox::published {
 
+namespace {
+
+// The samples between readings, if the window is a whole number of such steps; or else the window.
+std::size_t step_of(std::size_t window, double between) {
+  constexpr std::size_t kLeastWorthKeeping = 32;
+  const std::size_t step = nearest(between);
+  const bool fits = step >= kLeastWorthKeeping && window % step == 0;
+  return fits && between == std::floor(between) ? step : window;
+}
+
+}  // namespace
+
 WindowMeter::WindowMeter(double fs, const Options& options)
     : size_(nearest(options.window * fs)),
+      per_root_size_(1 / std::sqrt(static_cast<double>(size_))),
       stride_(std::max<std::size_t>(
           1, static_cast<std::size_t>(fs / (3.3 * std::max(options.band_high, 3.0))))),
-      thinned_(size_ / stride_),
-      peak_(thinned_.size(), fs / static_cast<double>(stride_), options.band_low, options.band_high,
-            options.transform) {
-  const double step = options.interval * fs;
-  const bool whole = step >= 32 && std::fmod(static_cast<double>(size_), step) == 0;
-  parts_.resize(whole && step == std::floor(step) ? size_ / nearest(step) : 1);
+      kept_(size_ / stride_),
+      step_(step_of(size_, options.interval * fs)),
+      reach_(step_ % stride_ == 0 ? step_ : size_),
+      fresh_(reach_ / stride_),
+      parts_(size_ / step_),
+      thinned_(kept_, 2 * kept_),
+      peak_(kept_, fs / static_cast<double>(stride_), options.band_low, options.band_high,
+            options.transform) {}
+
+void WindowMeter::add_part(const double* red, const double* ir) {
+  parts_[oldest_] = kernels_->products(red, ir, step_);
+  if (++oldest_ == parts_.size()) oldest_ = 0;
 }
 
-simd::Products WindowMeter::sum_window(const double* red, const double* ir, std::uint64_t end) {
-  const std::size_t count = parts_.size(), step = size_ / count;
-  const std::size_t known = last_end_ > 0 && end == last_end_ + step ? count - 1 : 0;
-  last_end_ = end;
-  simd::Products sums{};
-  for (std::size_t k = 0; k < count; ++k) {
-    parts_[k] = k < known ? parts_[k + 1] : kernels_->products(red + k * step, ir + k * step, step);
-    sums.xx += parts_[k].xx, sums.yy += parts_[k].yy, sums.xy += parts_[k].xy;
-  }
-  return sums;
+void WindowMeter::thin(const double* ir, std::size_t count) {
+  double* kept = thinned_.extend(count);
+  for (std::size_t i = 0; i < count; ++i) kept[i] = ir[(i + 1) * stride_ - 1];
 }
 
-Reading WindowMeter::measure(const double* red, const double* ir, std::uint64_t end, double gain) {
+void WindowMeter::fill(const double* red_end, const double* ir_end) {
+  thin(ir_end - size_, kept_);
+  for (std::size_t back = size_; back > 0; back -= step_) add_part(red_end - back, ir_end - back);
+}
+
+void WindowMeter::advance(const double* red_end, const double* ir_end) {
+  thin(ir_end - reach_, fresh_);
+  add_part(red_end - step_, ir_end - step_);
+}
+
+Reading WindowMeter::measure(double gain) {
   // A pulse shows in both colours at once, and sensor noise does not.
   constexpr double kLeastCorrelation = 0.6;
   constexpr double kLeastRms = 1e-6;
 
+  simd::Products sums{};
+  for (const simd::Products& part : parts_) {
+    sums.xx += part.xx;
+    sums.yy += part.yy;
+    sums.xy += part.xy;
+  }
+  const double red_norm = std::sqrt(sums.xx);
+  const double ir_norm = std::sqrt(sums.yy);
+  const double red_rms = gain * per_root_size_ * red_norm;
+  const double ir_rms = gain * per_root_size_ * ir_norm;
+  const double correlation = sums.xy / (red_norm * ir_norm);
+  const double* thinned = thinned_.last(kept_);
   Reading reading;
-  const simd::Products sums = sum_window(red, ir, end);
-  const double red_rms = gain * std::sqrt(sums.xx / static_cast<double>(size_));
-  const double ir_rms = gain * std::sqrt(sums.yy / static_cast<double>(size_));
-  const double correlation = sums.xy / (std::sqrt(sums.xx) * std::sqrt(sums.yy));
   if (!(correlation >= kLeastCorrelation && std::min(red_rms, ir_rms) >= kLeastRms)) {
     reading.status = kNoPulse;
     return reading;
   }
-  // A value from each end, so that only every second comparison waits for the one before.
-  double low = kInfinity, high = -kInfinity;
-  for (std::size_t i = 0, j = thinned_.size(); i < j; ++i) {
-    --j;
-    const double a = ir[(i + 1) * stride_ - 1], b = ir[(j + 1) * stride_ - 1];
-    thinned_[i] = a, thinned_[j] = b;
-    low = std::min(std::min(a, b), low), high = std::max(std::max(a, b), high);
-  }
+  const simd::Extremes ends = kernels_->extremes(thinned, kept_);
+  reading.perfusion_index = 100 * gain * (ends.greatest - ends.least);
   reading.ratio = std::log(1 + red_rms) / std::log(1 + ir_rms);
-  reading.pulse_rate = 60 * peak_.find(thinned_.data());
-  reading.perfusion_index = 100 * gain * (high - low);
+  reading.pulse_rate = 60 * peak_.find(thinned);
   reading.quality = std::min(correlation, 1.0);
   return reading;
 }

@@ -8,6 +8,7 @@
 
 #include "pulseox/archive.hpp"
 #include "pulseox/dsp/butterworth.hpp"
+#include "pulseox/dsp/history.hpp"
 #include "pulseox/dsp/peak.hpp"
 #include "pulseox/oximetry/options.hpp"
 #include "pulseox/oximetry/vitals.hpp"
@@ -35,22 +36,37 @@ class WindowMeter {
 
   std::size_t size() const { return size_; }
 
-  // From size() samples for each colour, which times `gain` are S. They end at sample `end`.
-  Reading measure(const double* red, const double* ir, std::uint64_t end, double gain = 1);
+  // Takes a whole window of each colour, which ends just before these samples.
+  void fill(const double* red_end, const double* ir_end);
 
-  void state(Archive& archive) { archive(parts_, last_end_); }
+  // The same, for less, if it is called for every reading. It reads only the last reach() samples.
+  void advance(const double* red_end, const double* ir_end);
+  std::size_t reach() const { return reach_; }
+
+  // The samples times `gain` are S.
+  Reading measure(double gain = 1);
+
+  void state(Archive& archive) {
+    archive(parts_, oldest_);
+    thinned_.state(archive);
+  }
 
  private:
-  simd::Products sum_window(const double* red, const double* ir, std::uint64_t end);
+  void add_part(const double* red, const double* ir);
+  void thin(const double* ir, std::size_t count);
 
   const simd::Kernels* kernels_ = &simd::kernels();
   std::size_t size_;
+  double per_root_size_;
   std::size_t stride_;  // S is band-limited, so its spectrum needs only some of the samples
-  std::vector<double> thinned_;
+  std::size_t kept_;    // how many of a window those are
+  std::size_t step_;    // a window is a whole number of these
+  std::size_t reach_;
+  std::size_t fresh_;                  // how many of the kept samples a step replaces
+  std::vector<simd::Products> parts_;  // a ring, with the sums of each step
+  std::size_t oldest_ = 0;
+  dsp::History<double> thinned_;
   dsp::PeakFinder peak_;
-  // Where a window is a whole number of steps, all but its newest part was summed for the last one.
-  std::vector<simd::Products> parts_;
-  std::uint64_t last_end_ = 0;
 };
 
 }  // namespace pulseox::published

@@ -89,7 +89,8 @@ Vitals analyze_zero_phase(const Samples& red, const Samples& ir, double fs,
     Reading reading;
     for (std::size_t i = start; i < start + window; ++i) reading.status |= why[i];
     if (reading.status == 0) {
-      reading = meter.measure(&channels[0].s[start], &channels[1].s[start], end);
+      meter.fill(&channels[0].s[start] + window, &channels[1].s[start] + window);
+      reading = meter.measure();
     }
     reading.time = time - options.window / 2;
     options.curve.apply(reading);

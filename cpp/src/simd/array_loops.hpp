@@ -2,6 +2,7 @@
 #pragma once
 
 #include <math.h>
+#include <string.h>
 
 #include "simd/kernels.hpp"
 
@@ -109,6 +110,55 @@ Products products(const double* x, const double* y, std::size_t n) {
 }
 
 template <class L>
+Extremes extremes(const double* x, std::size_t n) {
+  using V = typename L::V;
+  V lows(x[0]), highs(x[0]);
+  std::size_t i = 0;
+  for (; i + L::kWidth <= n; i += L::kWidth) {
+    lows = L::lesser(lows, L::load(x + i));
+    highs = L::greater(highs, L::load(x + i));
+  }
+  for (; i < n; ++i) {
+    lows = L::lesser(lows, V(x[i]));
+    highs = L::greater(highs, V(x[i]));
+  }
+  return {L::least(lows), L::greatest(highs)};
+}
+
+template <class L>
+void folded_power(const double* x, std::size_t n, const double* table, std::size_t bins,
+                  double* power) {
+  using V = typename L::V;
+  constexpr std::size_t kChains = goertzel_chains(L::kWidth);
+  const std::size_t half = (n + 1) / 2;
+  double evens[kMostFolded], odds[kMostFolded];
+  const double level = 2 * x[0];
+  for (std::size_t i = 0; i < half; ++i) {
+    evens[i] = (x[i] + x[n - 1 - i]) - level;
+    odds[i] = x[i] - x[n - 1 - i];
+  }
+  for (std::size_t bin = 0; bin < bins; bin += kChains * L::kWidth) {
+    V real[kChains], imaginary[kChains];
+    PULSEOX_UNROLL
+    for (std::size_t k = 0; k < kChains; ++k) real[k] = imaginary[k] = V(0.0);
+    const auto add_row = [&](V* sums, V weight) PULSEOX_INLINE {
+      PULSEOX_UNROLL
+      for (std::size_t k = 0; k < kChains; ++k, table += L::kWidth) {
+        sums[k] = L::add_product(sums[k], weight, L::load(table));
+      }
+    };
+    for (std::size_t i = 0; i < half; ++i) {
+      add_row(real, V(evens[i]));
+      add_row(imaginary, V(odds[i]));
+    }
+    PULSEOX_UNROLL
+    for (std::size_t k = 0; k < kChains; ++k, power += L::kWidth) {
+      L::store(power, L::add_product(real[k] * real[k], imaginary[k], imaginary[k]));
+    }
+  }
+}
+
+template <class L>
 void taper(const double* x, const double* window, double* y, std::size_t n) {
   using V = typename L::V;
   const std::size_t whole = n - n % L::kWidth;
@@ -132,25 +182,33 @@ void root(double* x, std::size_t n, double scale) {
   for (; i < n; ++i) x[i] = ::sqrt(x[i] * scale);
 }
 
+// A quick test that nearly every block passes: all its values lie in one narrow range, which is
+// never wider than `share` of its lower end. Read as integers, doubles of one sign are in order of
+// size, and 2^52 of them lie between a value and its double. So the range is a run of 2^k integers,
+// and no value's distance from its start may have a higher bit.
+template <class L>
+bool all_near_first(const double* x, std::size_t n, double share) {
+  constexpr double kWidest = 0.25;
+  constexpr std::uint64_t kSpan = std::uint64_t{1} << 50;
+  constexpr double kFarFromTheEnds = 1e200;
+  const double size = ::fabs(x[0]);
+  if (share < kWidest || !(size < kFarFromTheEnds && size > 1 / kFarFromTheEnds)) return false;
+  std::uint64_t start = 0;
+  ::memcpy(&start, x, sizeof start);
+  start -= kSpan / 2;
+  auto distances = L::bits_above(x + n - L::kWidth, start);
+  PULSEOX_UNROLL_BY_4
+  for (std::size_t i = 0; i + L::kWidth < n; i += L::kWidth) {
+    distances = distances | L::bits_above(x + i, start);
+  }
+  return L::none_of(distances, ~(kSpan - 1));
+}
+
 template <class L>
 std::size_t steady_run(const double* x, std::size_t n, double previous, double share) {
   using V = typename L::V;
   if (n == 0 || !(::fabs(x[0] - previous) < share * ::fabs(previous))) return 0;
-  // No step is over the root of their sum of squares, and no level has moved by over √n times that.
-  // So nearly every block passes on that one sum.
-  V sums[2] = {V(0.0), V(0.0)};
-  const auto add = [&](V& sum, std::size_t at) {
-    const V step = L::load(x + at) - L::load(x + at - 1);
-    sum = L::add_product(sum, step, step);
-  };
-  if (n > 2 * L::kWidth) {
-    for (std::size_t at = 1; at + 2 * L::kWidth < n; at += 2 * L::kWidth) {
-      add(sums[0], at), add(sums[1], at + L::kWidth);
-    }
-    add(sums[0], n - 2 * L::kWidth), add(sums[1], n - L::kWidth);
-    const double most = share * x[0], spread = 2 + 2 * share * share * static_cast<double>(n);
-    if (spread * L::total(sums[0] + sums[1]) < most * most) return n;
-  }
+  if (n >= L::kWidth && all_near_first<L>(x, n, share)) return n;
   std::size_t i = 1;
   for (; i + L::kWidth <= n; i += L::kWidth) {
     const V before = L::load(x + i - 1);

@@ -38,12 +38,15 @@ struct Avx2 : XsimdLanes<xsimd::fma3<xsimd::avx2>, true> {
     }
   }
 
-  static void pair_twice(const double* x, const double* y, V* quad) {
-    *quad = _mm256_blend_pd(_mm256_broadcast_sd(x), _mm256_broadcast_sd(y), 0xA);
+  static V alternate(V a, V b, V c, std::size_t /*part*/) { return _mm256_fmaddsub_pd(a, b, c); }
+  static void load_quad(const double* x, const double* y, V* quad) {
+    *quad = _mm256_blend_pd(_mm256_broadcast_sd(x), _mm256_broadcast_sd(y), 0xC);
   }
-  static void store_quotients(const V* quad, double* x, double* y) {
-    const __m128d both = _mm_div_pd(_mm256_castpd256_pd128(*quad), _mm256_extractf128_pd(*quad, 1));
-    _mm_store_sd(x, both), _mm_storeh_pd(y, both);
+  static void store_quotients(const V* first, const V* second, double* x, double* y) {
+    const __m256d all =
+        _mm256_div_pd(_mm256_unpacklo_pd(*first, *second), _mm256_unpackhi_pd(*first, *second));
+    _mm_storeu_pd(x, _mm256_castpd256_pd128(all));
+    _mm_storeu_pd(y, _mm256_extractf128_pd(all, 1));
   }
 };
 

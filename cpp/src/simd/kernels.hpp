@@ -33,16 +33,22 @@ static inline void prefetch([[maybe_unused]] const void* at, [[maybe_unused]] st
 inline constexpr std::size_t kMaxLanes = 8;
 // Each takes two registers, of sixteen. Wide vectors need fewer to cover a pulse's band.
 constexpr std::size_t goertzel_chains(std::size_t lanes) { return lanes < 8 ? 7 : 4; }
+constexpr std::size_t folded_bins(std::size_t lanes) { return goertzel_chains(lanes) * lanes; }
+inline constexpr std::size_t kMostFolded = 64;  // rows
 inline constexpr std::size_t kMaxQuadSections = 10;
 
-// Four sections side by side. The numerator is (1, 0, -1) in the first two lanes, as in a
-// Butterworth band-pass, and (1, 2, 1) in the others, as in a low-pass.
+// Four sections side by side. The numerator is (1, 0, -1) in the even lanes, as in a Butterworth
+// band-pass, and (1, 2, 1) in the odd ones, as in a low-pass. The denominator is (1, -c1, -c2).
 struct alignas(32) QuadSection {
-  double a1[4], a2[4], s1[4], s2[4];
+  double c1[4], c2[4], s1[4], s2[4];
 };
 
 struct Products {
   double xx, yy, xy;
+};
+
+struct Extremes {
+  double least, greatest;
 };
 
 struct Kernels {
@@ -57,7 +63,7 @@ struct Kernels {
   void (*cascade_group)(const dsp::Biquad* sections, dsp::BiquadState* state, std::size_t count,
                         double gain, const double* const* x, double* const* y, std::size_t n);
 
-  // Sends x and y each through two filters (lanes: x, y, x, y), and writes the first's output over
+  // Sends x and y each through two filters (lanes: x, x, y, y), and writes the first's output over
   // the second's. With `quick`, the second's numerators are (1, 0, 1).
   void (*filter_quotient)(QuadSection* sections, std::size_t count, bool quick, const double* x,
                           const double* y, double* x_out, double* y_out, std::size_t n);
@@ -72,6 +78,15 @@ struct Kernels {
 
   double (*dot)(const double* x, const double* y, std::size_t n);
   Products (*products)(const double* x, const double* y, std::size_t n);
+
+  // Of one or more values. With a NaN among them, each may be any of the values.
+  Extremes (*extremes)(const double* x, std::size_t n);
+
+  // The squared size of each bin of a transform whose cosine parts are even about the middle of x,
+  // whose sine parts are odd, and which ignores a constant. A constant x gives zeros exactly.
+  // For each group of folded_bins(lanes) bins, the table has (n + 1) / 2 rows: cosines, then sines.
+  void (*folded_power)(const double* x, std::size_t n, const double* table, std::size_t bins,
+                       double* power);
 
   // y = (x - its mean) · window. A constant x gives zeros exactly.
   void (*taper)(const double* x, const double* window, double* y, std::size_t n);

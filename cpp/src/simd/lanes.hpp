@@ -8,6 +8,7 @@
 #include <math.h>
 
 #include <cstddef>
+#include <cstdint>
 
 #include <xsimd/xsimd.hpp>
 
@@ -32,7 +33,20 @@ struct XsimdLanes {
   static double total(V v) { return xsimd::reduce_add(v); }
   static V root(V v) { return xsimd::sqrt(v); }
   static V magnitude(V v) { return xsimd::abs(v); }
+  static V lesser(V a, V b) { return xsimd::min(a, b); }
+  static V greater(V a, V b) { return xsimd::max(a, b); }
+  static double least(V v) { return xsimd::reduce_min(v); }
+  static double greatest(V v) { return xsimd::reduce_max(v); }
   static bool all_less(V a, V b) { return xsimd::all(a < b); }
+
+  // The bits of each double as an integer, less `start`.
+  using Bits = xsimd::batch<std::uint64_t, Arch>;
+  static Bits bits_above(const double* from, std::uint64_t start) {
+    return xsimd::bitwise_cast<std::uint64_t>(load(from)) - Bits(start);
+  }
+  static bool none_of(Bits bits, std::uint64_t mask) {
+    return xsimd::all((bits & Bits(mask)) == Bits(std::uint64_t{0}));
+  }
 
   // The columns of a square, each of whose rows starts at row(r).
   template <class Rows>
@@ -48,18 +62,20 @@ struct XsimdLanes {
     for (std::size_t r = 0; r < kWidth; ++r) store(row(r), columns[r]);
   }
 
-  // Multiplies by 1 or -1 without the multiplier: `sign` comes from sign_of().
-  static V sign_of(V v) { return v & V(-0.0); }
-  static V with_sign(V v, V sign) { return v ^ sign; }
+  // The rest work on the four lanes (x, x, y, y), here as two vectors of two.
 
-  // Between two samples and the four lanes (x, y, x, y), for vectors of two.
-  static void pair_twice(const double* x, const double* y, V* quad) {
-    quad[0] = quad[1] = V(*x, *y);
+  // a·b - c in the even lanes, and a·b + c in the odd ones. `part` says which vector this is.
+  static V alternate(V a, V b, V c, std::size_t /*part*/) {
+    return add_product(c ^ V(-0.0, 0.0), a, b);
   }
-  static void store_quotients(const V* quad, double* x, double* y) {
-    double both[kWidth];
-    store(both, quad[0] / quad[1]);
-    *x = both[0], *y = both[1];
+  static void load_quad(const double* x, const double* y, V* quad) {
+    quad[0] = V(*x);
+    quad[1] = V(*y);
+  }
+  // Two values for each of x and y: an even lane over the odd one beside it.
+  static void store_quotients(const V* first, const V* second, double* x, double* y) {
+    store(x, xsimd::zip_lo(first[0], second[0]) / xsimd::zip_hi(first[0], second[0]));
+    store(y, xsimd::zip_lo(first[1], second[1]) / xsimd::zip_hi(first[1], second[1]));
   }
 
   // Each instruction set adds shift_in(v, x), which moves every lane up by one and puts x in the

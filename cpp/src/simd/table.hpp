@@ -9,13 +9,24 @@
 namespace pulseox::simd {
 namespace {
 
-// `Narrow` serves the kernels whose data is four lanes wide, and the square root, which gains
-// nothing from more.
+// `Narrow` serves the kernels whose data is four lanes wide or short, and the square root, which
+// gains nothing from more.
 template <class L, class Narrow = L>
 constexpr Kernels table(const char* name) {
-  return {name,         L::kWidth,    cascade<L>, cascade_group<L>, filter_quotient<Narrow>,
-          goertzel<L>,  add_rows<L>,  dot<L>,     products<L>,      taper<L>,
-          root<Narrow>, steady_run<L>};
+  return {name,
+          L::kWidth,
+          cascade<L>,
+          cascade_group<L>,
+          filter_quotient<Narrow>,
+          goertzel<L>,
+          add_rows<L>,
+          dot<L>,
+          products<L>,
+          extremes<Narrow>,
+          folded_power<L>,
+          taper<L>,
+          root<Narrow>,
+          steady_run<L>};
 }
 
 }  // namespace

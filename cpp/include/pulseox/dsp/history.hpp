@@ -30,6 +30,9 @@ class History {
   // The newest n values, oldest first.
   const T* last(std::size_t n) const { return values_.data() + end_ - n; }
 
+  // For when no value so far will be read again. It saves the copy, and keeps the run in the cache.
+  void forget() { end_ = length_; }
+
   void state(Archive& archive) { archive(values_, end_); }
 
  private:

@@ -34,10 +34,22 @@ class PeakFinder {
   double find(const double* x);
 
  private:
+  // The kernel reads whole vectors, which are quicker where they do not straddle a cache line.
+  struct alignas(64) Line {
+    double values[8];
+  };
+
+  void tabulate(double fs);
+  void measure_power(const double* x);
+
   const simd::Kernels* kernels_ = &simd::kernels();
   double low_, high_;
   double first_ = 0, step_ = 0;  // the grid, which reaches one point past each end of the band
+  std::size_t points_ = 0;
   std::vector<double> window_, tapered_, power_;
+  // One of these three gives the spectrum. A short run's bins come from a table, which has the
+  // mean and the window worked in, for half the arithmetic of Goertzel's recursion.
+  std::vector<Line> table_;
   std::optional<GoertzelBank> bank_;
   std::optional<FixedFft> fft_;
 };
