@@ -39,7 +39,7 @@ class Rig:
     """A server whose samples and clock are the test's."""
 
     def __init__(self, name="rig", fs=100, red=LIGHT.red, muted=False):
-        self.now, self.oximeter = 0.0, pulseox.Oximeter(fs)
+        self.now, self.oximeter = 0.0, pulseox.Oximeter(fs, waveform=True)
         self.source = Playback(name, red, LIGHT.ir, fs, speed=1)
         self.alerts = pulseox.Alerts(**LIMITS, delay=5)
         run = Acquisition(self.source, alerts=self.alerts)
@@ -282,6 +282,8 @@ def test_the_answers_join_up_to_the_whole_history(fs, cuts):
     whole = rig.screen.since("", 0)
     assert (wave, trend) == (whole["ir"], whole["trend"])
     assert len(trend) == int(count / fs)
+    drawn = pulseox.analyze(LIGHT.red[:count], LIGHT.ir[:count], fs, waveform=True).waveform.ir
+    np.testing.assert_allclose(wave, drawn[:: math.ceil(fs / 125)], rtol=1e-4)
 
 
 def test_it_answers_only_to_its_own_names(serve):

@@ -285,3 +285,15 @@ def test_no_bytes_break_a_stream_or_reach_the_terminal(protocol, fuzz_scale):
             step = rng.choice([0.02, 1.5])
             rig.run(3 * step, ConnectionError() if rng.random() < 0.1 else data, step)
         assert all(warning.isprintable() for warning in rig.warnings)
+
+
+@pytest.mark.parametrize("burst", [0.05, 0.3, 1.0])
+def test_a_rate_is_measured_through_bursts(burst):
+    rig, rng, sent = Rig("protocentral", None), np.random.default_rng(0), 0
+    while not rig.stream.settled:
+        step = rng.uniform(0.5, 1.5) * burst
+        due = int(97 * (rig.now + step * rng.uniform(0.7, 1)))
+        rig.run(step, protocentral.encode([5] * (due - sent), [6] * (due - sent)), step)
+        sent = due
+    assert rig.now < 17 + 4.5 * burst and len(rig.ir) == sent
+    assert rig.stream.fs == pytest.approx(97, rel=0.015)

@@ -48,7 +48,7 @@ class History:
         if self._failed:
             return None
         columns["status"] = columns["status"].astype(np.uint32)
-        return replace(self._newest, **columns)
+        return replace(self._newest, **columns, waveform=None)
 
     def close(self) -> None:
         """Removes the files."""

@@ -27,7 +27,7 @@ class Measurer:
         self._fs, self._samples = source.fs, 0
         self._oximeter = None
         if source.layout.channels:
-            self._oximeter = Oximeter(source.fs, method=method, curve=curve)
+            self._oximeter = Oximeter(source.fs, method=method, curve=curve, waveform=True)
         self._last = np.array([[-np.inf], [np.nan]])  # the newest packet's row, and its SpO2
 
     def push(self, batch: Batch) -> Vitals:

@@ -98,9 +98,9 @@ class Screen:
             return
         readings = list(vitals)
         with self._changed:
-            if batch.ir.size:
+            if vitals.waveform is not None:
                 self._wave = self._wave or Wave(self._run.source.fs)
-                self._wave.add(batch)
+                self._wave.add(vitals.waveform)
             self._samples += batch.ir.size
             self._alerts = self._run.alerts.active if self._run.alerts else []
             self._beats.extend(vitals.beats.tolist())
@@ -176,7 +176,8 @@ class Screen:
         with self._changed:
             link = self._link
             self._changed.wait_for(lambda: self._samples != seen or self._link is not link, wait)
-            samples, beats, wave = self._samples, list(self._beats), self._wave
+            samples, wave = self._samples, self._wave
+            beats = [beat + wave.delay for beat in self._beats] if wave else []
             red, ir = wave.since(max(seen, 0)) if wave else np.empty((2, 0))
             points, step = (wave.points, wave.step) if wave else (0, 1)
             trend = [

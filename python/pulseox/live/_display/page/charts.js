@@ -71,8 +71,7 @@ export class Wave {
     const points = shown.map((value, i) => (value === null ? null : [x((first + i) * step), y(value)]));
     trace(pen, points, colour, 2);
     for (const beat of beats) {
-      // The display's filter delays the upstroke by about 20 ms.
-      const place = (beat + 0.02) / step - first;
+      const place = beat / step - first;
       const [before, after] = [points[Math.floor(place)], points[Math.floor(place) + 1]];
       if (before && after) dot(pen, ...before.map((from, k) => from + (after[k] - from) * (place % 1)));
     }
