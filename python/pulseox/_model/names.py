@@ -93,6 +93,11 @@ def role_of(name: str) -> str | None:
     return next((role for role, form in _WHOLE_NAMES.items() if re.fullmatch(form, whole)), None)
 
 
+def names_subjects(name: str) -> bool:
+    """Whether a column is plainly one of a study's subjects."""
+    return bool(re.fullmatch(_STUDY["subject"][0], plain(name[:200])))
+
+
 def study_columns(role: str, names: Sequence[str], taken: Sequence[int] = ()) -> list[int]:
     """The columns, other than those `taken`, whose names best suit a role in a study."""
     free = {at: plain(name, keep_unit=False) for at, name in enumerate(names) if at not in taken}

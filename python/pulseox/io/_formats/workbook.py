@@ -25,13 +25,13 @@ def _cell(value: object) -> object:
     return f"{value.total_seconds()} s" if isinstance(value, datetime.timedelta) else value
 
 
-def read(file: IO[bytes], request: Request) -> Table:
-    """A sheet goes through the reader of text, which knows about titles and footers."""
+def sheet_text(file: IO[bytes], sheet: str | None) -> tuple[str, bool, list[str]]:
+    """A sheet with tabs between its cells; whether it has typed decimals; and any warning."""
     with needs("files", "Reading a workbook"):
         from python_calamine import CalamineWorkbook
     with library("a workbook"):
         book = CalamineWorkbook.from_filelike(file)
-    names, sheet = book.sheet_names, request.sheet
+    names = book.sheet_names
     if sheet is not None and sheet not in names:
         raise ValueError(f"there is no sheet {sheet!r}; the sheets are {listed(names)}")
     with library("a workbook"):
@@ -44,11 +44,15 @@ def read(file: IO[bytes], request: Request) -> Table:
     csv.writer(text, delimiter="\t").writerows(map(_cell, row) for row in rows)
     # Cells that are numbers have just been written with a point.
     typed = any(isinstance(c, float) and not c.is_integer() for row in rows[:2000] for c in row)
-    table = TextTable(io.BytesIO(text.getvalue().encode()), None if typed else request.mark)
+    several = sum(found.height > 0 for found in sheets.values()) > 1
+    doubt = f'Read "{chosen}", the longest of the sheets {listed(names)}; '
+    return text.getvalue(), typed, [doubt + say("{sheet} chooses another.")] * several
+
+
+def read(file: IO[bytes], request: Request) -> Table:
+    """A sheet goes through the reader of text, which knows about titles and footers."""
+    text, typed, doubts = sheet_text(file, request.sheet)
+    table = TextTable(io.BytesIO(text.encode()), None if typed else request.mark)
     table.format, table.place = "workbook", "row"
-    if sum(found.height > 0 for found in sheets.values()) > 1:
-        table.warn(
-            f'Read "{chosen}", the longest of the sheets {listed(names)}; '
-            + say("{sheet} chooses another.")
-        )
+    table.warnings += doubts
     return table

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from pulseox._core import text as _native
-from pulseox._model.names import role_of, time_unit_in
+from pulseox._model.names import names_subjects, role_of, time_unit_in
 from pulseox._util.messages import Option, say
 from pulseox.io import _limits
 from pulseox.io._text.cells import decimal_mark, decode, hex_digits, is_missing, kind_of, unit_of
@@ -18,6 +18,7 @@ T = TypeVar("T")
 
 _DELIMITERS = "\t;|, "
 _HEAD_ROWS = 2000
+_TITLE_ROWS = 5  # among which a study's header is looked for
 _VALUES = ("number", "date", "hex")
 _UNIT_CELL = re.compile(
     r"(?i)[(\['].*[)\]']|-*|%|[mµμun]?[sva]|sec|min|counts?|a\.?u\.?|adu|lsb|nu|bpm|1?/min|hz|m?g"
@@ -238,6 +239,11 @@ def find_layout(head: bytes, complete: bool, decimal: str | None) -> Layout:
         raise ValueError("there are no rows of numbers in it" if raw else "the file is empty")
     width = _commonest([len(cells) for cells in body[len(body) // 3 :]])
     layout = _columns([cells for cells in body if len(cells) == width], delimiter, decimal)
+    # Subjects 1 and 2 may be followed by P3, whose rows must not pass for a footer.
+    for titles in (row(at).cells for at in range(min(len(raw), _TITLE_ROWS))):
+        for column, cell in enumerate(titles if len(titles) == width > 2 else ()):
+            if names_subjects(cell) and not layout.census(titles)[0]:
+                layout.kinds[column], layout.spellings[column] = "text", "t"
 
     # The data start with the first long run of good rows, or else with the longest.
     run, longest = 0, (0, 0)
