@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from pulseox import calibration
@@ -104,6 +105,13 @@ def test_a_list_loses_no_subject(lines, encoding, blood, run):
     assert run("accuracy", "list.csv", "--json").json["subjects"] == 3
 
 
+def test_a_list_in_a_workbook_needs_no_numbers(blood, run):
+    pd.read_csv(blood()[0]).assign(skin=[None, 9, None]).to_excel("list.xlsx", index=False)
+    assert run("accuracy", "list.xlsx", "--json").json["subjects"] == 3
+    pd.read_csv("list.csv").to_excel("list.xlsx", index=False)
+    assert run("accuracy", "list.xlsx", "--json").json["subjects"] == 3
+
+
 def test_a_row_that_is_left_out_of_a_list_is_told(blood, run):
     path = Path(blood()[0])
     path.write_text("\n".join([HEAD, *ROWS[:2], f"#{ROWS[2]}"]))
@@ -131,7 +139,7 @@ def test_no_subject_is_split_without_a_word(other, subjects, words, csv, run):
 @pytest.mark.parametrize("blank", range(3))
 def test_a_blank_skin_cell_in_a_table_keeps_its_subject(blank, csv, run):
     skin = np.where(np.arange(30) // 10 == blank, "", "9")
-    table = csv("p.csv", subject=np.repeat([1, 2, 3], 10), measured=91, reference=90, skin=skin)
+    table = csv("p.csv", subject=np.repeat([1, 2, "P3"], 10), measured=91, reference=90, skin=skin)
     assert run("accuracy", table, "--json").json["pairs"] == 30
 
 
@@ -163,3 +171,8 @@ def test_the_verdict_comes_first(error, subjects, met, csv, run):
         < page.index('class="tiles"')
         < page.index("Reading against")
     )
+
+
+def test_a_first_subject_with_a_letter_keeps_the_header(csv, run):
+    table = csv("p.csv", subject=np.repeat(["P1", 2, 3, 4], 200), measured=91, reference=90)
+    assert run("accuracy", table, "--json").json["pairs"] == 800

@@ -37,7 +37,7 @@ def _freedom(mean: Floats | float, variance: Floats | float) -> float:
 def _by_components(counts: Floats, sums: Floats, squares: Floats, rng: Generator) -> Floats:
     """The mean square's interval, as the sum of two scaled chi-squares."""
     # One is for the subjects' own biases, and one for the scatter about them. A few subjects
-    # seldom include the badly read one, so their biases are taken to vary at least as normal ones do.
+    # seldom include the badly read one, so their biases vary here at least as normal ones do.
     of_biases = sums**2 / counts
     between, between_error = _mean_and_error(counts, of_biases)
     within, within_error = _mean_and_error(counts, np.maximum(squares - of_biases, 0))

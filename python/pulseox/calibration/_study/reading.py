@@ -103,7 +103,7 @@ def read_study(
     entries: list[Entry] = []
     found: list[Session | str] = []
     for path in paths:
-        table = read_list(path, purpose.role)
+        table = read_list(path, purpose.role, choices.sheet)
         table = table or read_table(path, decimal=choices.decimal, sheet=choices.sheet)
         sheet = Sheet(path, choices, ledger, table)
         try:

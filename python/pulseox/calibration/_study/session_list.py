@@ -1,4 +1,4 @@
-"""Reading a list of sessions that is written as text.
+"""Reading a list of sessions, as text or in a workbook.
 
 The reader of samples tells rows from remarks by their numbers. A list may have none, and no row of
 it may be lost, so here every line under the header is a row.
@@ -15,9 +15,13 @@ import numpy as np
 
 from pulseox._model.names import study_columns
 from pulseox.io._formats.arrays import ArrayTable
+from pulseox.io._formats.opening import named
+from pulseox.io._formats.workbook import sheet_text
 from pulseox.io._whole_table import WholeTable
 
 _DELIMITERS = ",;\t| "
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+_WORKBOOK_STARTS = b"PK", b"\xd0\xcf"  # some programs give plain text such a name
 _LARGEST = 4 << 20  # bytes; a larger file is a table of pairs
 _LINES_ABOVE = 50  # at most, before the header
 
@@ -51,11 +55,17 @@ def _split(text: str, role: str) -> tuple[list[str], list[list[str]], int] | Non
     return None
 
 
-def read_list(path: Path, role: str) -> WholeTable | None:
-    """None unless the file is text, with a column of recordings and none for the `role`."""
+def read_list(path: Path, role: str, sheet: str | None) -> WholeTable | None:
+    """None unless the file has a column of recordings and none for the `role`."""
     if not path.is_file() or path.stat().st_size > _LARGEST:
         return None
-    text = _decoded(path.read_bytes())
+    raw = path.read_bytes()
+    doubts: list[str] = []
+    if path.suffix.lower() in _WORKBOOKS and raw.startswith(_WORKBOOK_STARTS):
+        with named(path):
+            text, _, doubts = sheet_text(io.BytesIO(raw), sheet)
+    else:
+        text = _decoded(raw)
     try:
         found = None if "\0" in text else _split(text, role)
     except csv.Error:
@@ -63,7 +73,7 @@ def read_list(path: Path, role: str) -> WholeTable | None:
     if found is None:
         return None
     names, lines, first = found
-    rows, doubts = [], []
+    rows = []
     for line, cells in enumerate(lines, first):
         if cells and cells[0].startswith("#"):
             if len(cells) >= len(names):
