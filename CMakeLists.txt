@@ -28,12 +28,13 @@ function(pulseox_compile_options target)
   endif()
 endfunction()
 
-file(GLOB sources CONFIGURE_DEPENDS cpp/src/*.cpp cpp/src/*/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS cpp/core/*.cpp cpp/src/*.cpp cpp/src/*/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/cpp/src/simd/")
 add_library(pulseox STATIC ${sources})
 add_library(pulseox::pulseox ALIAS pulseox)
 target_compile_features(pulseox PUBLIC cxx_std_17)
-target_include_directories(pulseox PUBLIC cpp/include PRIVATE cpp/src)
+target_include_directories(pulseox PUBLIC cpp/include PRIVATE cpp/src cpp/core)
+target_compile_definitions(pulseox PRIVATE PULSEOX_CONTRACT_IS_OFF)
 target_include_directories(pulseox SYSTEM PRIVATE ${PULSEOX_XSIMD_DIR} ${PULSEOX_POCKETFFT_DIR})
 set_target_properties(pulseox PROPERTIES POSITION_INDEPENDENT_CODE ON
   CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON

@@ -1,15 +1,6 @@
 #include "beat_log.hpp"
 
 namespace pulseox::core {
-namespace {
-
-float skew_of(const Wave& slope, float frames) {
-  const float squares = dot(slope, slope) + kTiny;
-  const float cubes = sum(kWaveFrames, [&](int i) { return square(slope.at[i]) * slope.at[i]; });
-  return cubes / squares / root(squares / frames);
-}
-
-}  // namespace
 
 // One period around an upstroke, in each form that a beat is measured in.
 struct BeatLog::Cutting {
@@ -19,7 +10,8 @@ struct BeatLog::Cutting {
         red(cutter.cut(signal.trace, signal.colours, Trace::kOther, at, signal.polarity)),
         slope(cutter.cut(signal.trace, Trace::kSlope, at, signal.polarity)),
         outline(signal.trace, at, frames, signal.polarity),
-        skew(skew_of(slope, lesser(frames, real(kWaveFrames)))) {}
+        skew(core::skew(kWaveFrames, [this](int i) { return slope.at[i]; }) *
+             root(lesser(frames / kWaveFrames, 1.0F))) {}
 
   WaveCutter cutter;
   Wave ir;
@@ -31,8 +23,7 @@ struct BeatLog::Cutting {
 
 float Resemblance::evidence() const {
   const float sum = kEvidenceBias + kEvidenceRise * rise + kEvidenceWhole * whole +
-                    kEvidenceSizes * sizes + kEvidenceTiming * timing + kEvidenceSkew * skew +
-                    kEvidenceClimb * climb;
+                    kEvidenceTiming * timing + kEvidenceSkew * skew;
   // A longer wave holds more independent values.
   return bounded(root(period) * sum, kWorstEvidence, kBestEvidence);
 }
@@ -74,11 +65,18 @@ void BeatLog::measure(Moment at, float period, const Signal& signal) {
   const int64_t last_frame = last_upstroke_ / kTicksInFrame;
   const bool follows = interval < kLongestPause && last_frame - kWaveLead > trace.oldest();
   Comparison compared;
-  if (follows && beat.sound) compared = compare(cutting, interval, period, signal);
+  if (follows && beat.sound) compared = compare(cutting, last_upstroke_, interval, period, signal);
+  // Beats that alternate are more like the one before the last.
+  const Moment earlier = last_upstroke_ - rate_.ticks(intervals_[0]);
+  if (follows && beat.sound && compared.evidence < kPlainEvidence && intervals_[0] > 0 &&
+      earlier / kTicksInFrame - kWaveLead > trace.oldest()) {
+    const float evidence =
+        compare(cutting, earlier, interval, period, signal).evidence - kSecondTry;
+    compared.evidence = greater(compared.evidence, evidence);
+  }
   intervals_[1] = intervals_[0];
   intervals_[0] = follows ? interval : 0;
   last_skew_ = cutting.skew;
-  last_climb_ = magnitude(cutting.outline.climb);
 
   const float crest = cutting.outline.crest() * period;
   if (evidence_ <= 0 || !follows) {
@@ -108,22 +106,17 @@ void BeatLog::measure(Moment at, float period, const Signal& signal) {
   if (end_sure_ == total_) add_to_shape(cutting.outline);
 }
 
-BeatLog::Comparison BeatLog::compare(const Cutting& now, float interval, float period,
+BeatLog::Comparison BeatLog::compare(const Cutting& now, Moment other, float interval, float period,
                                      const Signal& signal) const {
   const Wave before =
-      now.cutter.cut(signal.trace, signal.colours, Trace::kLead, last_upstroke_, signal.polarity);
-  const Wave rise_before = rise_.cut(signal.trace, Trace::kSlope, last_upstroke_, signal.polarity);
+      now.cutter.cut(signal.trace, signal.colours, Trace::kLead, other, signal.polarity);
+  const Wave rise_before = rise_.cut(signal.trace, Trace::kSlope, other, signal.polarity);
   const float like_rise = likeness(rise_.trim(now.slope), rise_before);
-  const float sizes = disparity(root(dot(now.ir, now.ir)), root(dot(before, before)));
   Resemblance resemblance{};
   resemblance.rise = logarithm(1 - like_rise + kBestLikeness);
   resemblance.whole = logarithm(1 - likeness(now.ir, before) + kBestLikeness);
-  resemblance.sizes = logarithm(sizes + kBestSizes);
   resemblance.timing = logarithm(mistiming(interval) + kBestTiming);
   resemblance.skew = bounded((now.skew + last_skew_) / 2, -kMostSkew, kMostSkew);
-  resemblance.climb =
-      lesser((magnitude(now.outline.climb) + last_climb_) / (now.outline.height + back(0).height),
-             kMostClimb);
   resemblance.period = period;
   return {resemblance.evidence(), like_rise};
 }

@@ -30,10 +30,8 @@ struct Beat {
 struct Resemblance {
   float rise;    // the logarithm of 1 less the correlation of their rises
   float whole;   // the same for their whole waves
-  float sizes;   // the logarithm of the disparity of their sizes
-  float timing;  // and of the last two intervals
+  float timing;  // the logarithm of the disparity of their intervals
   float skew;    // of the slope: a pulse rises faster than it falls, and noise does not
-  float climb;   // of the baseline, over the height: a step does not come back down
   float period;  // seconds
 
   // The log-odds that they are beats.
@@ -88,7 +86,8 @@ class BeatLog {
   };
 
   void measure(Moment at, float period, const Signal& signal);
-  Comparison compare(const Cutting& now, float interval, float period, const Signal& signal) const;
+  Comparison compare(const Cutting& now, Moment other, float interval, float period,
+                     const Signal& signal) const;
   float mistiming(float interval) const;
   Fit fit(const Cutting& cutting) const;
   void weigh(float evidence, const Beat& beat);
@@ -108,7 +107,6 @@ class BeatLog {
   Moment last_sure_ = kLongAgo;
   float intervals_[2] = {};  // the last two, in seconds; 0 if unknown
   float last_skew_ = 0;
-  float last_climb_ = 0;
   float usual_crest_ = 0;
   float evidence_ = 0;
   bool locked_ = false;

@@ -44,7 +44,10 @@ float BeatTrain::bar(int i, int last_beat) const {
   // The oldest may be the dicrotic wave of a beat that is already forgotten.
   if (last_beat < 0) return greater(own_bar_[i], own_bar_[i] * kDicroticShare / kFaintBeat);
   const Upstroke& beat = upstrokes_[last_beat];
-  const float stretch = greater(1.0F, beat.width / kUsualUpstrokeWidth);
+  // The dicrotic wave comes later after a slow rise, and it rises more slowly than its beat.
+  const float slowness =
+      greater(beat.width / kUsualUpstrokeWidth, upstrokes_[i].width / beat.width);
+  const float stretch = bounded(slowness, 1.0F, kLatestDicrotic);
   const float since = time_[i] - time_[last_beat];
   const float dicrotic = ramp(since, stretch * kDicroticEnd, stretch * kDicroticFade);
   return greater(own_bar_[i], kDicroticShare * dicrotic * beat.strength);

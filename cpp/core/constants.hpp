@@ -46,7 +46,7 @@ inline constexpr float kFastestChange = 3;        // of the light, a second; bey
 inline constexpr float kLeastHeight = 1e-4F;      // of the light; a perfusion index of 0.01 %
 inline constexpr float kHumLeak = 0.1F;           // of mains hum gets through the filters, at most
 inline constexpr float kPlethChange = 1e-3F;      // a pleth is scaled to this change a frame...
-inline constexpr float kPlethRange = 1e4F;        // ...again once it is this many times off
+inline constexpr float kPlethRange = 300;         // ...again once it is this many times off
 inline constexpr float kSwingWithoutDc = 1;       // of the level; light swings far less
 inline constexpr float kTravel = 1.2F;            // ranges a second; a step travels only one
 inline constexpr int kSecondsWithoutDc = 6;       // of evidence, to say that DC is gone
@@ -76,10 +76,10 @@ inline constexpr float kCoherentLeftover = 0.3F;  // of red's power; noise leave
 
 inline constexpr int kMostUpstrokes = 80;            // 16 s of the fastest pulse
 inline constexpr float kUpstrokeMemory = 11;         // s; the rate's window and one more beat
-inline constexpr float kUpstrokeReach = 0.16F;       // s on each side, to the foot and the crest
+inline constexpr float kUpstrokeReach = 0.12F;       // s on each side, to the foot and the crest
 inline constexpr float kUpstrokesApart = 0.1F;       // s; closer peaks are one ragged rise
-inline constexpr float kRiseWeight = 0.5F;           // of the foot against the crest
-inline constexpr float kSlopeWeight = 0.6F;          // of the slope against how it stands out
+inline constexpr float kRiseWeight = 0.34F;          // of the foot against the crest
+inline constexpr float kSlopeWeight = 0.55F;         // of the slope against how it stands out
 inline constexpr float kNegligibleUpstroke = 0.03F;  // of the strongest; not worth keeping
 inline constexpr float kStrengthMemory = 0.5F;       // a second, so that a knock is soon forgotten
 inline constexpr float kFaintestSlope = 1e-9F;       // its cube is still a normal float
@@ -87,22 +87,24 @@ inline constexpr float kSkewGain = 0.3F;             // spans a slow beat
 inline constexpr float kSkewRestart = 30;            // a fall in power that ends a knock
 inline constexpr int kPolaritySeconds = 20;          // that the polarity is judged over
 inline constexpr float kUpsideDownSkew = 0.15F;      // the right way up has the benefit of doubt
+inline constexpr float kFirstSkewDoubt = 6;          // times more in the first second
 
 // ---- Which upstrokes are beats
 
-inline constexpr int kNeighbourSeconds = 3;     // on each side; holds a beat of the slowest pulse
-inline constexpr float kFaintBeat = 0.2F;       // of its neighbours; a premature beat has more
-inline constexpr float kLeadInSeconds = 0.2F;   // no beat comes so soon before another...
-inline constexpr float kLeadInShare = 1;        // ...that is stronger
-inline constexpr float kDicroticShare = 0.62F;  // of its beat's strength, at most
-inline constexpr float kDicroticFade = 0.33F;   // s after the upstroke; few come later...
-inline constexpr float kDicroticEnd = 0.53F;    // ...and none after this
+inline constexpr int kNeighbourSeconds = 3;    // on each side; holds a beat of the slowest pulse
+inline constexpr float kFaintBeat = 0.16F;     // of its neighbours; a premature beat has more
+inline constexpr float kLeadInSeconds = 0.2F;  // no beat comes so soon before another...
+inline constexpr float kLeadInShare = 1;       // ...that is stronger
+inline constexpr float kDicroticShare = 0.7F;  // of its beat's strength, at most
+inline constexpr float kDicroticFade = 0.33F;  // s after the upstroke; few come later...
+inline constexpr float kDicroticEnd = 0.49F;   // ...and none after this
 inline constexpr float kUsualUpstrokeWidth = 0.075F;  // s; a slower rise has a later dicrotic wave
+inline constexpr float kLatestDicrotic = 1.5F;        // times the usual time
 inline constexpr int kBeatsForRhythm = 3;             // fewer have no rhythm to speak of
 inline constexpr int kRhythmIntervals = 9;            // that the usual interval is the median of
 inline constexpr float kOddestInterval = 0.6F;        // disparity; a missed beat gives about this
-inline constexpr float kRhythmSay = 2;                // odds for each squared disparity
-inline constexpr float kUnrestScale = 0.1F;           // the disparity that halves the rhythm's say
+inline constexpr float kRhythmSay = 4.3F;             // odds for each squared disparity
+inline constexpr float kUnrestScale = 0.095F;         // the disparity that halves the rhythm's say
 inline constexpr float kClearMargin = 0.5F;           // disparity from the bar that leaves no doubt
 
 // ---- A beat's wave
@@ -132,50 +134,48 @@ inline constexpr int kMostBeats = 48;           // in the log: 16 s at 180 bpm
 inline constexpr float kLongestPause = 4;       // s; after it a beat starts a new run
 inline constexpr float kUnknownTiming = 0.15F;  // disparity; is no evidence either way
 // Likeness beyond these says no more, and the logarithms stay finite.
-inline constexpr float kBestLikeness = 0.01F;
-inline constexpr float kBestSizes = 0.05F;
+inline constexpr float kBestLikeness = 0.003F;
 inline constexpr float kBestTiming = 0.03F;
 inline constexpr float kMostSkew = 1.5F;
-inline constexpr float kMostClimb = 1.5F;
 // A logistic regression of beats against the bumps of simulated noise; see Resemblance.
-inline constexpr float kEvidenceBias = -9.12F;
-inline constexpr float kEvidenceRise = -1.07F;
-inline constexpr float kEvidenceWhole = -0.743F;
-inline constexpr float kEvidenceSizes = -0.0855F;
+inline constexpr float kEvidenceBias = -9.29F;
+inline constexpr float kEvidenceRise = -1.03F;
+inline constexpr float kEvidenceWhole = -0.929F;
 inline constexpr float kEvidenceTiming = -1.31F;
-inline constexpr float kEvidenceSkew = 5.36F;
-inline constexpr float kEvidenceClimb = -0.185F;
+inline constexpr float kEvidenceSkew = 4.82F;
 inline constexpr float kWorstEvidence = -2.5F;  // odds; one odd beat does not lose the pulse...
 inline constexpr float kBestEvidence = 4.5F;    // ...and one pair of like bumps does not make one
-inline constexpr float kBenefitOfDoubt = 1;     // odds for each beat, once there is a pulse
-inline constexpr float kEnoughEvidence = 8;     // odds; hours of noise do not reach it
-inline constexpr float kSureEvidence = 5;       // odds that keep the beats sure
-inline constexpr float kMostEvidence = 10;      // odds; so four bumps of noise use it all up
-inline constexpr float kLongestDoubt = 8;       // s without a sure beat that end the lock
+inline constexpr float kPlainEvidence = 2;  // odds; with less, the beat before the last is tried...
+inline constexpr float kSecondTry = 1;  // ...at this cost, since noise gains by a second try too
+inline constexpr float kBenefitOfDoubt = 0.86F;  // odds for each beat, once there is a pulse
+inline constexpr float kEnoughEvidence = 8;      // odds; hours of noise do not reach it
+inline constexpr float kSureEvidence = 5;        // odds that keep the beats sure
+inline constexpr float kMostEvidence = 10;       // odds; so four bumps of noise use it all up
+inline constexpr float kLongestDoubt = 8;        // s without a sure beat that end the lock
 
 // ---- The rate from the beats
 
-inline constexpr float kRateSeconds = 8.5F;   // spans two breaths, and so their effect
-inline constexpr float kLeastIntervals = 2;   // however short the averaging
-inline constexpr float kOverduePeriods = 2;   // a beat is measured a period after the last...
-inline constexpr float kOverdueSeconds = 1;   // ...and readings are a second apart
-inline constexpr float kMostOverdue = 6;      // s; with the hold, 10 s after the last beat
-inline constexpr float kPause = 1.7F;         // periods; a longer interval hides a beat
-inline constexpr float kLongInterval = 1.3F;  // periods; from here on it might
-inline constexpr float kUsualRate = 90;       // bpm
-inline constexpr float kHalvedRateFrom = 70;  // bpm; a faster pulse is seldom half the heart's...
-inline constexpr float kHalvedRateTo = 40;    // ...and a slower one often is
+inline constexpr float kRateSeconds = 9.9F;     // spans two breaths, and so their effect
+inline constexpr float kLeastIntervals = 2;     // however short the averaging
+inline constexpr float kOverduePeriods = 2;     // a beat is measured a period after the last...
+inline constexpr float kOverdueSeconds = 0.5F;  // ...and readings are a second apart
+inline constexpr float kMostOverdue = 6;        // s; with the hold, 10 s after the last beat
+inline constexpr float kPause = 1.7F;           // periods; a longer interval hides a beat
+inline constexpr float kLongInterval = 1.3F;    // periods; from here on it might
+inline constexpr float kUsualRate = 90;         // bpm
+inline constexpr float kHalvedRateFrom = 70;    // bpm; a faster pulse is seldom half the heart's...
+inline constexpr float kHalvedRateTo = 40;      // ...and a slower one often is
 inline constexpr float kIrregularUnrest = 0.11F;  // mean disparity; breathing gives less
 inline constexpr float kPrematureUnrest = 0.27F;  // disparity of an early beat and its pause
 // A logistic regression of counts within 5 bpm of the ECG's against the rest; see Doubts.
-inline constexpr float kOddsBias = 6.45F;
+inline constexpr float kOddsBias = 6.9F;
 inline constexpr float kOddsCloseCalls = -2.5F;
 inline constexpr float kOddsHidden = -2.8F;
-inline constexpr float kOddsUnrest = -3.4F;
-inline constexpr float kOddsFaint = -2.2F;
+inline constexpr float kOddsUnrest = -4.5F;
+inline constexpr float kOddsFaint = -1.9F;
 inline constexpr float kOddsMostUnrest = -2.2F;
 inline constexpr float kOddsOffBeat = -5.9F;
-inline constexpr float kOddsSlow = -2;
+inline constexpr float kOddsSlow = -1.9F;
 inline constexpr float kOddsUnseen = -1.7F;
 
 // ---- R from the beats
@@ -200,9 +200,6 @@ inline constexpr float kCalmAgain = 0.6F;         // of either limit
 inline constexpr float kSurgeFade = 1.01F;        // a second; a larger pulse is believed in minutes
 inline constexpr float kPlethSurgeFade = 1.2F;    // a second; or in seconds, with one channel
 inline constexpr float kMixedShare = 0.01F;       // leftover that may be a second source
-inline constexpr float kShapeSeconds = 6;         // holds a few beats
-inline constexpr float kPulseSkew = 0.7F;         // of a signal's changes; noise seldom has as much
-inline constexpr float kSkewLead = 0.3F;          // over infrared's, for a clear difference
 inline constexpr float kRestless = 1.5F;          // times the lost pulse's power
 inline constexpr float kLeastMovement = 0.0015F;  // RMS, as a share of the light
 inline constexpr float kSlowestMovement = 0.4F;   // Hz; slower is breathing
@@ -235,7 +232,6 @@ inline constexpr float kLeakage = 0.03F;         // of the mean bin; the taper l
 inline constexpr float kLeastLeftover = 1e-3F;   // of infrared's power; less is rounding or lag
 inline constexpr float kNoisePeakedness = 2.5F;  // the mean square of a spectrum with mean 1
 inline constexpr float kPulsePeakedness = 5;
-inline constexpr float kBuriedSay = 0.9F;  // leaves infrared a little
 inline constexpr int kWanderBins = 3;
 inline constexpr float kWander = 2.4F;          // bpm a second
 inline constexpr float kClimb = 2.5F;           // bpm a second, when exercise starts
@@ -260,14 +256,17 @@ inline constexpr float kTallestLine =
 inline constexpr float kSwollenLine =
     5.3F;  // times that power; a pulse does not grow so in seconds
 // A line gains trust each second by how far it and its harmonic stand out.
-inline constexpr float kTrustBias = -3.4F;
+inline constexpr float kTrustBias = -4.3F;
 inline constexpr float kTrustFirst = 0.94F;
 inline constexpr float kTrustSecond = 0.76F;
 inline constexpr float kTrustShare = 0.7F;
-inline constexpr float kTrustMoving = 1.1F;
+inline constexpr float kTrustMoving = 2;
 inline constexpr float kMostGain = 3.2F;
-inline constexpr float kAtSteps = 0.51F;  // of the tallest step line
-inline constexpr float kEnoughTrust = 12;
+inline constexpr float kAtSteps = 0.51F;          // of the tallest step line
+inline constexpr float kMostlyCancelled = 0.15F;  // of a bin's power is left
+inline constexpr float kFastestNewLine = 190;     // bpm; a faster line at rest may be an alias
+inline constexpr int kStepHarmonics = 2;  // the light follows the steps, but not in a straight line
+inline constexpr float kEnoughTrust = 20;
 inline constexpr float kEnoughTrustMoving = 6.3F;
 inline constexpr float kMostTrust = 21;
 // A logistic regression of lines within 5 bpm of the ECG's rate against the rest.
@@ -305,27 +304,32 @@ inline constexpr float kRatioDrift =
     0.021F;                                // in a second, as a rule; an error as large is averaged
 inline constexpr float kMostSurprise = 4;  // odds; the fit can always overrule the past
 inline constexpr float kNoiseInRatio = 0.13F;  // of the noise's power ends up in R's variance
-inline constexpr float kWorstSeparationError = 0.095F;  // in R; two and a half points
-inline constexpr float kMovedShare = 0.55F;    // of the pulse's power; breathing leaves less
+inline constexpr float kWorstSeparationError = 0.1F;  // in R; two and a half points
+inline constexpr float kMovedShare = 0.55F;           // of the pulse's power; breathing leaves less
 inline constexpr float kSomeMovement = 0.43F;  // of the pulse's power; less is measured as noise
 inline constexpr float kNoiseInWeight = 4.8F;  // times the noise halves a bin's weight
 inline constexpr float kMostLeak = 0.85F;  // of what lies between the harmonics may be the pulse's
 inline constexpr float kCoherentMovement = 0.45F;  // of what lies between the harmonics
 inline constexpr float kDistinctRatios = 0.12F;    // between R and Q
+inline constexpr float kSlowestRival = 49;   // bpm; a slower line is a venous wave or breathing
+inline constexpr float kRivalShare = 0.18F;  // of a source's power in one line; shaking has less
+inline constexpr float kRivalSize = 0.01F;   // of the supposed pulse's power
 
 // ---- The verdict
 
-inline constexpr float kPlainOdds = 3;            // the spectrum could not change such a verdict
+inline constexpr float kPlainOdds = 2.9F;         // the spectrum could not change such a verdict
 inline constexpr float kRatioOdds = -0.4F;        // the least for R to come from the beats
 inline constexpr float kAgreement = 0.04F;        // disparity of two rates that are the same...
 inline constexpr float kDisagreement = 0.12F;     // ...and of two that are not
-inline constexpr float kLineForBeats = 1;         // odds that a sure candidate adds to the other...
-inline constexpr float kLineAgainstBeats = 0.5F;  // ...or takes from it
-inline constexpr float kBeatsAgainstLine = 5.5F;
+inline constexpr float kLineForBeats = 0.65F;     // odds that a sure candidate adds to the other...
+inline constexpr float kLineAgainstBeats = 1.2F;  // ...or takes from it
+inline constexpr float kBeatsAgainstLine = 5.1F;
 inline constexpr float kSameRhythm = 0.15F;       // disparity from the last rate
 inline constexpr float kLineFirstInMovement = 1;  // odds; movement shifts beats more than lines
-inline constexpr float kLeastBeatOdds = -0.3F;    // a rate is shown only if it is more likely right
-inline constexpr float kLeastLineOdds = 0.38F;
+inline constexpr float kLeastBeatOdds = 0.4F;     // a rate is shown only if it is more likely right
+inline constexpr float kLeastLineOdds = 1.5F;
+inline constexpr float kLeastMovingOdds =
+    0.4F;  // in movement, a line that is wrong is seldom far off
 
 // ---- Readings
 

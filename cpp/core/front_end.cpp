@@ -101,11 +101,18 @@ void FrontEnd::choose_gain(const RawFrames& raw) {
       sum(count, [&](int i) { return root(magnitude(raw.change[skipped + i][lead_])); });
   const float usual = square(roots / real(count));
   const float off = usual * gain_ / kPlethChange;
-  if (usual > kTiny && !(off > 1 / kPlethRange && off < kPlethRange)) gain_ = kPlethChange / usual;
+  // A slow pulse is all but flat for seconds, so the gain rises only after longer than that.
+  quiet_ = off < 1 / kPlethRange ? lesser(quiet_ + 1, kColourSeconds) : 0;
+  const bool unfit = gain_ == 0 || off > kPlethRange || quiet_ == kColourSeconds;
+  if (usual > kTiny && unfit) gain_ = kPlethChange / usual;
+}
+
+float FrontEnd::largest_change() const {
+  return relative_ ? kFastestChange / rate_.hertz() : kPlethChange * square(kPlethRange);
 }
 
 bool FrontEnd::all_is_plain(const RawFrames& raw, const Changes& changes) const {
-  const float largest = relative_ ? kFastestChange / rate_.hertz() : kPlethChange * kPlethRange;
+  const float largest = largest_change();
   int odd = gap_;
   for (const Channel& channel : channels_) odd += channel.blind + (channel.watch.flat() ? 1 : 0);
   for (int i = 0; i < raw.count; ++i) {
@@ -120,7 +127,7 @@ bool FrontEnd::all_is_plain(const RawFrames& raw, const Changes& changes) const 
 
 // Marks one channel's frames, and zeroes the changes that mean nothing.
 void FrontEnd::inspect(const RawFrames& raw, int colour, Changes& changes, Trace& trace) {
-  const float largest = relative_ ? kFastestChange / rate_.hertz() : kPlethChange * kPlethRange;
+  const float largest = largest_change();
   Channel& channel = channels_[colour];
   float last = channel.last;
   float step = channel.step;

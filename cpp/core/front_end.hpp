@@ -47,6 +47,7 @@ class FrontEnd {
 
   void look_for_dc(const RawFrames& raw);
   void choose_gain(const RawFrames& raw);
+  float largest_change() const;
   bool all_is_plain(const RawFrames& raw, const Changes& changes) const;
   void inspect(const RawFrames& raw, int colour, Changes& changes, Trace& trace);
   void mark(int colour, int64_t first, int64_t end, unsigned marks, Trace& trace);
@@ -65,6 +66,7 @@ class FrontEnd {
   float light_ = 0;
   float gain_ = 0;  // from the samples' unit to the trace's, unless it is relative
   int lead_ = kInfrared;
+  int quiet_ = 0;     // seconds for which the gain has been too low
   int gap_ = 0;       // frames in a row without a sample
   int swinging_ = 0;  // seconds of evidence that there is no DC
   uint32_t pair_fault_ = 0;

@@ -48,6 +48,19 @@ float Harmonics::movement() const {
   return coherent > kCoherentMovement * between_.ir_ir ? coherent / inside_.ir_ir : 0;
 }
 
+bool Harmonics::has_rival() const {
+  constexpr int kFirst = nearest(bin_of_rate(kSlowestRival));
+  constexpr int kEnd = nearest(bin_of_rate(kFastestRate));
+  Bins other = spectra_.without(inside_.red_ir / inside_.ir_ir);
+  const float all = total(other.at, kBins);
+  for (int i = 0; i < kBins; ++i) other.at[i] *= 1 - mask_.at[i];
+  const int top = kFirst + highest(other.at + kFirst, kEnd - kFirst);
+  const float line = total(other.at + top - 1, 3);
+  const float in_ir = total(spectra_.ir_ir.at + top - 1, 3);
+  return other.at[top] > other.at[top - 1] && line > kRivalShare * all &&
+         line > square(kDistinctRatios) * in_ir && in_ir > kRivalSize * inside_.ir_ir;
+}
+
 Estimate Harmonics::ratio_in_noise() const {
   // A bin counts by how far it stands above the noise. Breathing is in both colours and lies low
   // in the spectrum, so it is not counted as noise.

@@ -41,6 +41,10 @@ class Harmonics {
   // The movement's power between the harmonics, over infrared's in them; 0 if there is only noise.
   float movement() const;
 
+  // Whether there is a line between the harmonics, at a rate that a pulse can have and with a ratio
+  // of its own. Either of the two might then be the pulse.
+  bool has_rival() const;
+
   // R, if there is only noise. The noise's own power is taken off, or it would pull R toward 0.
   Estimate ratio_in_noise() const;
 

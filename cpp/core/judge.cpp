@@ -31,7 +31,8 @@ Verdict judge(const BeatRate& beats, const Line& line, const Disturbance& distur
 
   const bool by_beats = beat_odds > line_odds;
   const float odds = greater(beat_odds, line_odds);
-  if (odds < (by_beats ? kLeastBeatOdds : kLeastLineOdds)) return {};
+  const float least_for_line = calm ? kLeastLineOdds : kLeastMovingOdds;
+  if (odds < (by_beats ? kLeastBeatOdds : least_for_line)) return {};
   return {by_beats ? beats.rate : line.rate, chance(odds), by_beats,
           calm && counted && beats.irregular};
 }

@@ -161,6 +161,16 @@ inline float dot(const float* a, const float* b, int n) {
   return sum(n, [a, b](int i) { return a[i] * b[i]; });
 }
 
+// The skewness of term(i) about zero: positive if its largest values are. 0 if they are all tiny.
+template <class Term>
+float skew(int n, Term term) {
+  constexpr float kFaintest = 1e-18F;  // a square whose cube is still a normal number
+  const float squares = sum(n, [&](int i) { return square(term(i)); });
+  if (!(squares > kFaintest)) return 0;
+  const float cubes = sum(n, [&](int i) { return square(term(i)) * term(i); });
+  return cubes / squares / root(squares / real(n));
+}
+
 // The index of the first of the greatest values.
 inline int highest(const float* x, int n) {
   int best = 0;

@@ -10,7 +10,6 @@ Method::Method(const Settings& settings)
       upstrokes_(rate_, greater(kUpstrokeMemory, settings.averaging + 1)),
       log_(rate_),
       breathing_(rate_),
-      watch_(rate_),
       spectra_(rate_),
       accelerometer_(rate_, spectra_.spectrometer()),
       separation_(settings.averaging),
@@ -28,8 +27,8 @@ pulseox_reading Method::read(const RawFrames& frames, int64_t samples) {
 
   const bool paired = found.two_colours && found.pair_fault == 0;
   colours_.add(trace_, frames.count,
-               paired && (!moved_ || watch_.usual_power() == 0) && found.recent_marks == 0);
-  watch_.update(trace_, colours_, paired);
+               paired && (!moved_ || !watch_.acquainted()) && found.recent_marks == 0);
+  watch_.update(colours_, paired, log_.locked());
   separation_.wait();
   const BeatRate beats = follow_beats(frames.count);
 
@@ -61,11 +60,13 @@ pulseox_reading Method::read(const RawFrames& frames, int64_t samples) {
     next_beat_ = log_.total();
   }
   found.breaths = follow_breathing();
+  found.promising = log_.evidence() > kPlainEvidence && !log_.locked() && !moved_;
   found.restless = restless();
 
   const pulseox_reading reading = reporter_.report(found);
   if (reporter_.lost_finger()) {
-    watch_.forget();
+    watch_ = {};
+    upstrokes_.doubt_polarity();
     separation_.forget();
     tracker_.forget();
   }
@@ -86,13 +87,23 @@ void Method::ask_spectra(const BeatRate& beats, Disturbance disturbance, Finding
   spectra_.analyse(trace_, colours_, paired, accelerometer_, spectra);
   // Exercise does change the pulse's size, and a lone pleth may have an automatic gain.
   const float known_power = paired && !disturbance.felt ? watch_.usual_power() : 0;
-  Line line = tracker_.follow_spectra(
-      spectra, {accelerometer_.effort(), known_power, watch_.buried() && !disturbance.felt});
-  line.trusted = line.trusted && still_beating(line);
+  Line line = tracker_.follow_spectra(spectra, {accelerometer_.effort(), known_power});
+  if (line.trusted && !still_beating(line)) {
+    line.trusted = false;
+    tracker_.distrust();
+  }
 
+  // Of two rhythms, only the memory of a time at rest can tell which is the pulse.
+  const bool stranger = !watch_.acquainted() && !disturbance.felt;
   Sources sources;
-  if (paired && line.trusted) {
-    sources = separation_.separate(spectra, line.rate, disturbance.felt || disturbance.seen);
+  if (paired && (line.trusted || (stranger && in_range(beats.rate)))) {
+    const Harmonics harmonics(spectra, line.trusted ? line.rate : beats.rate);
+    if (stranger && harmonics.has_rival()) {
+      found.moved = true;
+      return;
+    }
+    if (line.trusted)
+      sources = separation_.separate(harmonics, disturbance.felt || disturbance.seen);
   }
   const bool mixed = sources.distinct && sources.movement > kMovedShare;
   disturbance.seen = disturbance.seen || mixed;
@@ -100,8 +111,7 @@ void Method::ask_spectra(const BeatRate& beats, Disturbance disturbance, Finding
 
   // A signal that has only grown, and still is one plain pulse, has not been moved.
   const bool plain = beyond_doubt(beats) && agree(beats.rate, found.verdict.rate);
-  const bool one_source =
-      plain && sources.movement < kMovedShare && !watch_.split() && !watch_.buried();
+  const bool one_source = plain && sources.movement < kMovedShare && !watch_.split();
   found.moved = disturbance.felt || (disturbance.seen && !one_source);
 
   const unsigned marks = trace_.marks(trace_.end() - rate_.frames(kWindowSeconds), trace_.end());
@@ -115,8 +125,8 @@ void Method::ask_spectra(const BeatRate& beats, Disturbance disturbance, Finding
 // A window goes on holding a pulse that stopped a few seconds ago, but the newest seconds do not.
 bool Method::still_beating(const Line& line) const {
   const float faintest = square(kLeastRms * front_end_.least_height());
-  const float usual =
-      watch_.usual_power() > 0 ? lesser(watch_.usual_power(), line.power) : line.power;
+  const bool remembered = watch_.usual_power() > 0 && !accelerometer_.moving();
+  const float usual = remembered ? watch_.usual_power() : line.power;
   const float changes = (colours_.change_power(1) + colours_.change_power(kWatchSeconds)) / 2;
   const float newest = changes / (rate_.change_gain(line.rate / kSecondsInMinute) + kTiny);
   return line.power > faintest && newest > greater(kFadedPulse * usual, faintest);

@@ -32,8 +32,7 @@ Bins both_colours(const Spectra& spectra, const Hints& hints) {
   normalise(other);
   // If it is only the sensor's noise, it has no peaks, and no say.
   const float peakedness = dot(other.at + kFirst, other.at + kFirst, kCount) / kCount;
-  const float say =
-      hints.buried ? kBuriedSay : ramp(peakedness, kNoisePeakedness, kPulsePeakedness) / 2;
+  const float say = ramp(peakedness, kNoisePeakedness, kPulsePeakedness) / 2;
   for (int i = 0; i < kBins; ++i) follow(power.at[i], other.at[i], say);
   return power;
 }
@@ -52,6 +51,18 @@ float stands_out(const Bins& power, int bin) {
   return (peak + kLeakage) / (root(left * right) + kLeakage);
 }
 
+// The accelerometer's tallest line of which this rate is a harmonic.
+float steps_at(const Spectra& spectra, float rate) {
+  // What is left where the fit has taken most away is more likely its error than a pulse.
+  const int own = nearest(bin_of_rate(rate));
+  float tallest = spectra.ir_ir.at[own] < kMostlyCancelled * spectra.raw.at[own] ? 1 : 0;
+  for (int order = 1; order <= kStepHarmonics; ++order) {
+    const float bin = greater(bin_of_rate(rate / real(order)), 0.0F);
+    tallest = greater(tallest, spectra.steps.at[nearest(bin)]);
+  }
+  return tallest;
+}
+
 }  // namespace
 
 void RateTracker::know(float rate, float power, float effort) {
@@ -67,6 +78,11 @@ void RateTracker::forget() {
   const float effort = usual_effort_;
   *this = {};
   usual_effort_ = effort;
+}
+
+void RateTracker::distrust() {
+  trust_ = 0;
+  trusted_ = false;
 }
 
 Line RateTracker::follow_spectra(const Spectra& spectra, const Hints& hints) {
@@ -94,11 +110,10 @@ Line RateTracker::follow_spectra(const Spectra& spectra, const Hints& hints) {
   line.rate = rate_of_bin(moment / weight);
 
   const int bin = bounded(nearest(moment / weight), kFirst, kEnd - 1);
-  const int half = greater((bin - kBinsBelowFirst) / 2, 0);
   const Look look{logarithm(stands_out(power, bin)),
                   logarithm(stands_out(power, second_harmonic(bin))),
                   logarithm(power.at[bin] + kPlacingFloor)};
-  learn_trust(line, look, hints, greater(spectra.steps.at[bin], spectra.steps.at[half]));
+  learn_trust(line, look, hints, steps_at(spectra, line.rate));
   learn_power(line.power);
   last_rate_ = line.rate;
   line.trusted = trusted_;
@@ -150,20 +165,21 @@ int RateTracker::weigh(const Spectra& spectra, const Bins& power) {
   return kFirst + highest(belief_.at + kFirst, kCount);
 }
 
-// Noise makes lines too, but they do not last. `steps` is the accelerometer's line at this rate or
-// at half of it.
+// Noise makes lines too, but they do not last.
 void RateTracker::learn_trust(const Line& line, const Look& look, const Hints& hints, float steps) {
   const bool leapt = magnitude(line.rate - last_rate_) > kLeap;
   const bool gone = line.power < kFadedLine * usual_power_;
   if (leapt || gone) trust_ = 0;
 
-  // A pulse stands out less in exercise, and someone who exercises has one.
-  const float moving = ramp(hints.effort, 0, 2 * kStillAcceleration);
+  // A pulse stands out less in movement. But someone who exercises has one, as has someone who had
+  // one a moment ago.
+  const float moving = hints.pulse_power > 0 ? 1 : ramp(hints.effort, 0, 2 * kStillAcceleration);
   const float gain = kTrustBias + kTrustFirst * look.first + kTrustSecond * look.second +
                      kTrustShare * look.share + kTrustMoving * moving;
   // A line that may be the movement's own gains no trust, though it keeps what it has.
   const bool swollen = hints.pulse_power > 0 && line.power > kSwollenLine * hints.pulse_power;
-  const float most = swollen || steps > kAtSteps ? 0 : kMostGain;
+  const bool aliased = moving < 1 && line.rate > kFastestNewLine;
+  const float most = swollen || aliased || steps > kAtSteps ? 0 : kMostGain;
   trust_ = bounded(trust_ + lesser(gain, most), 0.0F, kMostTrust);
   const float enough = kEnoughTrust + (kEnoughTrustMoving - kEnoughTrust) * moving;
   trusted_ = trust_ >= enough || (trusted_ && trust_ > 0);

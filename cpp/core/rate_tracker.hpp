@@ -16,7 +16,6 @@ struct Line {
 struct Hints {
   float effort = 0;       // the acceleration's RMS, in g
   float pulse_power = 0;  // the pulse's mean square in infrared, or 0 if it is not known
-  bool buried = false;    // the pulse is in the part of red that is no copy of infrared
 };
 
 // Follows the pulse rate through the spectra, where no single beat can be seen.
@@ -33,6 +32,9 @@ class RateTracker {
 
   // Nothing is known any more, as when the finger has gone.
   void forget();
+
+  // The line that was followed has stopped.
+  void distrust();
 
  private:
   // How a line looks in one spectrum. Each is a logarithm.

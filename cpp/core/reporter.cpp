@@ -33,7 +33,7 @@ void Reporter::remember(const Findings& found) {
 
 uint32_t Reporter::why_no_rate(const Findings& found) const {
   if (dimmed(found.light) && rate_age_ < kFingerMemory) return PULSEOX_NO_FINGER;
-  if (signal_age_ < kWarmUpSeconds) return PULSEOX_WARMING_UP;
+  if (signal_age_ < (found.promising ? 2 : 1) * kWarmUpSeconds) return PULSEOX_WARMING_UP;
   if (found.restless) return PULSEOX_MOVEMENT;
   return dimmed(found.light) ? PULSEOX_NO_FINGER | PULSEOX_NO_PULSE : PULSEOX_NO_PULSE;
 }

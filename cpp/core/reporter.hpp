@@ -19,8 +19,9 @@ struct Findings {
   unsigned recent_marks = 0;
   uint32_t pair_fault = 0;  // a status flag
   bool two_colours = true;
-  bool moved = false;     // the values were read through movement
-  bool restless = false;  // the signal looks like movement, whether or not it can be read
+  bool moved = false;      // the values were read through movement
+  bool promising = false;  // there are beats, but too few so far to be sure of
+  bool restless = false;   // the signal looks like movement, whether or not it can be read
 };
 
 // Forms each reading: new values where there are any, else the last good ones for a while, else

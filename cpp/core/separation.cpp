@@ -16,8 +16,7 @@ void Separation::wait() {
   if (size_variance_ > square(size_)) forget();
 }
 
-Sources Separation::separate(const Spectra& spectra, float rate, bool disturbed) {
-  const Harmonics harmonics(spectra, rate);
+Sources Separation::separate(const Harmonics& harmonics, bool disturbed) {
   Sources sources;
   sources.movement = harmonics.movement();
   const bool moved = disturbed || sources.movement > kSomeMovement;

@@ -35,8 +35,8 @@ class Separation {
   // What is known of the pulse no longer holds.
   void forget() { *this = Separation(averaging_); }
 
-  // `rate` is the pulse's, in beats a minute. `disturbed` says that movement is known of already.
-  Sources separate(const Spectra& spectra, float rate, bool disturbed);
+  // `disturbed` says that movement is known of already.
+  Sources separate(const Harmonics& harmonics, bool disturbed);
 
  private:
   Estimate through_movement(const Harmonics& harmonics, Sources& sources);

@@ -39,16 +39,20 @@ bool Upstrokes::turned_over(const Trace& trace, int count) {
   if (!(squares > square(kFaintestSlope))) return false;
 
   // A second of a slow pulse may hold no upstroke, so the powers are averaged over a few.
-  const float gain = seconds_seen_ == 0 || squares_ > kSkewRestart * squares ? 1 : kSkewGain;
+  seconds_seen_ = lesser(seconds_seen_ + 1, kPolaritySeconds);
+  const float gain =
+      squares_ > kSkewRestart * squares ? 1 : greater(kSkewGain, 1 / real(seconds_seen_));
   follow(squares_, squares, gain);
   follow(cubes_, cubes / real(count), gain);
-  seconds_seen_ = lesser(seconds_seen_ + 1, kPolaritySeconds);
-  const float skew = cubes_ / (squares_ * root(squares_));
-  follow(skew_, bounded(skew, -1.0F, 1.0F), 1 / real(seconds_seen_));
+  // Their skew is averaged again, in which a knock counts for no more than a quiet second.
+  const float newest = bounded(cubes_ / (squares_ * root(squares_)), -1.0F, 1.0F);
+  follow(skew_, newest, 1 / greater(real(seconds_seen_) - 1 / kSkewGain, 1.0F));
 
+  // The first seconds must show more than the later ones.
+  const float limit = -kUpsideDownSkew * (1 + kFirstSkewDoubt / real(seconds_seen_));
   const float before = polarity_;
-  if (skew_ < -kUpsideDownSkew) polarity_ = -1;
-  if (skew_ > 0) polarity_ = 1;
+  if (skew_ < limit && seconds_seen_ > 1) polarity_ = -1;
+  if (skew_ > limit / 2) polarity_ = 1;
   return polarity_ != before;
 }
 

@@ -77,7 +77,7 @@ Outline::Outline(const Trace& trace, Moment upstroke, float period, float polari
   };
   for (int i = 0; i < kOutlinePoints; ++i) points[i] = at(i);
   baseline = total(points, kOutlinePoints) / kOutlinePoints;
-  climb = at(kOutlinePoints) - points[0];
+  const float climb = at(kOutlinePoints) - points[0];
   for (int i = 0; i < kOutlinePoints; ++i) {
     points[i] -= baseline + climb * (real(2 * i + 1 - kOutlinePoints) / (2 * kOutlinePoints));
   }

@@ -51,7 +51,6 @@ struct Outline {
 
   float points[kOutlinePoints];  // without the baseline and its slope
   float baseline;
-  float climb;   // of the baseline over the period
   float height;  // from trough to peak
 };
 

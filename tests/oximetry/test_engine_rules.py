@@ -148,7 +148,7 @@ def test_a_refused_push_loses_nothing():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"fs": 5}, "fs must be 12 to 4000 Hz, not 5"),
+        ({"fs": 5}, "fs must be 8 to 20000 Hz, not 5"),
         ({"fs": float("nan")}, "not nan"),
         ({"fs": "100"}, "fs must be a number, not '100'"),
         ({"method": "best"}, "one of robust, log_rms.*'best'"),

@@ -40,7 +40,8 @@ def test_no_pulse_no_reading(kind, fs):
     for column in vitals.spo2, vitals.ratio, vitals.pulse_rate, vitals.respiration_rate:
         assert np.isnan(column).all()
     assert vitals.beats.size == 0
-    assert (vitals.status[6:] & Status.NO_PULSE).all()
+    cause = Status.MOVEMENT if kind in ("shaking", "swaying") else Status.NO_PULSE
+    assert (vitals.status[6:] == cause).all()
     assert np.isnan(pulseox.analyze_pleth(-ir, fs).pulse_rate).all()
 
 
@@ -117,7 +118,10 @@ def test_readings_stop_and_are_back_within_six_seconds(absence, bpm):
         absence, Status.NO_FINGER
     )
     first = 21 if cause == Status.NO_FINGER else 27
-    assert np.isnan(vitals.spo2[first:35]).all()
+    if absence == "shaken":
+        assert not (np.abs(vitals.spo2[first:35] - 97) > 3).any()
+    else:
+        assert np.isnan(vitals.spo2[first:35]).all()
     assert (vitals.status[first:35] & cause).all()
     assert_allclose(vitals.spo2[40:], 97, atol=0.5)
 
@@ -153,13 +157,66 @@ def test_a_coarse_noiseless_converter_is_not_clipping(fs, bits, bpm):
     assert not vitals.status[10:].any()
 
 
-@pytest.mark.parametrize("noise", [0, 5])
-def test_a_dead_red_channel_gives_no_spo2(noise):
+@pytest.mark.parametrize(("level", "noise"), [(0, 0), (50000, 0), (50000, 5), (900, 3)])
+@pytest.mark.parametrize(("dead", "cause"), [("red", Status.NO_RED), ("ir", Status.NO_INFRARED)])
+def test_a_dead_channel_is_named_and_the_other_gives_the_rate(dead, cause, level, noise):
     sim = pulseox.simulate(30)
-    sim.red[:] = np.random.default_rng(0).normal(50000, noise, sim.red.size)
+    getattr(sim, dead)[:] = np.random.default_rng(0).normal(level, noise, sim.red.size)
     vitals = run(sim)
     assert np.isnan(vitals.spo2).all()
     assert vitals.status.all()
+    assert not (vitals.status & Status.NO_FINGER).any()
+    assert (vitals.status[14:] == cause).all()
+    assert_allclose(vitals.pulse_rate[14:], 72, atol=2)
+
+
+def test_one_column_given_twice_is_named():
+    sim = pulseox.simulate(30)
+    vitals = pulseox.analyze(sim.ir, sim.ir, 100)
+    assert np.isnan(vitals.spo2).all()
+    assert (vitals.status[5:] == Status.SAME_CHANNELS).all()
+    assert_allclose(vitals.pulse_rate[5:], 72, atol=2)
+
+
+@pytest.mark.parametrize("scale", [1, 1e-4])
+def test_light_without_its_dc_is_named(scale):
+    sim = pulseox.simulate(30)
+    vitals = pulseox.analyze(*(scale * (x - x.mean()) for x in (sim.red, sim.ir)), 100)
+    assert np.isnan(vitals.spo2).all()
+    assert np.isnan(vitals.perfusion_index).all()
+    assert (vitals.status[8:] == Status.NO_DC).all()
+    assert_allclose(vitals.pulse_rate[8:], 72, atol=2)
+
+
+@pytest.mark.parametrize("fs", [25, 100, 400])
+@pytest.mark.parametrize("channel", ["red", "ir"])
+@pytest.mark.parametrize("value", [0, 2**18 - 1, 60000])
+def test_a_lone_wild_sample_costs_that_sample_only(fs, channel, value):
+    sim = pulseox.simulate(40, fs)
+    getattr(sim, channel)[np.random.default_rng(fs).random(sim.ir.size) < 0.02] = value
+    vitals = run(sim)
+    assert_allclose(vitals.spo2[6:], 97, atol=1)
+    assert_allclose(vitals.pulse_rate[6:], 72, atol=2)
+
+
+@pytest.mark.parametrize("every", [80, 40, 10])
+@pytest.mark.parametrize("lag", [-40, 10, 40])
+def test_r_does_not_need_the_colours_to_be_sampled_together(every, lag):
+    """A sample of each colour every so many ms, with infrared `lag` ms after red."""
+    sim = pulseox.simulate(40, 1000, spo2=87.5)
+    red, ir = sim.red[50:-50:every], sim.ir[50 + lag : -50 + lag : every]
+    vitals = pulseox.analyze(red, ir, 1000 / every)
+    assert_allclose(vitals.spo2[8:], 87.5, atol=0.5)
+    assert not vitals.status[8:].any()
+
+
+def test_flags_raised_between_slow_readings_are_kept():
+    sim = pulseox.simulate(90)
+    sim.red[4000:4100] = sim.ir[4000:4100] = np.nan
+    vitals = run(sim, interval=30)
+    assert np.isfinite(vitals.spo2).all()
+    assert list(vitals.status & Status.MISSING_SAMPLES != 0) == [False, True, False]
+    assert not (vitals.status & (Status.HELD | Status.WARMING_UP)).any()
 
 
 def test_swapped_channels_draw_one_warning_and_stay_as_given():

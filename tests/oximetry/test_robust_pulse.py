@@ -1,10 +1,10 @@
-"""The robust method on simulated pulses: rate, beats, breathing and running."""
+"""The robust method on simulated pulses: rate, beats and breathing."""
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 import pulseox
 from pulseox import Status
@@ -37,14 +37,33 @@ def test_no_doubling_or_halving(bpm, dicrotic, fs, seed):
     assert_allclose(vitals.spo2[shown], 97, atol=0.5)
 
 
-@pytest.mark.parametrize("delay", [0.3, 0.4, 0.5])
-@pytest.mark.parametrize("bpm", [25, 33, 47, 72, 110, 180, 250])
-def test_a_tall_dicrotic_wave_even_halfway_between_beats(bpm, delay):
-    time = np.arange(4000) / 100
-    pleth = two_bumps(np.arange(-1, 200) * 60 / bpm, time, 0.7, delay)
-    rate = pulseox.analyze_pleth(pleth, 100).pulse_rate
-    assert np.isfinite(rate[11:]).all()
+@pytest.mark.parametrize("delay", [0.15, 0.3, 0.45])
+@pytest.mark.parametrize("bpm", [20, 25, 33, 47, 66, 110, 180, 250])
+def test_a_tall_dicrotic_wave_is_no_beat(bpm, delay):
+    """It comes so many seconds after the peak, but no later than halfway to the next one."""
+    period = 60 / bpm
+    since = np.arange(4000)[:, None] / 100 - np.arange(-2, 45, period)
+    since = since / min(1, period / (2 * delay), period / 0.6)
+    beat = np.exp(-0.5 * (since / np.where(since < 0, 0.05, 0.12)) ** 2)
+    dicrotic = 0.7 * np.exp(-0.5 * ((since - delay) / 0.1) ** 2)
+    rate = pulseox.analyze_pleth((beat + dicrotic).sum(axis=1), 100).pulse_rate
+    assert np.isfinite(rate[11 if bpm > 20 else 14 :]).all()
     assert_allclose(rate[np.isfinite(rate)], bpm, rtol=0.02)
+
+
+@pytest.mark.parametrize("bpm", [12, 15, 300, 400, 500])
+def test_a_rate_outside_the_range_is_not_folded_into_it(bpm):
+    phase = 2 * np.pi * bpm / 60 * np.arange(15000) / 250
+    pleth = np.sin(phase) + 0.4 * np.sin(2 * phase) + 0.15 * np.sin(3 * phase)
+    assert np.isnan(pulseox.analyze_pleth(pleth, 250).pulse_rate).all()
+
+
+@pytest.mark.parametrize("fs", [8, 9.3, 12, 18.9, 37.4, 37.6, 5000, 20000])
+def test_every_sample_rate(fs):
+    sim = pulseox.simulate(20, fs, spo2=90)
+    vitals = pulseox.analyze(sim.red, sim.ir, fs)
+    assert_allclose(vitals.pulse_rate[5:], 72, atol=3)
+    assert_allclose(vitals.spo2[5:], 90, atol=0.5)
 
 
 @pytest.mark.parametrize("bpm", [30, 60, 150, 250])
@@ -115,6 +134,16 @@ def test_respiration(breaths, bpm):
     assert_allclose(pulseox.analyze(sim.red, sim.ir, 100).respiration_rate[35:], breaths, atol=0.7)
 
 
+@pytest.mark.parametrize("waves", [4, 5, 5.4])
+@pytest.mark.parametrize("breaths", [0, 16])
+def test_the_vessels_own_waves_are_not_breathing(waves, breaths):
+    sim = pulseox.simulate(150, respiration_rate=breaths)
+    swell = 1 + 0.01 * np.sin(2 * np.pi * waves / 60 * sim.time)
+    rate = pulseox.analyze(sim.red * swell**0.52, sim.ir * swell, 100).respiration_rate
+    assert_allclose(rate[np.isfinite(rate)], breaths, atol=1)
+    assert np.isfinite(rate).any() == bool(breaths)
+
+
 def test_a_steady_pulse_has_no_respiration_rate():
     sim = pulseox.simulate(120, respiration_rate=0, variability=0)
     assert np.isnan(pulseox.analyze(sim.red, sim.ir, 100).respiration_rate).all()
@@ -127,30 +156,3 @@ def test_a_pleth_needs_no_unit_or_dc(scale, offset):
     assert_allclose(vitals.pulse_rate[5:], 88, atol=2)
     assert np.isnan(vitals.spo2).all()
     assert not vitals.status[5:].any()
-
-
-def running(perfusion):
-    """Rest for 30 s, and then steps at 168 a minute that swamp the pulse."""
-    sim = pulseox.simulate(150, pulse_rate=[(30, 80), (130, 150)], perfusion=perfusion, noise=0.05)
-    angle = 2 * np.pi * 2.8 * sim.time
-    swing = np.stack([np.sin(angle), 0.6 * np.sin(angle / 2), 0.4 * np.cos(angle)], axis=1)
-    swing *= np.clip(sim.time - 30, 0, 1)[:, None]
-    shake = 1 + 0.04 * np.roll(swing @ [1, 0.8, -0.5], 7)
-    return sim, sim.red * shake, sim.ir * shake, swing + np.array([0, 0, 1])
-
-
-def test_the_rate_is_tracked_through_running(cuts):
-    sim, red, ir, accel = running(2)
-    vitals = pulseox.analyze(red, ir, 100, accel=accel)
-    assert not vitals.status[6:30].any()
-    assert (vitals.status[31:] & Status.MOVEMENT).all()
-    assert np.isnan(vitals.spo2[38:]).all()
-    assert np.mean(np.abs(vitals.pulse_rate - np.roll(sim.pulse_rate[::100], 3))[10:] < 5) > 0.9
-    oximeter = pulseox.Oximeter(100)
-    parts = [oximeter.push(red[cut], ir[cut], accel=accel[cut]) for cut in cuts(ir.size)]
-    assert_array_equal(pulseox.Vitals.concatenate(parts).pulse_rate, vitals.pulse_rate)
-
-
-def test_steps_alone_are_no_pulse():
-    _, red, ir, accel = running(0)
-    assert np.isnan(pulseox.analyze(red, ir, 100, accel=accel).pulse_rate).all()

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "curve_maths.hpp"
+
 namespace pulseox {
 
 Curve::Curve(Kind kind, std::vector<double> parameters, double low, double high)
@@ -21,32 +23,18 @@ Curve::Curve(Kind kind, std::vector<double> parameters, double low, double high)
           "the thresholds of the steps must rise");
 }
 
+pulseox_curve Curve::plain() const {
+  return {static_cast<int>(kind_), static_cast<int>(parameters_.size()), parameters_.data(), low_,
+          high_};
+}
+
 double Curve::operator()(double ratio) const {
-  if (std::isnan(ratio)) return kNaN;
-  const double* p = parameters_.data();
-  if (kind_ == Kind::kBeerLambert) {
-    const double oxy_red = p[0], deoxy_red = p[1], oxy_ir = p[2], deoxy_ir = p[3], path = p[4];
-    return 100 * (deoxy_red * path - deoxy_ir * ratio) /
-           ((deoxy_red - oxy_red) * path + (oxy_ir - deoxy_ir) * ratio);
-  }
-  if (kind_ == Kind::kSteps) {
-    const double* values = p + parameters_.size() / 2;
-    return values[std::lower_bound(p, values, ratio) - p];
-  }
-  double sum = 0;
-  for (const double coefficient : parameters_) sum = sum * ratio + coefficient;
-  return sum;
+  return std::isnan(ratio) ? kNaN : core::evaluate(plain(), ratio);
 }
 
 void Curve::apply(Reading& reading) const {
-  if (std::isnan(reading.ratio)) return;
-  const double spo2 = (*this)(reading.ratio);
-  if (reading.ratio < low_ || reading.ratio > high_ || !std::isfinite(spo2)) {
-    reading.status |= kOutOfRange;
-    return;
-  }
-  reading.spo2 = std::clamp(spo2, 0.0, 100.0);
-  if (reading.spo2 != spo2) reading.status |= kClamped;
+  if (!std::isnan(reading.ratio))
+    reading.spo2 = core::saturation(plain(), reading.ratio, reading.status);
 }
 
 }  // namespace pulseox

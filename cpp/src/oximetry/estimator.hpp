@@ -38,9 +38,6 @@ class Estimator {
   virtual void state(Archive& archive) = 0;
 };
 
-// Swapped channels turn a healthy R of 0.4 to 0.65 into one over this.
-inline constexpr double kImplausibleRatio = 1.5;
-
 std::unique_ptr<Estimator> make_published(double fs, const Options& options);
 std::unique_ptr<Estimator> make_robust(double fs, const Options& options);
 

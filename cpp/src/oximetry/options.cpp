@@ -1,5 +1,6 @@
 #include "pulseox/oximetry/options.hpp"
 
+#include "constants.hpp"
 #include "pulseox/dsp/butterworth.hpp"
 
 namespace pulseox {
@@ -13,9 +14,13 @@ void require_within(const char* name, double value, double low, double high, con
 }  // namespace
 
 void check(double fs, const Options& options) {
-  require_within("fs", fs, 12, 4000, "Hz");
+  require_within("fs", fs, core::kLowestSampleRate, core::kHighestSampleRate, "Hz");
   require_within("interval", options.interval, 0.1, 3600, "s");
-  require_within("hold", options.hold, 0, 30, "s");
+  require_within("hold", options.hold, 0, core::kLongestHold, "s");
+  if (options.averaging != 0) {
+    require_within("averaging", options.averaging, core::kShortestAveraging,
+                   core::kLongestAveraging, "s");
+  }
   require_within("window", options.window, 2, 120, "s");
   require(options.order >= 2 && options.order <= dsp::kMaxOrder && options.order % 2 == 0,
           "order counts the band-pass filter's poles, so it must be even, from 2 to ",

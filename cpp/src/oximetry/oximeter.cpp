@@ -6,6 +6,7 @@
 #include "oximetry/timeline.hpp"
 #include "oximetry/waveform.hpp"
 #include "simd/flush_denormals.hpp"
+#include "swap_watch.hpp"
 
 namespace pulseox {
 
@@ -69,7 +70,9 @@ Vitals Oximeter::run(const Samples* red, const Samples& ir, const Acceleration& 
   if (n > 0) timed_ = time.has_value();
   two_channels_ = red != nullptr;
 
-  const simd::FlushDenormals flush;
+  // The default method keeps clear of denormal numbers itself, as it must on a chip.
+  std::optional<simd::FlushDenormals> flush;
+  if (options_.method != Method::kRobust) flush.emplace();
   const auto scratch = [this](std::size_t row) { return &scratch_[row * Block::kMaxSize]; };
   for (std::size_t at = 0; at < n; at += Block::kMaxSize) {
     Block block;
@@ -122,22 +125,14 @@ Reading Oximeter::next_reading() {
   reading.time = static_cast<double>(++readings_) * options_.interval;
   due_ = samples_before(static_cast<double>(readings_ + 1) * options_.interval, fs_);
   options_.curve.apply(reading);
-  watch_for_swap(reading);
+  core::SwapWatch watch{swap_balance_};
+  if (watch.suspects(reading.ratio, options_.interval)) reading.status |= kMaybeSwapped;
+  swap_balance_ = watch.balance;
   return reading;
 }
 
-// An SpO2 near 70 % looks like swapped channels. So this only flags, and not where the stream has
-// mostly been plausible.
-void Oximeter::watch_for_swap(Reading& reading) {
-  constexpr double kPatience = 5;
-  if (std::isnan(reading.ratio)) return;
-  const bool high = reading.ratio > kImplausibleRatio;
-  (high ? high_seconds_ : plausible_seconds_) += options_.interval;
-  if (high && high_seconds_ >= kPatience + 2 * plausible_seconds_) reading.status |= kMaybeSwapped;
-}
-
 void Oximeter::state(Archive& archive) {
-  archive(samples_, readings_, due_, two_channels_, high_seconds_, plausible_seconds_);
+  archive(samples_, readings_, due_, two_channels_, swap_balance_);
   estimator_->state(archive);
   archive(latest_, filters_, timed_);
   if (!timed_) return;

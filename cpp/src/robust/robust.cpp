@@ -1,99 +1,93 @@
-// The robust method as a stream. Once a second it looks at the new frames and forms a reading.
+// The default method, whose source is in cpp/core, as the host's engine uses it.
 #include <algorithm>
-#include <cmath>
 
 #include "oximetry/estimator.hpp"
-#include "robust/breathing.hpp"
-#include "robust/exercise.hpp"
-#include "robust/front_end.hpp"
-#include "robust/reporter.hpp"
-#include "robust/tracker.hpp"
+#include "stream.hpp"
 
-namespace pulseox::robust {
+namespace pulseox {
 namespace {
+
+static_assert(kShapePoints == core::kOutlinePoints);
+
+// These two describe a reading's own values, and not something that happened before it.
+constexpr std::uint32_t kOwnFlags = kHeld | kWarmingUp;
+
+Reading widened(const pulseox_reading& reading) {
+  return {reading.time,
+          reading.spo2,
+          reading.ratio,
+          reading.pulse_rate,
+          reading.respiration_rate,
+          reading.perfusion_index,
+          reading.quality,
+          reading.age,
+          reading.status};
+}
 
 class Robust : public Estimator {
  public:
   Robust(double fs, const Options& options)
-      : fs_(fs),
-        front_(fs),
-        trace_(front_.rate()),
-        reporter_(options.hold),
-        breathing_(front_.rate()),
-        exercise_(fs) {
-    s_.due = samples_before(1, fs);
-    s_.reading.status = kWarmingUp;
+      : settings_{fs, static_cast<float>(options.hold), static_cast<float>(options.averaging)},
+        stream_(settings_) {
+    latest_.status = kWarmingUp;
   }
 
   void add(const Block& block, Vitals& out) override {
+    if (!started_ && block.red == nullptr) {
+      settings_.two_colours = false;
+      stream_ = core::Stream<double>(settings_);
+    }
+    started_ = true;
+    const double* red = block.red != nullptr ? block.red : block.ir;
     for (std::size_t at = 0; at < block.size;) {
-      const std::size_t n = std::min<std::uint64_t>(block.size - at, s_.due - s_.samples);
-      const std::size_t unfinished = front_.unfinished();
-      front_.add(block.red != nullptr ? block.red + at : nullptr, block.ir + at, n, trace_);
+      const int count = std::min(static_cast<int>(block.size - at), stream_.room());
       const auto& [x, y, z] = block.accel;
-      if (x != nullptr) exercise_.add({x + at, y + at, z + at}, n, unfinished, trace_);
-      at += n, s_.samples += n;
-      if (s_.samples == s_.due) tick(x != nullptr, out);
+      if (x != nullptr) stream_.add_acceleration(x + at, y + at, z + at, count);
+      pulseox_reading reading;
+      if (stream_.add(red + at, block.ir + at, count, reading)) take(reading, out);
+      at += static_cast<std::size_t>(count);
     }
   }
 
-  Reading read() override { return s_.reading; }
-
-  std::array<double, kShapePoints> beat_shape() const override { return tracker_.shape(); }
-
-  void state(Archive& archive) override {
-    archive(front_, trace_, tracker_, reporter_, s_);
-    breathing_.state(archive), exercise_.state(archive);
+  Reading read() override {
+    Reading reading = latest_;
+    reading.status |= raised_;
+    raised_ = 0;
+    return reading;
   }
+
+  std::array<double, kShapePoints> beat_shape() const override {
+    const float* sum = stream_.method().log().shape();
+    const auto [low, high] = std::minmax_element(sum, sum + kShapePoints);
+    std::array<double, kShapePoints> shape{};
+    for (std::size_t i = 0; i < kShapePoints && *high > *low; ++i) {
+      shape[i] = (sum[i] - *low) / (*high - *low);
+    }
+    return shape;
+  }
+
+  void state(Archive& archive) override { archive(stream_, latest_, raised_, started_); }
 
  private:
-  void tick(bool has_accel, Vitals& out) {
-    s_.due = samples_before(static_cast<double>(++s_.seconds + 1), fs_);
-    const BeatLog& log = tracker_.log();
-    const std::uint64_t before = log.total();
-    tracker_.update(trace_, front_.least_height());
-    const auto fresh = std::min(static_cast<std::size_t>(log.total() - before), log.size());
-    for (std::size_t age = fresh; age-- > 0;) {
-      const LoggedBeat& beat = log.back(age);
-      breathing_.add(beat);
-      if (!beat.shown) continue;
-      const double time = (beat.at - front_.delay()) / trace_.rate();
-      out.beats.push_back({time, beat.interval / trace_.rate(), beat.match});
+  void take(const pulseox_reading& reading, Vitals& out) {
+    latest_ = widened(reading);
+    raised_ |= reading.status & ~kOwnFlags;
+    for (pulseox_beat beat; stream_.next_beat(beat);) {
+      out.beats.push_back({beat.time, beat.interval, beat.match});
     }
-
-    Reading& reading = s_.reading = reporter_.report(tracker_, trace_, front_);
-    if (has_accel) follow_exercise(reading);
-    if (std::isfinite(reading.pulse_rate)) reading.respiration_rate = breathing_.at(trace_.now());
   }
 
-  void follow_exercise(Reading& reading) {
-    const bool fresh = std::isfinite(reading.pulse_rate) && (reading.status & kHeld) == 0;
-    if (fresh && !exercise_.moving()) return exercise_.know(reading.pulse_rate);
-    exercise_.estimate();
-    if ((reading.status & (kNoFinger | kMissingSamples)) != 0) return;
-    if (std::isnan(exercise_.pulse_rate())) return;
-    reading.pulse_rate = exercise_.pulse_rate(), reading.quality = exercise_.quality();
-    if (std::isfinite(reading.ratio)) return;
-    reading.age = 0;
-    reading.status = (reading.status & kClipping) | kMovement;
-  }
-
-  double fs_;
-  FrontEnd front_;
-  Trace trace_;
-  Tracker tracker_;
-  Reporter reporter_;
-  Breathing breathing_;
-  Exercise exercise_;
-  struct {
-    std::uint64_t due = 0, samples = 0, seconds = 0;
-    Reading reading;
-  } s_;
+  core::Settings settings_;
+  core::Stream<double> stream_;
+  Reading latest_;
+  std::uint32_t raised_ = 0;  // the flags of every second since the last read()
+  bool started_ = false;
 };
 
 }  // namespace
-}  // namespace pulseox::robust
 
-std::unique_ptr<pulseox::Estimator> pulseox::make_robust(double fs, const Options& options) {
-  return std::make_unique<robust::Robust>(fs, options);
+std::unique_ptr<Estimator> make_robust(double fs, const Options& options) {
+  return std::make_unique<Robust>(fs, options);
 }
+
+}  // namespace pulseox

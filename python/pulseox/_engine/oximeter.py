@@ -50,7 +50,7 @@ class Oximeter:
     the same build of pulseox, not for storage.
 
     Args:
-        fs: The sample rate, from 12 to 4000 Hz.
+        fs: The sample rate, from 8 to 20,000 Hz.
         method: "robust", or a published one: "log_rms", "peak_to_peak", "peak_valley", "spectral".
         curve: Turns R into SpO2: a `Curve`, the name of a built-in one such as "max30101",
             or the path of a calibration file.
@@ -236,7 +236,7 @@ def analyze(
     Args:
         red: Raw red light levels, DC included, in any unit. NaN marks a missing sample.
         ir: The infrared levels, as many as `red`.
-        fs: The sample rate, from 12 to 4000 Hz.
+        fs: The sample rate, from 8 to 20,000 Hz.
         method: How R is measured; `Oximeter` lists the methods, and the defaults of their options.
         curve: Turns R into SpO2: a `Curve`, the name of a built-in one such as "max30101",
             or the path of a calibration file.
@@ -290,7 +290,7 @@ def analyze_pleth(
     Args:
         pleth: The waveform, in any unit, with its pulses upward. NaN marks a missing sample. DC is
             not needed.
-        fs: The sample rate, from 12 to 4000 Hz.
+        fs: The sample rate, from 8 to 20,000 Hz.
         accel: An accelerometer's samples: an (n, 3) array, in g.
         interval: Seconds between readings.
         waveform: Also give the pulse, filtered for drawing, as `Vitals.waveform`.
@@ -314,7 +314,7 @@ def spot_check(
     Args:
         red: Raw red light levels, DC included, in any unit. NaN marks a missing sample.
         ir: The infrared levels, as many as `red`.
-        fs: The sample rate, from 12 to 4000 Hz.
+        fs: The sample rate, from 8 to 20,000 Hz.
         curve: Turns R into SpO2: a `Curve`, or the path of a calibration file.
 
     Returns:

@@ -4,7 +4,11 @@ import enum
 
 
 class Status(enum.IntFlag):
-    """The flags in `Vitals.status`. None is set on a plain good reading."""
+    """The flags in `Vitals.status`. None is set on a plain good reading.
+
+    The flags combine, so test for one with `Status.MOVEMENT in reading.status`. With an `interval`
+    over a second, a reading also has the flags that were raised since the one before.
+    """
 
     OK = 0
     WARMING_UP = 1 << 0
@@ -18,19 +22,27 @@ class Status(enum.IntFlag):
     CLIPPING = 1 << 4
     """The signal rests against a ceiling or a floor."""
     MOVEMENT = 1 << 5
-    """Movement, or a step in the light level such as a change of gain."""
+    """Movement, or a step in the light level. Any value that is shown was read through it."""
     MISSING_SAMPLES = 1 << 6
     """Some samples were NaN or infinite."""
     HELD = 1 << 7
     """A value is the last good one; `age` says how old it is."""
     IRREGULAR = 1 << 8
-    """The rhythm is irregular, and the pulse rate is an average over it."""
+    """The rhythm is irregular, and the pulse rate is an average over it. It is no diagnosis."""
     CLAMPED = 1 << 9
     """The curve gave an SpO2 beyond 0 to 100 %. R is as measured."""
     OUT_OF_RANGE = 1 << 10
     """R is outside the curve's valid range, so there is no SpO2."""
     MAYBE_SWAPPED = 1 << 11
     """R has stayed so high that red and infrared may be swapped."""
+    SAME_CHANNELS = 1 << 12
+    """Red and infrared are the same samples, so there is a pulse rate but no SpO2."""
+    NO_RED = 1 << 13
+    """Infrared has a pulse but red is dead, so there is no SpO2."""
+    NO_INFRARED = 1 << 14
+    """Red has a pulse but infrared is dead. The rate is from red, and there is no SpO2."""
+    NO_DC = 1 << 15
+    """The light's steady level (DC) has been filtered out, so there is no SpO2."""
 
     def explain(self) -> list[str]:
         """One sentence for each flag that is set: what it means, and what to do."""
@@ -38,6 +50,15 @@ class Status(enum.IntFlag):
 
 
 _ADVICE = {
+    Status.SAME_CHANNELS: "Red and IR are the same samples. Give each its own column or channel.",
+    Status.NO_RED: "The red channel is dead: only IR has a pulse. Check the red LED and its column.",
+    Status.NO_INFRARED: (
+        "The infrared channel is dead: only red has a pulse. Check the IR LED and its column."
+    ),
+    Status.NO_DC: (
+        "The light's steady level (DC) has been filtered out, and SpO2 needs it. "
+        "Record the raw samples."
+    ),
     Status.NO_FINGER: "No finger is on the sensor. Rest a fingertip on it.",
     Status.MISSING_SAMPLES: "Samples are missing. Check the cable or the link.",
     Status.CLIPPING: "The signal is clipping. Lower the LED current or the gain.",

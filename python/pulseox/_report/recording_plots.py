@@ -41,6 +41,10 @@ CAUSES = {
     Status.CLAMPED: "#2aa198",
     Status.OUT_OF_RANGE: "#d9542b",
     Status.MAYBE_SWAPPED: "#3f51b5",
+    Status.SAME_CHANNELS: "#6d4c41",
+    Status.NO_RED: "#ad1457",
+    Status.NO_INFRARED: "#4a148c",
+    Status.NO_DC: "#00695c",
 }
 BELOW_CURVE = CAUSES[Status.OUT_OF_RANGE]
 

@@ -5,6 +5,8 @@
 
 #include "pulseox/oximetry/vitals.hpp"
 
+struct pulseox_curve;
+
 namespace pulseox {
 
 class Curve {
@@ -28,6 +30,9 @@ class Curve {
   void apply(Reading& reading) const;
 
  private:
+  // As the C interface has it. Its kinds have the same numbers.
+  pulseox_curve plain() const;
+
   Kind kind_;
   std::vector<double> parameters_;
   double low_, high_;

@@ -24,6 +24,9 @@ struct Options {
   int order = 10;  // poles in the band-pass, and in the low-pass
   dsp::Transform transform = dsp::Transform::kGoertzel;
   Smoothing smoothing = Smoothing::kMean;  // kPeakValley only
+
+  // For kRobust: the time behind SpO2 and the rate, from 2 to 16. With 0 it adapts to the noise.
+  double averaging = 0;
 };
 
 // Throws std::invalid_argument, quoting the value, if the engine cannot work with these.

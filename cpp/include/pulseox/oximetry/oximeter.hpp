@@ -57,7 +57,6 @@ class Oximeter {
   void draw(const Block& block, Waveform& out);
   void measure(Block block, Vitals& out);
   Reading next_reading();
-  void watch_for_swap(Reading& reading);
 
   double fs_;
   Options options_;
@@ -69,7 +68,7 @@ class Oximeter {
   std::vector<double> scratch_;
   std::uint64_t samples_ = 0, readings_ = 0, due_ = 0;
   bool two_channels_ = true;
-  double high_seconds_ = 0, plausible_seconds_ = 0;
+  double swap_balance_ = 0;
 };
 
 // Method::kLogRms, filtered both ways. A reading's time is the centre of its window.

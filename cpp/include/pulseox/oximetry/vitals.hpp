@@ -23,6 +23,10 @@ enum Status : std::uint32_t {
   kClamped = 1U << 9,
   kOutOfRange = 1U << 10,
   kMaybeSwapped = 1U << 11,
+  kSameChannels = 1U << 12,
+  kNoRed = 1U << 13,
+  kNoInfrared = 1U << 14,
+  kNoDc = 1U << 15,
 };
 
 struct Reading {
