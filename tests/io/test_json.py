@@ -53,6 +53,7 @@ SHAPES = {
     ).to_json(orient="records", date_format="iso"),
     "utf-16": lambda f: f.to_json(orient="records").encode("utf-16"),
     "gzip": lambda f: gzip.compress(f.to_json(orient="records", lines=True).encode()),
+    "pasted": lambda f: f"// night 3\n```json\n{f.to_json(orient='records')}\n```\n",
     "over a table": lambda f: '{"who": "me"}\n' + f.to_csv(index=False),
 }
 

@@ -30,6 +30,8 @@ FORMS = [
     ("", "\x1b[0;32mapp: ir={ir} red={red}\x1b[0m"),
     ("IR,Red", "b'{ir},{red}\\r\\n'"),
     ("IR,Red", "({ir}, {red})"),
+    ("RX: IR,Red", "RX: {ir},{red}"),
+    ("", "Sample #{n} IR:,{ir},Red:,{red}"),
     ("n;IR,Red", "{n};{ir},{red}"),
 ]
 
@@ -81,3 +83,18 @@ def test_an_oximeter_s_labelled_readings(write):
 def test_a_row_for_each_colour_in_a_table(clean, write, same):
     rows = [f"{t},RED,{r}\n{t},IR,{i}" for t, r, i in zip(*clean, strict=True)]
     same(pulseox.read(write(["ms,channel,value", *rows])))
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "options"),
+    [
+        ("", "IR,{ir},RED,{red},G,7", {"ir": 1, "red": 3}),
+        ("", "Received: {red} {ir}", {"red": 1, "ir": 2}),
+        ("", "$PPG,{red},{ir}", {}),
+        ("", "{red},{ir},mode=3", {}),
+        ("a,red,ir,b,c", "red,{red},{ir},ir,5", {}),
+        ("red,ir,acc", '{red},{ir},"[1, 2, 3]"', {}),
+    ],
+)
+def test_a_table_with_words_in_it_stays_a_table(header, form, options, clean, write, same):
+    same(pulseox.read(write(log(clean, "", header, form, 2000)), fs=100, **options))

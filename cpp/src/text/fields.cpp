@@ -157,7 +157,7 @@ class FieldCutter {
     const char c = rest_[0];
     rest_.remove_prefix(1);
     if (c == ',' || c == ';') {
-      if (!filled_ || assigned_) add({{}, {}, {}, kMissing});
+      if (!filled_) add({{}, {}, {}, kMissing});
       filled_ = false;
     }
     assigned_ = assigned_ || (ends_label(c) && !label_.empty());
@@ -166,6 +166,9 @@ class FieldCutter {
   }
 
   void take_token() {
+    // As in "Sample #12".
+    if (growing_ && rest_.size() > 1 && rest_[0] == '#' && is_digit(rest_[1]))
+      rest_.remove_prefix(1);
     View token = first_token(rest_);
     const bool may_be_clock =
         is_digit(token[0]) && token.size() < rest_.size() && is_one_of(rest_[token.size()], ": ");
@@ -255,6 +258,9 @@ void Line::parse(std::string_view text) {
 
 void remove_escapes(std::string& line) {
   if (line.compare(0, 3, "\xEF\xBB\xBF") == 0) line.erase(0, 3);
+  for (auto at = line.find('\xC2'); at != std::string::npos; at = line.find('\xC2', at + 1)) {
+    if (line.compare(at, 2, "\xC2\xA0") == 0) line[at] = line[at + 1] = ' ';
+  }
   std::size_t kept = line.find('\x1B');
   if (kept == std::string::npos) return;
   for (std::size_t at = kept; at < line.size(); ++at) {

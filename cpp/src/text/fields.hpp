@@ -30,7 +30,8 @@ struct Line {
   bool ends_in_comma = false;
 };
 
-// Removes a byte-order mark, and the escape sequences that colour or clear a terminal.
+// Removes a byte-order mark, and the escape sequences that colour or clear a terminal. A space
+// that does not break becomes a plain one.
 void remove_escapes(std::string& line);
 
 }  // namespace pulseox::text

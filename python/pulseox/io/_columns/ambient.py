@@ -9,6 +9,7 @@ from typing import cast
 import numpy as np
 
 from pulseox._core import text as _native
+from pulseox._model.names import plain
 from pulseox._util.messages import say
 from pulseox.io._request import Request
 from pulseox.io._table import Column, Table, listed
@@ -19,6 +20,11 @@ _AMBIENT = re.compile(r"(?i)ambient|(?<![a-z])(amb|dark|aled\d?)(?![a-z])|(red|i
 # A level from which it has been taken already, and what is no light in the same counts.
 _CORRECTED = re.compile(r"(?i)minus|sub|corr|cancel|removed|diff|(?<![a-z])(net|no)(?![a-z])|\d-a")
 _OTHER = re.compile(r"(?i)temp|lux|humid|press|nois|°|flag|ovf|overflow|status|tag|dac")
+
+
+def _is_of(ambient: str, level: str) -> bool:
+    """Whether it is named after that level, as ALED1 is after LED1."""
+    return bool(level) and plain(level) in plain(ambient)
 
 
 def _by_name(table: Table, channels: dict[str, int]) -> dict[str, int]:
@@ -37,7 +43,8 @@ def _by_name(table: Table, channels: dict[str, int]) -> dict[str, int]:
     labels = listed([table.label(i) for i in found][:8])
     each = {
         colour: [i for i, named in found.items() if named == [colour]]
-        or [i for i, named in found.items() if not named]
+        or [i for i in found if _is_of(table.names[i], table.names[channels[colour]])]
+        or [i for i, named in found.items() if not (named or re.search(r"\d", table.names[i]))]
         for colour in _COLOURS
     }
     if any(len(columns) != 1 for columns in each.values()):

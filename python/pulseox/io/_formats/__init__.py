@@ -18,6 +18,7 @@ from pulseox.io._text.delimited import wide_encoding
 
 START_BYTES = 256  # that tell a format
 _MARK = rb"(?:\xef\xbb\xbf)?"  # of UTF-8
+_REMARKS = rb"(?:(?:```|//|#).*\n)*"  # lines that come with JSON that was pasted
 
 
 class Format(NamedTuple):
@@ -46,7 +47,9 @@ FORMATS = (
     Format("gzipped", rb"\x1f\x8b", (".gz",)),
     Format(
         "json_text",
-        _MARK + rb'\s*(\{\s*["}]|\[\s*[\[{]|\[\s*(-?[\d.eE+-]+|null|NaN)\s*,\s*[-\dnN][^:]*$)',
+        _MARK
+        + _REMARKS
+        + rb'\s*(\{\s*["}]|\[\s*[\[{]|\[\s*(-?[\d.eE+-]+|null|NaN)\s*,\s*[-\dnN][^:]*$)',
         (".json", ".jsonl", ".ndjson"),
     ),
     Format("matlab", rb"MATLAB ", (".mat",), by_suffix=True),

@@ -20,7 +20,7 @@ def read(file: IO[bytes], request: Request) -> Table:
             f"this is laid out as an Empatica export at {float(rate):g} Hz, which holds no pulse "
             "waveform; give the BVP.csv from the same folder"
         )
-    table = TextTable(file, request.mark, titles=2)
+    table = TextTable(file, request, titles=2)
     table.format, table.names[0], table.rates = "Empatica", "BVP", {0: float(rate)}
     if "-" in start:
         table.started = dt.datetime.fromisoformat(start.strip()).replace(tzinfo=dt.timezone.utc)

@@ -41,7 +41,7 @@ def read(file: IO[bytes], request: Request) -> Table:
     unpacked.seek(0)
     found = format_of(start, Path())
     if found is None:
-        return TextTable(unpacked, request.mark, file)
+        return TextTable(unpacked, request, file)
     if found.module == "gzipped":
         raise ValueError("it is packed by gzip twice; unpack it once")
     whole = io.BytesIO()

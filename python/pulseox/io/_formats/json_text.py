@@ -24,6 +24,7 @@ from pulseox.io._text.delimited import TextTable, wide_encoding
 
 _SPACE = re.compile(r"\s*")
 _AFTER = re.compile(r"\s*(,?)\s*")
+_REMARKS = re.compile(r"(?:(?:```|//|#).*(?:\n\s*|\Z))*")
 _FIRST_LINES = 40  # that tell JSON Lines from a document, and from a table under a line of JSON
 _PEEKED = 1 << 16  # characters
 _FEWEST_KEYED = 20  # entries of an object that is really a list
@@ -34,7 +35,8 @@ class _Document:
     """Turns one JSON value into nested dicts of arrays and numbers."""
 
     def __init__(self, text: str) -> None:
-        self._text, self._at = text, 0
+        self._text = text
+        self._at: int = _REMARKS.match(text).end()  # type: ignore[union-attr]
         self.cut = False  # whether the text ended early, as when a logger is stopped
 
     def _peek(self) -> str:
@@ -98,7 +100,7 @@ class _Document:
 
     def finish(self) -> None:
         """Refuses text after the value."""
-        if self._peek():
+        if self._peek() and not _REMARKS.fullmatch(self._text, self._at):
             raise json.JSONDecodeError("Extra data", self._text, self._at)
 
 
@@ -156,17 +158,24 @@ def _lines(lines: Iterable[str], skipped: Tally) -> Iterator[Any]:
             skipped.add([number])
 
 
+def _has_long_lines(text: IO[str]) -> bool:
+    """Whether a long first line is a whole record, and another follows it."""
+    first, second = text.readline(), text.readline()
+    return second.startswith(("{", "[")) and _line_value(first) is not None
+
+
 def _table(text: io.TextIOWrapper) -> Table | None:
     start = text.read(_PEEKED)
     text.seek(0)
-    first = [line for line in start.splitlines()[:_FIRST_LINES] if line.strip()]
+    first = start.splitlines()[:_FIRST_LINES]
+    first = [line for line in first if not _REMARKS.fullmatch(line.strip())]
     parsed = [_line_value(line) is not None for line in first]
     skipped, cut = Tally(), False
     if len(first) > 1 and parsed[0]:
         if 2 * sum(parsed) < len(parsed):
             return None
         value = columns_of(_lines(text, skipped), 0)
-    elif len(first) == 1 and _line_value(text.readline()) is not None and text.readline().strip():
+    elif len(first) == 1 and _has_long_lines(text):
         text.seek(0)
         value = columns_of(_lines(text, skipped), 0)
     else:
@@ -202,4 +211,4 @@ def read(file: IO[bytes], request: Request) -> Table:
         raise too_deep() from None
     finally:
         text.detach()
-    return table or TextTable(file, request.mark)
+    return table or TextTable(file, request)

@@ -158,4 +158,4 @@ def open_table(source: Source, request: Request, *, in_memory: bool = False) -> 
     with _seekable(source, in_memory) as file:
         found = format_of(file.read(START_BYTES), Path(title_of(source)))
         file.seek(0)
-        yield TextTable(file, request.mark) if found is None else found.read(file, request)
+        yield TextTable(file, request) if found is None else found.read(file, request)

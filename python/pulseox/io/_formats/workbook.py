@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import datetime
 import io
+from dataclasses import replace
 from typing import IO
 
 from pulseox._util.extras import needs
@@ -52,7 +53,9 @@ def sheet_text(file: IO[bytes], sheet: str | None) -> tuple[str, bool, list[str]
 def read(file: IO[bytes], request: Request) -> Table:
     """A sheet goes through the reader of text, which knows about titles and footers."""
     text, typed, doubts = sheet_text(file, request.sheet)
-    table = TextTable(io.BytesIO(text.encode()), None if typed else request.mark)
+    table = TextTable(
+        io.BytesIO(text.encode()), replace(request, decimal=None) if typed else request
+    )
     table.format, table.place = "workbook", "row"
     table.warnings += doubts
     return table

@@ -16,6 +16,7 @@ import numpy as np
 from pulseox._core import text as _native
 from pulseox.io import _limits
 from pulseox.io._recording_format import is_recording
+from pulseox.io._request import Request
 from pulseox.io._table import Array, Block, Table, Tally, counted
 from pulseox.io._text.across import turned
 from pulseox.io._text.cells import is_missing, kind_of, to_number
@@ -67,6 +68,17 @@ def _cells_at(text: bytes, spans: Array) -> Array:
     return cells
 
 
+def _by_place(head: bytes, complete: bool, request: Request) -> bool:
+    """Whether the columns that were asked for by index are numbers, with each label a cell."""
+    given = request.red, request.ir, request.pleth, request.spo2
+    places = [int(column) for column in given if column is not None and str(column).isdecimal()]
+    try:
+        kinds = find_layout(head, complete, request.mark).kinds if places else []
+    except ValueError:
+        return False
+    return bool(places) and all(kinds[at : at + 1] == ["number"] for at in places)
+
+
 class TextTable(Table):
     """A table in delimited text.
 
@@ -77,8 +89,9 @@ class TextTable(Table):
     place = "line"
 
     def __init__(
-        self, file: IO[bytes], decimal: str | None, packed: IO[bytes] | None = None, titles: int = 0
+        self, file: IO[bytes], request: Request, packed: IO[bytes] | None = None, titles: int = 0
     ) -> None:
+        decimal = request.mark
         self._file, self._packed, self._titles = file, packed or file, titles
         self._size = max(1, self._packed.seek(0, os.SEEK_END))
         self._packed.seek(0)
@@ -97,7 +110,9 @@ class TextTable(Table):
             self._size, self._titles, self.place = len(across), 0, "cell"
         elif self._recording:
             head = head[: head.rfind(b"\n") + 1]
-        elif log := find_log(head):
+        elif (log := find_log(head)) and not (
+            log.is_also_table and _by_place(head, complete, request)
+        ):
             self._log = log
             head, complete = next(self._chunks())
         self._layout = layout = find_layout(head, complete, "." if self._is_rewritten else decimal)

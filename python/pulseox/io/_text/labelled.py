@@ -17,7 +17,8 @@ import numpy as np
 from pulseox._core import text as _native
 from pulseox._model.names import role_of
 from pulseox.io import _limits
-from pulseox.io._text.cells import decode
+from pulseox.io._text.cells import decode, kind_of
+from pulseox.io._text.layout import split
 from pulseox.io._time.stamps import median
 
 Chunks: TypeAlias = Iterator[tuple[bytes, bool]]  # whole lines, and whether they are the last
@@ -26,6 +27,7 @@ _HEAD_LINES = 1200
 _SAMPLED_LINES = 120
 _LONGEST_LINE = 2000  # bytes that are looked at
 _USUAL = 0.2  # the share of the lines that a label must be on, to be a column
+_ASSIGNED = re.compile(rb"\s*(?:[A-Za-z]\w* ?[=:\[] *(?:[-+.\d]+|nan)\]?(?:[,; \t]+|$))+")
 _DATE = rb"\d+[-/.]\d+[-/.]\d+"
 _CLOCK = re.compile(rb"\[?(?:%s[ T_])?\d+:\d+(?::\d+)?(?:[.:]\d+)?(?: %s)?\]?" % (_DATE, _DATE))
 
@@ -58,6 +60,7 @@ class Log:
     units: dict[int, str] = field(default_factory=dict)
     preamble: str = ""
     delimiter: bytes = b","
+    is_also_table: bool = False  # whether its cells, labels included, can be told by their places
 
     def rows(self, chunks: Chunks) -> Chunks:
         """The same lines as rows of a table."""
@@ -147,27 +150,46 @@ def _is_untidy(lines: list[_Line]) -> bool:
     return b"," in body and others and bool(parting or _commas_part_signals(lines))
 
 
-def _is_table(top: list[_Line], row: _Line) -> bool:
-    """Whether one delimiter cuts a header and a row into as many cells."""
-    return not re.search(rb"[\[(]|b'|->", row.text) and any(
-        0 < line.text.count(mark) == row.text.count(mark) and not line.stamp
-        for line in top
-        if _is_header(line)
-        for mark in (b",", b";", b"\t")
-        if not re.search(rb"[,;\t]", line.text.replace(mark, b""))
-    )
+def _is_table(headers: list[_Line], row: _Line) -> bool:
+    """Whether one delimiter cuts a header and a row alike, with values under the known names."""
+    for header in headers:
+        marks = [mark for mark in ",;\t" if mark.encode() in header.text]
+        if header.stamp or len(marks) != 1:
+            continue
+        names, cells = (split(line.text, marks[0])[0].cells for line in (header, row))
+        kinds = [kind_of(cell) for name, cell in zip(names, cells, strict=False) if role_of(name)]
+        measured = any(role_of(name) not in (None, "time") for name in names)
+        if len(names) == len(cells) and measured and "text" not in kinds:
+            return True
+    return False
 
 
-def _header_names(above: list[_Line], count: int, stamped: bool) -> list[str]:
-    """The names that a line above the data gives to the stamp and to `count` bare values."""
+def _header_names(above: list[_Line], row: _Line, stamped: bool) -> list[str]:
+    """The names that a line above the data gives to the stamp, and to a row's bare values."""
+    count, tag = len(row.fields), decode(row.fields[0][0])
     for line in reversed(above[-8:]):
         cells = list(filter(None, _cells(line)))
+        cells[:1] = [cell.removeprefix(tag).lstrip(": ") for cell in cells[:1]]
         for names in cells, " ".join(cells).split():
-            if len(names) in (count, count + stamped) and (_is_header(line) or len(cells) > 1):
-                return ["time"] * (count + stamped - len(names)) + names
-        if count == len(cells) == 1 and role_of(cells[0]) and " " not in cells[0]:
-            return ["time"] * stamped + cells
+            timed = stamped and len(names) > count and role_of(names[0]) == "time"
+            # Words after the numbers have names too.
+            fits = len(names) - timed in (count, count + row.words)
+            if fits and (
+                len(cells) > 1 or (any(map(role_of, names)) and len(names) <= count + timed)
+            ):
+                return ["time"] * (stamped and not timed) + names[: count + timed]
     return [""] * (count + stamped)
+
+
+def _is_tag(labels: list[bytes]) -> bool:
+    """Whether one label stands for a line of bare values, as in "Data: 123,456"."""
+    named = [label for label in labels if label]
+    if len(named) != 1 or len(labels) < 2:
+        return False
+    role = role_of(decode(named[0]))
+    if labels[-1]:
+        return role is None and len(labels) > 2
+    return role in (None, "pleth")
 
 
 def _has_any(line: _Line, labels: list[bytes]) -> bool:
@@ -200,16 +222,28 @@ def find_log(head: bytes) -> Log | None:
     if len(bare) > 0.7 * len(sample) and not _is_untidy(bare):
         return None
     top = [_parsed(text) for text in texts[:200]]
-    if labels := _labelled(sample, any(map(_is_header, top))):
+    headers = [*filter(_is_header, top)]
+    if any(_is_table(headers[:8], row) for row in sample[-3:]):
+        return None
+    labels = _labelled(
+        sample,
+        has_header=any(not (line.stamp or re.match(rb"\w+: ", line.body)) for line in headers),
+    )
+    row = next((line for line in sample if [key[0] for key in line.keys] == labels), None)
+    if row and _is_tag(labels):
+        # Unless a colon sets it off, it is just one more column of a table.
+        if not re.match(rb"[^,;\t]*%s *[:=]" % re.escape(row.fields[0][0] or b"\0"), row.body):
+            return None
+        first = next((at for at, line in enumerate(top) if _has_any(line, labels)), 0)
+        names = _header_names(top[:first], row, stamped)
+    elif labels:
         first = next((at for at, line in enumerate(top) if _has_any(line, labels)), 0)
         labels = _from_opener(labels, top[first], sample)
         names = ["time"] * stamped + [decode(label) for label in labels]
     elif len(bare) > 0.7 * len(sample):
-        if _is_table(top, bare[-2 % len(bare)]):
-            return None
         labels = [b""] * count
         first = next((at for at, s in enumerate(top) if s.is_bare and len(s.fields) == count), 0)
-        names = _header_names(top[:first], count, stamped)
+        names = _header_names(top[:first], bare[0], stamped)
     elif stamped and b" -> " in sample[-1].text:
         body = sample[len(sample) // 2].body
         return Log(True, [], delimiter=next((d for d in (b",", b";", b"\t") if d in body), b" "))
@@ -222,4 +256,7 @@ def find_log(head: bytes) -> Log | None:
         names,
         units={at + stamped: units[name] for at, name in enumerate(labels) if name in units},
         preamble="\n".join(decode(line.body) for line in top[:first]),
+        is_also_table=not (
+            b" -> " in sample[-1].text or _ASSIGNED.fullmatch(sample[len(sample) // 2].body)
+        ),
     )

@@ -27,7 +27,9 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
 _CLOCKS = (
     r"(?<![\d:])(?P<minute>\d{1,3}):(?P<second>\d\d)[.,](?P<fraction>\d+)",
-    r"(?<!\d)(?P<hour>\d{1,3}):(?P<minute>\d\d?)(?::(?P<second>\d\d?)(?:[.,:](?P<fraction>\d+))?)?"
+    r"(?<![\d:])(?P<minute>\d{1,3}):(?P<second>\d\d):(?P<fraction>\d{3})(?![\d.:])",
+    r"(?<!\d)(?P<hour>\d{1,3}):(?P<minute>\d\d?)"
+    r"(?::(?P<second>\d\d?)(?:[.,:](?P<fraction>\d+)(?:,\d{3})?)?)?"
     r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt)?(?:(?P<sign>[+-])(?P<zh>\d\d):?(?P<zm>\d\d)?)?",
 )
 _DATES = (
