@@ -41,7 +41,8 @@ class Words:
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         self._wider = bool(low < -_WORD / 2 or high >= _WORD)
         if not self._wider and high - low > _WRAP:
-            self._wraps += int(np.count_nonzero(np.abs(np.diff(values)) > _WRAP))
+            steps = np.diff(values[values != 0])  # a zero is more often a sample that failed
+            self._wraps += int(np.count_nonzero(np.abs(steps) > _WRAP))
 
     def decide(self) -> None:
         """Call it once all have been watched."""

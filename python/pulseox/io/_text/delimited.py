@@ -129,6 +129,7 @@ class TextTable(Table):
             self.notes.append(f"Skipped {counted(layout.above, 'line')} above the table.")
         self._head = head[layout.offset : layout.offset + (1 << 17)]
         self._head_is_all = complete and len(head) <= layout.offset + len(self._head)
+        self._heads: dict[tuple[int, str], Array] = {}  # by column and spelling
         self._rows: Array | None = None  # their lines, once a column has been read whole
 
     @property
@@ -162,6 +163,12 @@ class TextTable(Table):
             chunk, rest = following, chunk[end:] if end else b""
 
     def _first_values(self, column: int) -> Array:
+        key = column, self._layout.spellings[column]
+        if key not in self._heads:
+            self._heads[key] = self._scan_head(column)
+        return self._heads[key]
+
+    def _scan_head(self, column: int) -> Array:
         faults = {name: Tally() for name in _FAULTS}
         text = self._head[: self._footer(self._head)[0]] if self._head_is_all else self._head
         return self._scan(text, self._head_is_all, [column], False, 0, faults)[0].columns[column]

@@ -29,6 +29,11 @@ class Fit(NamedTuple):
     batch: int  # rows that are stamped together
 
 
+def _usual(steps: Floats) -> float:
+    """The median step, or 0 if most do not advance, which is also much quicker to find."""
+    return 0.0 if 2 * np.count_nonzero(steps <= 0) >= len(steps) else median(steps)
+
+
 def _slope(stamps: Floats, rows: Array, lag: int) -> float:
     lag = max(1, min(lag, len(rows) // 4))
     return median((stamps[rows[lag:]] - stamps[rows[:-lag]]) / (rows[lag:] - rows[:-lag]))
@@ -36,8 +41,8 @@ def _slope(stamps: Floats, rows: Array, lag: int) -> float:
 
 def _first_guess(stamps: Floats, steps: Floats, batches: bool) -> tuple[float, int]:
     """The period roughly, and the rows in a batch."""
-    usual = median(steps)
-    ends = np.flatnonzero(steps > 4 * max(usual, 0))
+    usual = _usual(steps)
+    ends = np.flatnonzero(steps > 4 * usual)
     if len(ends) >= 2 and not batches:
         return float(np.delete(steps, ends).mean()), 1
     if len(ends) >= 2:
@@ -100,7 +105,7 @@ def _pooled_period(stamps: Floats, gaps: Array, punctual: Array, batched: bool) 
     if batched:
         # Only a batch's last row is on time.
         steps = np.diff(stamps)
-        rows = np.flatnonzero((steps > 4 * max(median(steps), 0)) & punctual[:-1])
+        rows = np.flatnonzero((steps > 4 * _usual(steps)) & punctual[:-1])
     run = np.searchsorted(gaps, rows)
     sizes = np.maximum(np.bincount(run), 1)
     x, y = (v - (np.bincount(run, v) / sizes)[run] for v in (rows, stamps[rows] - stamps[0]))

@@ -25,9 +25,10 @@ class Repeats:
         last = -np.inf if self._before is None else self._before[0, -1]
         rising = not self._in_run and stamps[0] > last and (stamps[1:] > stamps[:-1]).all()
         start = -_REMEMBERED if rising else 0
-        rows = np.array([values[start:] for values in (stamps, *channels)])
-        if self._before is not None:
-            rows = np.concatenate([self._before, rows], axis=1)
+        rows = np.empty((1 + len(channels), known + len(stamps[start:])))
+        rows[:, :known] = 0 if self._before is None else self._before
+        for row, values in zip(rows, (stamps, *channels), strict=True):
+            row[known:] = values[start:]
         self._before = rows[:, -_REMEMBERED:].copy()
         if rising:
             return None
@@ -39,9 +40,11 @@ class Repeats:
 
     def _mark_runs(self, rows: Floats, repeated: Array, known: int) -> None:
         """Where the time goes back to an earlier row, and the rows go on as they did there."""
+        falls = np.flatnonzero(rows[0, 1:] < rows[0, :-1]) + 1
+        if not (falls.size or self._in_run):
+            return
         steps = np.diff(rows[0])
         usual = median(steps[steps > 0])
-        falls = np.flatnonzero(steps < 0) + 1
         in_vain = 0
         for at in [known] * self._in_run + falls[falls >= known].tolist():
             before, after = rows[0, at - 1 : at + 1]

@@ -27,7 +27,9 @@ def _from_name(name: str) -> str | None:
 def _from_values(clock: Clock, is_signal: bool, fs: float | None) -> tuple[str | None, str | None]:
     """The unit of the last field that the times prove, and the one that they only suggest."""
     read, rows, ticks, kept = DateReader(), 0, 0, []
-    for block in clock.table.blocks([clock.column]):
+    # Rows with no number among the wanted cells are read slowly.
+    numeric = [i for i, kind in enumerate(clock.table.kinds) if kind == "number"]
+    for block in clock.table.blocks([clock.column, *numeric[: int(is_signal)]]):
         cells = block.columns[clock.column]
         times = read(cells)
         cells, times = cells[~np.isnan(times)], times[~np.isnan(times)]

@@ -14,6 +14,7 @@ _HOUR = 3600
 _NIGHT_HOURS = (22, 23, 0, 1, 2, 3, 4)  # in which some country changes its clocks
 _SPRING_MONTHS = (3, 4, 9, 10)  # north and south
 _SLACK = 2.0  # seconds by which a step across the change may differ from the usual one
+_LONGEST_STEP = 600  # seconds between rows; in a sparser log, a change cannot be told from a pause
 _MOST_CHANGES = 8  # that are looked into; more is a file out of order
 
 
@@ -61,7 +62,7 @@ class SummerTime:
 def _change(before: float, after: float, usual: float, dated: bool) -> int:
     """By how many seconds the clocks were moved between two rows."""
     hour, hour_after = (int(time % DAY // _HOUR) for time in (before, after))
-    if hour not in _NIGHT_HOURS:
+    if hour not in _NIGHT_HOURS or usual > _LONGEST_STEP:
         return 0
     slack = usual + max(_SLACK, usual)
     if after < before:

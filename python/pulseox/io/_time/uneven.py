@@ -15,9 +15,12 @@ from pulseox.io._time.gaps import Fit
 from pulseox.io._time.stamps import median
 
 _JUDGED_ROWS = 1 << 15
+_BURST_ROWS = 1 << 13  # of each section of a file
 _FEWEST_ROWS = 50
 _LEAST_JITTER = 0.02  # periods; less does no harm, whichever kind it is
 _STRIDES = (1, 2, 4)  # rows; near neighbours suit a sharp signal, and far ones a noisy one
+_STRETCH_ROWS = 32
+_LEAST_SHARE = 0.3  # under a half, since a slope from neighbours is too shallow on an upstroke
 _SURE = 4  # standard errors
 _LONGEST_BRIDGED = 2.6  # periods; a longer step is a gap, and is not interpolated across
 _LEAP = 2.5  # times the usual bend of the signal, from which it is broken between two rows
@@ -43,10 +46,12 @@ def _share_followed(
     used &= np.isfinite(seen)
     if np.count_nonzero(used) < max(_FEWEST_ROWS, len(used) / 4):
         return math.inf, 0.0
-    # Movement and steps of gain would outweigh all else.
-    size = np.hypot(seen, expected)
-    used &= size <= np.quantile(size[used], 0.95)
     seen, expected = seen[used], expected[used]
+    # Each stretch is weighed by its noise, or movement and steps of gain would outweigh all else.
+    stretch = np.arange(len(seen)) // _STRETCH_ROWS
+    noise = np.sqrt(np.bincount(stretch, seen**2 + expected**2) / np.bincount(stretch))
+    scale = np.maximum(noise, median(noise) + 1e-30)[stretch]
+    seen, expected = seen / scale, expected / scale
     if not (power := float(expected @ expected)):
         return math.inf, 0.0
     share = float(seen @ expected) / power
@@ -65,17 +70,18 @@ def follows_stamps(stamps: Floats, signal: Floats) -> bool:
     # Batches and lost samples are another matter.
     plain = (np.diff(stamps) > 1 / 3) & (np.diff(stamps) < 1.8)
     error, share = min(_share_followed(stamps, signal, plain, stride) for stride in _STRIDES)
-    return share > max(0.5, _SURE * error)
+    return share > max(_LEAST_SHARE, _SURE * error)
 
 
 def in_bursts(stamps: Floats, signal: Floats) -> bool:
     """Whether the signal leaps at each long step, as it would not between a host's batches."""
-    steps = np.diff(stamps)
-    usual = median(steps)
+    steps = np.diff(stamps[:_BURST_ROWS])
+    if not (usual := median(steps)) > 0:
+        return False
     waits = np.flatnonzero(steps[1:] > 4 * usual)
-    bends = np.abs(np.diff(bounded(signal), 2))
+    bends = np.abs(np.diff(bounded(signal[:_BURST_ROWS]), 2))
     at_waits = bends[waits][np.isfinite(bends[waits])]
-    if not (usual > 0 and at_waits.size):
+    if not at_waits.size:
         return False
     # The upper quartile, since a smooth signal of whole numbers often does not bend at all.
     return median(at_waits) > _LEAP * float(np.quantile(bends[np.isfinite(bends)], 0.75))
