@@ -22,7 +22,7 @@ struct AccelArgument {
     }
     const Samples x = view(array, 0);
     axes = {x, x.moved(array.strides(1)), x.moved(2 * array.strides(1))};
-    keep = array;
+    keep = std::move(array);
   }
 
   py::object keep;
@@ -203,6 +203,7 @@ void register_options(py::module_& m) {
       .def_readwrite("curve", &Options::curve)
       .def_readwrite("interval", &Options::interval)
       .def_readwrite("hold", &Options::hold)
+      .def_readwrite("averaging", &Options::averaging)
       .def_readwrite("window", &Options::window)
       .def_readwrite("order", &Options::order)
       .def_readwrite("waveform", &Options::waveform)

@@ -83,3 +83,8 @@ def test_very_few_beats(count):
     hrv = of(np.arange(float(count))).hrv()
     assert hrv.count == max(count - 1, 0)
     assert hrv.share_used == 1 if count > 1 else math.isnan(hrv.share_used)
+
+
+def test_intervals_on_each_side_of_a_hole_are_no_neighbours():
+    beats, intervals = np.array([1, 2, 3, 20, 20.9]), np.array([1, 1, 1, 0.9, 0.9])
+    assert pulseox.Vitals(beats=beats, beat_intervals=intervals).hrv(keep_all=True).rmssd == 0

@@ -12,6 +12,7 @@ from numpy.testing import assert_equal
 
 import pulseox
 from pulseox import Oximeter, Reading, Status, Vitals
+from pulseox.cli import main
 
 SIM = pulseox.simulate(20, 25)
 WHOLE = pulseox.analyze(SIM.red, SIM.ir, 25)
@@ -113,3 +114,31 @@ def test_the_packet_callback_example(capsys):
     lines = capsys.readouterr().out.splitlines()
     assert (lines[0], lines[-1]) == ("Waiting for the sensor", "30 s: SpO2 96 %, pulse 66 bpm")
     assert len(names["trace"]) == 500 and np.isfinite(names["trace"]).all()
+
+
+def test_more_averaging_is_slower_and_steadier():
+    sim = pulseox.simulate(120, 50, spo2=[(90, 97), (90.1, 87)], perfusion=0.5, noise=0.02)
+    runs = [pulseox.analyze(sim.red, sim.ir, 50, averaging=seconds) for seconds in (2, 8, 16)]
+    assert (np.diff([np.nanstd(run.spo2[20:90]) for run in runs]) < 0).all()
+    assert (np.diff([np.nanmean(run.spo2[90:110]) for run in runs]) > 0).all()
+
+
+@pytest.mark.parametrize("seconds", [0, 1.9, 17, np.nan])
+def test_averaging_out_of_range(seconds):
+    with pytest.raises(ValueError, match="averaging must be 2 to 16 s"):
+        Oximeter(25, averaging=seconds)
+
+
+def test_a_recording_keeps_its_averaging(tmp_path, capsys):
+    path = str(tmp_path / "a.csv")
+    monitor = ["monitor", "simulate", "--speed", "inf", "--duration", "45"]
+    assert main([*monitor, "--averaging", "16", "--record", path]) == 0
+    light = pulseox.read(path)
+    slow, quick = (pulseox.analyze(light.red, light.ir, light.fs, averaging=s) for s in (16, 2))
+    assert slow.spo2[-1] > quick.spo2[-1]
+    assert_equal(light.analyze().spo2, slow.spo2)
+    assert_equal([each.spo2 for each in pulseox.live.readings(path, speed=np.inf)], slow.spo2)
+    assert light.analyze(method="log_rms").method == "log_rms"
+    capsys.readouterr()
+    assert main(["analyze", path, "--averaging", "2", "--json"]) == 0
+    assert f'"lowest_spo2": {quick.summary().lowest_spo2:.3f}'[:-1] in capsys.readouterr().out

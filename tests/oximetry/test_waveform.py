@@ -13,7 +13,7 @@ def wave(red, ir, fs=100):
     return pulseox.analyze(red, ir, fs, waveform=True).waveform
 
 
-@pytest.mark.parametrize("fs", [12, 25, 100, 4000])
+@pytest.mark.parametrize("fs", [8, 25, 100, 20_000])
 def test_it_is_the_stated_filter_with_the_stated_delay(fs):
     sim = pulseox.simulate(12, fs)
     drawn = wave(sim.red, sim.ir, fs)

@@ -96,6 +96,7 @@ Vitals Oximeter::run(const Samples* red, const Samples& ir, const Acceleration& 
 }
 
 void Oximeter::draw(const Block& block, Waveform& out) {
+  const simd::FlushDenormals flush;
   if (block.red == nullptr) {
     filters_[0].add(block.ir, block.size, 1, out.ir);
     out.red.resize(out.ir.size(), kNaN);

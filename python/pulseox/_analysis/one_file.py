@@ -73,6 +73,8 @@ class Analysis:
 def _with_recorded(stream: Stream, options: Mapping[str, Any]) -> dict[str, Any]:
     """The options, with those that a pulseox recording was made with as defaults."""
     overruled = tuple(f"# {name}:" for name in options)
+    if options.get("method", "robust") != "robust":
+        overruled += ("# averaging:",)
     lines = [line for line in stream.preamble.splitlines() if not line.startswith(overruled)]
     return {**engine_options(lines), **options}
 

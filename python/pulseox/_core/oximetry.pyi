@@ -24,6 +24,7 @@ class Options:
     curve: Curve
     interval: float
     hold: float
+    averaging: float
     window: float
     band: tuple[float, float]
     order: int

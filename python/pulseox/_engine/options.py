@@ -23,6 +23,7 @@ _CHOICES = {"transform": TRANSFORMS, "smoothing": SMOOTHINGS}
 # The methods that each option applies to. The defaults are the engine's, in options.hpp.
 _TUNING = {
     "hold": METHODS[:1],
+    "averaging": METHODS[:1],
     "window": METHODS[1:],
     "band": METHODS[1:],
     "order": METHODS[1:],
@@ -41,6 +42,7 @@ class Tuning(TypedDict):
     """The options that only some methods have. None stands for the default."""
 
     hold: float | None
+    averaging: float | None
     window: float | None
     band: tuple[float, float] | None
     order: int | None
@@ -100,6 +102,8 @@ def _checked(name: str, value: Any) -> object:
         return choice(name, value, _CHOICES[name])
     if name == "order":
         return whole(name, value, 2, 20)
+    if name == "averaging" and number(name, value) == 0:  # which the engine takes for the default
+        raise ValueError("averaging must be 2 to 16 s, not 0; leave it out for the default")
     return pair(name, value) if name == "band" else number(name, value)
 
 

@@ -56,6 +56,8 @@ class Oximeter:
             or the path of a calibration file.
         interval: Seconds between readings.
         waveform: Also give the pulse, filtered for drawing, as `Vitals.waveform`.
+        averaging: For robust, the seconds behind SpO2 and the pulse rate, from 2 to 16. Less is
+            quicker and more is steadier. By default it adapts to the noise.
         hold: For robust, the longest that a last good value is shown: 4 s by default.
         window: For published methods, the seconds behind each reading: 5 by default.
         band: Their pass band, in Hz: (0.5, 3) by default, which is 30 to 180 bpm.
@@ -82,6 +84,7 @@ class Oximeter:
         curve: Curve | str | os.PathLike[str] = GENERIC,
         interval: float = 1.0,
         waveform: bool = False,
+        averaging: float | None = None,
         hold: float | None = None,
         window: float | None = None,
         band: tuple[float, float] | None = None,
@@ -90,6 +93,7 @@ class Oximeter:
         smoothing: str | None = None,
     ) -> None:
         tuning = Tuning(
+            averaging=averaging,
             hold=hold,
             window=window,
             band=band,
@@ -224,6 +228,7 @@ def analyze(
     zero_phase: bool = False,
     interval: float = 1.0,
     waveform: bool = False,
+    averaging: float | None = None,
     hold: float | None = None,
     window: float | None = None,
     band: tuple[float, float] | None = None,
@@ -245,6 +250,7 @@ def analyze(
             and its time is the centre of its window.
         interval: Seconds between readings.
         waveform: Also give the pulse, filtered for drawing, as `Vitals.waveform`.
+        averaging: For robust, the seconds behind SpO2 and the pulse rate, from 2 to 16.
         hold: For robust, the most seconds for which a last good value is shown.
         window: For published methods, the seconds behind each reading.
         band: Their pass band, in Hz.
@@ -259,7 +265,13 @@ def analyze(
         ValueError: If the arrays differ in length or shape, or an option is out of range.
     """
     tuning = Tuning(
-        hold=hold, window=window, band=band, order=order, transform=transform, smoothing=smoothing
+        averaging=averaging,
+        hold=hold,
+        window=window,
+        band=band,
+        order=order,
+        transform=transform,
+        smoothing=smoothing,
     )
     fs, curve = number("fs", fs), as_curve(curve, method, 2)
     options = compile_options(method, curve, interval, tuning, waveform)
@@ -283,6 +295,7 @@ def analyze_pleth(
     accel: ArrayLike | None = None,
     interval: float = 1.0,
     waveform: bool = False,
+    averaging: float | None = None,
     hold: float | None = None,
 ) -> Vitals:
     """Finds the pulse rate, beats and breathing in one channel, by the robust method.
@@ -294,6 +307,7 @@ def analyze_pleth(
         accel: An accelerometer's samples: an (n, 3) array, in g.
         interval: Seconds between readings.
         waveform: Also give the pulse, filtered for drawing, as `Vitals.waveform`.
+        averaging: The seconds behind the pulse rate, from 2 to 16.
         hold: The most seconds for which a last good value is shown: 4 by default.
 
     Returns:
@@ -302,7 +316,7 @@ def analyze_pleth(
     Raises:
         ValueError: If an array has the wrong shape, or an option is out of range.
     """
-    stream = Oximeter(fs, interval=interval, waveform=waveform, hold=hold)
+    stream = Oximeter(fs, interval=interval, waveform=waveform, averaging=averaging, hold=hold)
     return stream.push_pleth(pleth, accel=accel)
 
 
@@ -315,7 +329,8 @@ def spot_check(
         red: Raw red light levels, DC included, in any unit. NaN marks a missing sample.
         ir: The infrared levels, as many as `red`.
         fs: The sample rate, from 8 to 20,000 Hz.
-        curve: Turns R into SpO2: a `Curve`, or the path of a calibration file.
+        curve: Turns R into SpO2: a `Curve`, the name of a built-in one such as "max30101",
+            or the path of a calibration file.
 
     Returns:
         One reading. What cannot be measured is NaN, and its `status` says why.

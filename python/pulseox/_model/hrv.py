@@ -127,7 +127,9 @@ def variability(beats: Floats, intervals: Floats, keep_all: bool = False) -> Hrv
     """The body of `Vitals.hrv`. Both arrays are in seconds."""
     good = ~np.isnan(intervals) if keep_all else _normal(intervals)
     ms = 1000 * intervals[good]
-    steps = 1000 * np.abs(np.diff(intervals))[good[1:] & good[:-1]]
+    # Where beats were left out of the series, the intervals on each side are no neighbours.
+    successive = good[1:] & good[:-1] & (np.diff(beats) < 1.5 * intervals[1:])
+    steps = 1000 * np.abs(np.diff(intervals))[successive]
     lf, hf = _band_powers(beats[good], ms)
     # Rounded, since 0.85 s less 0.8 s is a little over 50 ms in binary.
     over_50 = np.count_nonzero(steps.round(6) > 50)

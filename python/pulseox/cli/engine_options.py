@@ -1,4 +1,4 @@
-"""The --method and --curve flags, which several commands share."""
+"""The --method, --averaging and --curve flags, which several commands share."""
 
 import argparse
 import os
@@ -12,6 +12,16 @@ def add_method(parser: argparse.ArgumentParser) -> None:
     """Adds --method."""
     parser.add_argument(
         "--method", choices=METHODS, default="robust", help="how R is measured (default: robust)"
+    )
+
+
+def add_averaging(parser: argparse.ArgumentParser) -> None:
+    """Adds --averaging."""
+    parser.add_argument(
+        "--averaging",
+        type=float,
+        metavar="S",
+        help="robust: seconds behind each reading, 2 to 16 (default: as recorded, or adaptive)",
     )
 
 

@@ -35,7 +35,13 @@ def _curve_text(curve: Curve) -> str:
 
 
 def preamble(
-    fs: float, method: str, curve: Curve, started: datetime, channels: int, own_spo2: bool
+    fs: float,
+    method: str,
+    curve: Curve,
+    averaging: float | None,
+    started: datetime,
+    channels: int,
+    own_spo2: bool,
 ) -> list[str]:
     """The first lines. Red and IR need only version 1, which every release reads."""
     two = channels == 2
@@ -43,6 +49,7 @@ def preamble(
         f"{_FIRST_LINE}{1 if two else VERSION}",
         f"# fs: {float(fs)!r}",
         *([f"# method: {method}", f"# curve: {_curve_text(curve)}"] if two else []),
+        *([f"# averaging: {float(averaging)!r}"] if averaging and channels else []),
         *([_OWN_SPO2] if own_spo2 else []),
         f"# started: {started.isoformat(timespec='seconds')}",
     ]
@@ -77,6 +84,8 @@ def engine_options(lines: Iterable[str]) -> dict[str, Any]:
         try:
             if key == "method":
                 options[key] = METHODS[choice(key, value.rstrip(",;"), METHODS)]
+            elif key == "averaging":
+                options[key] = float(value.rstrip(",;"))
             elif key == "curve":
                 options[key] = Curve(**json.loads(value.rstrip(",;")))
         except (ValueError, TypeError, RecursionError) as error:

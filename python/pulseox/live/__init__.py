@@ -27,6 +27,7 @@ def readings(
     speed: float | None = None,
     duration: float | None = None,
     method: str | None = None,
+    averaging: float | None = None,
     curve: Curve | StrPath | None = None,
     record: StrPath | None = None,
 ) -> Readings:
@@ -50,6 +51,7 @@ def readings(
         duration: Seconds of signal after which to stop.
         method: As for `Oximeter`. By default a replayed recording's own, "log_rms" for "nfc",
             and otherwise "robust".
+        averaging: As for `Oximeter`. By default a replayed recording's own, or adaptive.
         curve: As for `Oximeter`. By default a replayed recording's own, or the generic one.
         record: A new file in which to store the samples and readings.
 
@@ -70,6 +72,13 @@ def readings(
             baud=baud,
             speed=speed,
         )
-        return Acquisition(opened, method=method, curve=curve, record=record, duration=duration)
+        return Acquisition(
+            opened,
+            method=method,
+            averaging=averaging,
+            curve=curve,
+            record=record,
+            duration=duration,
+        )
 
     return Readings(start)

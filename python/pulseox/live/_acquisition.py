@@ -43,6 +43,7 @@ class Acquisition:
         source: Source,
         *,
         method: str | None = None,
+        averaging: float | None = None,
         curve: Curve | StrPath | None = None,
         record: StrPath | None = None,
         duration: float | None = None,
@@ -55,11 +56,14 @@ class Acquisition:
         self._drafted = -math.inf
         try:
             self.method: str = source.defaults.get("method", "robust") if method is None else method
+            if averaging is None and self.method == "robust":
+                averaging = source.defaults.get("averaging")
+            self.averaging = averaging
             curve = source.defaults.get("curve", GENERIC) if curve is None else curve
             self.curve = as_curve(curve, self.method, 3)
             # Wrong options are refused now, though the source may take its time to settle.
             fs = source.fs if source.layout.channels and source.fs > 0 else _USUAL_FS
-            Oximeter(fs, method=self.method, curve=self.curve)
+            Oximeter(fs, method=self.method, averaging=averaging, curve=self.curve)
             self._duration = math.inf
             if duration is not None:
                 self._duration = within("duration", duration, 1 / fs, 1e9, "s")
@@ -75,7 +79,7 @@ class Acquisition:
             stack.callback(self.source.close)
             recorder = None
             if self.record is not None:
-                recorder = Recorder(self.record, self.method, self.curve)
+                recorder = Recorder(self.record, self.method, self.curve, self.averaging)
                 stack.callback(recorder.close)
             self._thread = threading.Thread(
                 target=self._run,
@@ -139,7 +143,7 @@ class Acquisition:
 
     def _measure(self, batch: Batch, recorder: Recorder | None) -> Vitals:
         if self._measurer is None:
-            self._measurer = Measurer(self.source, self.method, self.curve)
+            self._measurer = Measurer(self.source, self.method, self.curve, self.averaging)
             if recorder is not None:
                 recorder.start(self.source.fs, self.source.layout)
         vitals = self._measurer.push(batch)

@@ -23,11 +23,13 @@ def completing_rows(vitals: Vitals, fs: float) -> NDArray[np.intp]:
 class Measurer:
     """For a source that has settled."""
 
-    def __init__(self, source: Source, method: str, curve: Curve) -> None:
+    def __init__(self, source: Source, method: str, curve: Curve, averaging: float | None) -> None:
         self._fs, self._samples = source.fs, 0
         self._oximeter = None
         if source.layout.channels:
-            self._oximeter = Oximeter(source.fs, method=method, curve=curve, waveform=True)
+            self._oximeter = Oximeter(
+                source.fs, method=method, averaging=averaging, curve=curve, waveform=True
+            )
         self._last = np.array([[-np.inf], [np.nan]])  # the newest packet's row, and its SpO2
 
     def push(self, batch: Batch) -> Vitals:

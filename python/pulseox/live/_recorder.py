@@ -36,9 +36,12 @@ def check_new(path: StrPath) -> None:
 class Recorder:
     """Hands each batch to the operating system at once, so that a killed process loses nothing."""
 
-    def __init__(self, path: StrPath, method: str, curve: Curve) -> None:
+    def __init__(
+        self, path: StrPath, method: str, curve: Curve, averaging: float | None = None
+    ) -> None:
         check_new(path)
         self._path, self._method, self._curve = os.path.abspath(path), method, curve
+        self._averaging = averaging
         self._fs, self._layout = 1.0, TWO_COLOURS
         self._started: datetime | None = None
         self._rows = self._size = 0
@@ -76,7 +79,9 @@ class Recorder:
 
     def _head(self) -> list[str]:
         started = self._started or datetime.now().astimezone()
-        lines = preamble(self._fs, self._method, self._curve, started, *self._layout)
+        lines = preamble(
+            self._fs, self._method, self._curve, self._averaging, started, *self._layout
+        )
         return [*lines, ",".join((*SAMPLE_COLUMNS[self._layout.channels], *_READINGS))]
 
     def close(self) -> None:

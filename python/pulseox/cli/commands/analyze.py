@@ -17,7 +17,7 @@ from pulseox._report.summary_text import GENERIC_CURVE, duration_text, summary_r
 from pulseox._util.extras import needs
 from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
-from pulseox.cli.engine_options import add_curve, curve_from
+from pulseox.cli.engine_options import add_averaging, add_curve, curve_from
 from pulseox.cli.input_options import add_input_options
 from pulseox.cli.options import UsageError, given
 from pulseox.io._formats.opening import title_of
@@ -58,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_options(parser, trend=True)
 
     add("--method", choices=METHODS, help="how R is measured (default: as recorded, or robust)")
+    add_averaging(parser)
     add_curve(parser, default=None, shown="as recorded, or generic")
     add = parser.add_argument_group("tuning the engine").add_argument
     add("--interval", type=float, metavar="S", help="seconds between readings (default: 1)")

@@ -18,7 +18,7 @@ from pulseox._report.summary_text import GENERIC_CURVE, summary_rows, table
 from pulseox._util.arguments import whole, within
 from pulseox._util.files import StrPath
 from pulseox.cli.console import note, printable, warn, with_flags
-from pulseox.cli.engine_options import add_curve, add_method, curve_from
+from pulseox.cli.engine_options import add_averaging, add_curve, add_method, curve_from
 from pulseox.cli.input_options import add_input_options
 from pulseox.cli.options import UsageError
 from pulseox.io._read import load
@@ -80,6 +80,7 @@ class Options:
     speed: float | None
     duration: float | None
     method: str | None
+    averaging: float | None
     curve: str | None
     record: str | None
     web: bool
@@ -114,6 +115,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--speed", type=float, help="replay or simulate at this multiple of the true speed")
     add("--duration", type=float, metavar="SECONDS", help="stop after this much signal")
     add_method(parser)
+    add_averaging(parser)
     add_curve(parser, default=None, shown="a replayed recording's own, or generic")
     add("--record", metavar="FILE", help="store samples and readings in a new CSV file")
     add("--web", action="store_true", help="serve a page with the waveforms and readings")
@@ -301,6 +303,7 @@ def run(options: Options) -> int:
         acquisition = Acquisition(
             source,
             method=options.method,
+            averaging=options.averaging,
             curve=curve,
             record=options.record,
             duration=options.duration,
