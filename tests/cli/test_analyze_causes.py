@@ -35,6 +35,7 @@ def said(tmp_path, capsys, columns, *flags):
         ({"red": RED, "ir": IR}, 2000, "sample rate may be wrong. Check --fs"),
         ({"red": around_zero(RED, 16), "ir": around_zero(IR, 16)}, 100, "wrap at 16 bits"),
         ({"ppg": around_zero(IR, 24)}, 100, "--signed-bits 24"),
+        ({"red": 2**32 - RED, "ir": 2**32 - IR}, 100, "--signed-bits 32"),
         ({"ppg": np.c_[RED, IR].ravel()}, 100, "alternate between 2"),
         (
             {"ppg": np.where(np.arange(3000) % 60 < 30, IR, np.nan), "x": 1},

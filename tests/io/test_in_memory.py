@@ -99,7 +99,8 @@ def test_analyze_does_what_suits_the_recording(clean):
         both.analyze(metod="log_rms")
     with pytest.warns(UserWarning, match="swapped"):
         pulseox.Recording(fs=100, red=ir, ir=red).analyze()
-    assert len(pulseox.Recording(fs=100, red=red[:300], ir=ir[:300]).analyze()) == 1
+    clip = pulseox.Recording(fs=100, red=red[:290], ir=ir[:290]).analyze()
+    assert clip.summary().spo2 == pytest.approx(97, abs=1)
 
 
 @pytest.mark.parametrize("every", [1, 100, 400])

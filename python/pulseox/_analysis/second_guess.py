@@ -13,6 +13,7 @@ import numpy as np
 from pulseox._engine.oximeter import Oximeter
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import Option, collect_warnings, say
+from pulseox.io._columns.sign import word_size
 from pulseox.io._stream import Stream
 from pulseox.io._table import listed
 
@@ -22,7 +23,6 @@ _USUAL_RATES = (25, 50, 100, 200, 400, 1000, 12.5, 2000, 5000)  # Hz
 _USUAL_PULSE = 45, 130  # bpm; a wrong rate also finds a pulse, but at an unlikely speed
 _CLEAR = 0.5  # the share of the readings that must have a pulse
 _FEWEST_READINGS = 5
-_WORD_SIZES = (16, 18, 22, 24, 32)  # bits
 
 
 def _pulse(signal: Floats, fs: float) -> float | None:
@@ -46,17 +46,19 @@ def _start_of(stream: Stream) -> dict[str, Floats]:
 
 
 def _sign(light: dict[str, Floats], fs: float) -> Iterator[str]:
-    for signal in light.values():
-        known = signal[~np.isnan(signal)]
-        bits = next((n for n in _WORD_SIZES if known.size and known.max() < 2.0**n), None)
-        if bits is None or np.abs(np.diff(known)).max(initial=0) < 2.0 ** (bits - 1):
-            continue
-        if _pulse(np.where(signal >= 2.0 ** (bits - 1), signal - 2.0**bits, signal), fs):
-            yield say(
-                "There is a pulse if the values are signed words; give {}.",
-                Option("signed_bits", bits),
-            )
-            return
+    """Small negative levels, read as unsigned, are so high that their pulse is too faint."""
+    if "red" not in light:
+        return
+    both = np.array([light["red"], light["ir"]])[:, : int(_SECONDS * fs)]
+    bits = word_size(np.fmin.reduce(both, None), np.fmax.reduce(both, None))
+    if bits is None or not (negative := both >= 2.0 ** (bits - 1)).any():
+        return
+    red, ir = both - negative * 2.0**bits
+    with collect_warnings():
+        spo2 = Oximeter(fs).push(red, ir).spo2
+    if np.count_nonzero(~np.isnan(spo2)) >= max(_FEWEST_READINGS, _CLEAR * len(spo2)):
+        option = Option("signed_bits", bits)
+        yield say("There is a reading if the values are signed words; give {}.", option)
 
 
 def _columns(stream: Stream, light: dict[str, Floats]) -> Iterator[str]:

@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import Option, say
 from pulseox.io._table import Table
 
-_WORD = 1 << 16
-_WRAP = 0.9 * _WORD  # a step that no light takes from one sample to the next
+_WORD_SIZES = (16, 18, 22, 24, 32)  # bits
+_WRAP = 0.9  # of a word's range: a step that no light takes from one sample to the next
 _FEWEST_WRAPS = 6
+
+
+def word_size(low: float, high: float) -> int | None:
+    """The narrowest usual word, signed or not, that holds such values."""
+    fits = (n for n in _WORD_SIZES if low >= -(2.0 ** (n - 1)) and high < 2.0 ** (n - (low < 0)))
+    return next(fits, None)
 
 
 class Words:
@@ -21,8 +29,7 @@ class Words:
         self._width = max((table.hex_bits.get(column, 0) for column in columns), default=0)
         self._eighths = np.zeros(8, np.int64)  # how many words lie in each eighth of the range
         self._bits = asked or 0
-        self._wraps = 0  # steps from one end of a 16-bit word to the other
-        self._wider = False  # some value is no 16-bit word
+        self._wraps: Counter[int] = Counter()  # steps from one end of a word to the other, by size
 
     def watch(self, values: Floats) -> None:
         """Takes some of the words."""
@@ -31,28 +38,27 @@ class Words:
                 f"{np.nanmax(values):.0f} does not fit in {self._asked} bits; "
                 + say("check {signed_bits}")
             )
-        if not self._wider:
-            self._watch_for_wraps(self.convert(values))
+        self._watch_for_wraps(self.convert(values))
         if self._asked is None and self._width in (16, 24, 32):
             eighth = values[np.isfinite(values)] // 2.0 ** (self._width - 3)
             self._eighths += np.bincount(np.clip(eighth, 0, 7).astype(np.int64), minlength=8)
 
     def _watch_for_wraps(self, values: Floats) -> None:
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-        self._wider = bool(low < -_WORD / 2 or high >= _WORD)
-        if not self._wider and high - low > _WRAP:
+        if (bits := word_size(low, high)) and high - low > _WRAP * 2.0**bits:
             steps = np.diff(values[values != 0])  # a zero is more often a sample that failed
-            self._wraps += int(np.count_nonzero(np.abs(steps) > _WRAP))
+            self._wraps[bits] += int(np.count_nonzero(np.abs(steps) > _WRAP * 2.0**bits))
 
     def decide(self) -> None:
         """Call it once all have been watched."""
         self._decide_sign()
-        if self._wraps >= _FEWEST_WRAPS and not self._wider and self._bits in (0, self._asked):
-            self._table.suspect(
-                f"The values wrap at 16 bits, in {self._wraps} places, which spoils the pulse and "
-                "R. Log the sensor's whole counts, in 32 bits; "
-                + say("or give {} if they are signed.", Option("signed_bits", 16))
-            )
+        for bits, count in self._wraps.most_common(1):
+            if count >= _FEWEST_WRAPS and self._bits in (0, self._asked):
+                self._table.suspect(
+                    f"The values wrap at {bits} bits, in {count} places, which spoils the pulse "
+                    "and R. Log the sensor's whole counts; "
+                    + say("or give {} if they are signed.", Option("signed_bits", bits))
+                )
 
     def _decide_sign(self) -> None:
         eighths, width = self._eighths, self._width
