@@ -296,7 +296,9 @@ class TextTable(Table):
         layout = self._layout
         if not layout.has_shape(cells):
             self._blank(found, row)
-            return "shape" if kind_of(cells[0]) != "text" and layout.census(cells)[0] else "text"
+            first = kind_of(cells[0])
+            numbered = first == "number" and layout.kinds[0] == "text"  # as a subject may be
+            return "shape" if numbered or (first != "text" and layout.census(cells)[0]) else "text"
         fault, any_number = None, False
         for index, values in found.items():
             if values.dtype.kind != "S" and index < len(cells):
