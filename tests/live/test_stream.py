@@ -297,3 +297,16 @@ def test_a_rate_is_measured_through_bursts(burst):
         sent = due
     assert rig.now < 17 + 4.5 * burst and len(rig.ir) == sent
     assert rig.stream.fs == pytest.approx(97, rel=0.015)
+
+
+def test_sparkfuns_spo2_sketch_at_its_true_10_hz():
+    """Its lines are 80 and 120 ms apart in turn, and infrared is one sample later than red."""
+    light, rig = pulseox.simulate(60, 25, spo2=94, pulse_rate=66), Rig(fs=None)
+    rows = np.cumsum([2, 3] * 290)
+    for i, (row, step) in enumerate(zip(rows, np.diff(rows, prepend=0) / 25, strict=True)):
+        line = f"red={light.red[row]:.0f}, ir={light.ir[row + 1]:.0f}" + RESULTS * (i >= 100)
+        rig.run(step, printed(line), step)
+    assert (rig.stream.fs, rig.warnings) == (pytest.approx(10, rel=0.01), [])
+    summary = pulseox.analyze(rig.red, rig.ir, rig.stream.fs).summary()
+    assert summary.coverage > 0.8
+    assert (summary.spo2, summary.pulse_rate) == pytest.approx((94, 66), abs=1.5)
