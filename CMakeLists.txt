@@ -33,7 +33,8 @@ list(FILTER sources EXCLUDE REGEX "/cpp/src/simd/")
 add_library(pulseox STATIC ${sources})
 add_library(pulseox::pulseox ALIAS pulseox)
 target_compile_features(pulseox PUBLIC cxx_std_17)
-target_include_directories(pulseox PUBLIC cpp/include PRIVATE cpp/src cpp/core)
+target_include_directories(pulseox PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
+  PRIVATE cpp/src cpp/core)
 target_compile_definitions(pulseox PRIVATE PULSEOX_CONTRACT_IS_OFF)
 target_include_directories(pulseox SYSTEM PRIVATE ${PULSEOX_XSIMD_DIR} ${PULSEOX_POCKETFFT_DIR})
 set_target_properties(pulseox PROPERTIES POSITION_INDEPENDENT_CODE ON
@@ -41,6 +42,7 @@ set_target_properties(pulseox PROPERTIES POSITION_INDEPENDENT_CODE ON
   UNITY_BUILD ${PULSEOX_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 pulseox_compile_options(pulseox)
 include(cmake/Simd.cmake)
+include(cmake/Install.cmake)
 
 if(PULSEOX_PYTHON)
   execute_process(COMMAND ${Python_EXECUTABLE} -m pybind11 --cmakedir
@@ -49,6 +51,8 @@ if(PULSEOX_PYTHON)
   file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE pulseox)
+  target_include_directories(_core PRIVATE cpp/core)
+  target_compile_definitions(_core PRIVATE PULSEOX_CONTRACT_IS_OFF)
   pulseox_compile_options(_core)
   set_target_properties(_core PROPERTIES UNITY_BUILD ${PULSEOX_UNITY} UNITY_BUILD_BATCH_SIZE 0)
   # Nearly all of it is conversion, which -O3 makes no faster.
@@ -61,7 +65,8 @@ if(PULSEOX_PYTHON)
   # `pulseox export` hands out the very files that the extension was compiled from.
   install(DIRECTORY cpp/include/pulseox/fixed DESTINATION pulseox/_cpp/include/pulseox
     COMPONENT python)
-  install(DIRECTORY cpp/firmware DESTINATION pulseox/_cpp COMPONENT python)
+  install(DIRECTORY cpp/core cpp/firmware DESTINATION pulseox/_cpp COMPONENT python)
+  install(FILES LICENSE DESTINATION pulseox/_cpp COMPONENT python)
 endif()
 
 if(PULSEOX_CHECKS)

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from pulseox import _core, dsp
+from pulseox.cli import main
 
 settings.register_profile(
     "quick",
@@ -64,6 +65,16 @@ def cli():
         command = [sys.executable, "-m", "pulseox", *map(str, args)]
         defaults = {"capture_output": True, "text": True, "timeout": 300}
         return subprocess.run(command, **{**defaults, **options})
+
+    return run
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command in this process, and returns its exit status, stdout and stderr."""
+
+    def run(*args):
+        return main([str(arg) for arg in args]), *capsys.readouterr()
 
     return run
 
@@ -126,6 +137,12 @@ def arm(tool):
     tool("make", "make")
     tool("arm-none-eabi-g++", "gcc-arm-none-eabi")
     tool("qemu-system-arm", "qemu-system-arm")
+
+
+@pytest.fixture(scope="session")
+def newlib(arm, builds):
+    """The C library of the robust target's Cortex-M firmware."""
+    builds("arm-none-eabi-gcc --specs=rdimon.specs", "libnewlib-arm-none-eabi")
 
 
 @pytest.fixture(scope="session")

@@ -28,7 +28,7 @@ def text_of(page):
 )
 def test_examples(page, tmp_path, monkeypatch, capsys, request):
     if page.stem == "embedded":
-        for toolchain in "host_compiler", "arm", "avr":
+        for toolchain in "host_compiler", "newlib", "avr":
             request.getfixturevalue(toolchain)
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)

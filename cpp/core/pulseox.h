@@ -2,7 +2,8 @@
 /// The C interface to pulseox's default method: light samples in, a reading each second out.
 ///
 /// The caller owns all memory. Nothing is allocated or locked, and there is no global state, so
-/// each oximeter may run on a thread or in an interrupt of its own. It is not a medical device.
+/// each oximeter may run on a thread of its own. A push needs up to 12 kB of stack on a Cortex-M4F,
+/// which is more than many tasks have by default. It is not a medical device.
 #ifndef PULSEOX_H
 #define PULSEOX_H
 
@@ -100,7 +101,10 @@ typedef struct pulseox_beat {
 
 /// All the state of one oximeter. Its contents are private; `memcpy` may copy it.
 typedef struct pulseox_oximeter {
-  uint64_t storage[2560];  ///< Private.
+  union {
+    uint64_t alignment;
+    unsigned char bytes[20480];
+  } storage;  ///< Private.
 } pulseox_oximeter;
 
 /// The default settings for samples that come at `sample_rate` Hz.
@@ -109,17 +113,18 @@ pulseox_config pulseox_default_config(double sample_rate);
 /// Makes `oximeter` ready for its first sample. After an error it gives no readings.
 pulseox_error pulseox_init(pulseox_oximeter* oximeter, const pulseox_config* config);
 
-/// Forgets all samples and starts the clock again. The settings stay.
+/// Forgets all samples and the acceleration, and starts the clock again. The settings stay.
 void pulseox_reset(pulseox_oximeter* oximeter);
 
 /// Takes one pair of raw light levels, DC included.
 ///
 /// Once for each second of samples it does its work, fills `reading` and returns true.
+/// `reading` may be null.
 bool pulseox_push(pulseox_oximeter* oximeter, int32_t red, int32_t ir, pulseox_reading* reading);
 
 /// As pulseox_push(), for one channel with its pulses upward. There is no SpO2.
 ///
-/// Changing between one channel and two starts afresh, as pulseox_reset() does.
+/// Changing between one channel and two forgets all samples and starts the clock again.
 bool pulseox_push_pleth(pulseox_oximeter* oximeter, int32_t pleth, pulseox_reading* reading);
 
 /// Gives the acceleration, in g, that goes with the light samples from the next push on.
@@ -134,6 +139,8 @@ void pulseox_push_accel(pulseox_oximeter* oximeter, float x, float y, float z);
 bool pulseox_next_beat(pulseox_oximeter* oximeter, pulseox_beat* beat);
 
 /// The name of the lowest flag in `status`, such as "NO_FINGER"; "OK" if there is none.
+///
+/// `status &= status - 1` clears that flag, for the next one's name.
 const char* pulseox_status_name(uint32_t status);
 
 /// A sentence that gives an error's cause and its fix.

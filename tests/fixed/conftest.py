@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import pulseox
-from pulseox.cli import main
 
 BITS = {"max32664": 19, "attiny10": 16}
 
@@ -40,16 +39,6 @@ def hostile(counts):
         return np.concatenate(parts, axis=1).astype(np.int64)
 
     return samples
-
-
-@pytest.fixture
-def command(capsys):
-    """Runs the command in this process, and returns its exit status, stdout and stderr."""
-
-    def run(*args):
-        return main([str(arg) for arg in args]), *capsys.readouterr()
-
-    return run
 
 
 class Firmware:

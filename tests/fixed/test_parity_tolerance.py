@@ -55,6 +55,10 @@ def test_the_flags_reach_the_comparison(parity):
     assert ours != kernel == parity(*TOLERANCE, "--target", "max32664")
 
 
+def test_the_log_may_follow_a_flag(parity, command):
+    assert parity(*TOLERANCE) == command("parity", "finger.csv", *TOLERANCE, "log.txt")
+
+
 def test_a_log_without_a_tolerance_is_told_of_it(parity):
     status, _, err = parity()
     assert status == 1 and "give --tolerance" in err

@@ -1,8 +1,9 @@
-"""A folder that compiles as it is: the kernels, their settings, golden vectors and a firmware."""
+"""A folder that compiles as it is: a target's source, its settings, a self-test and a firmware."""
 
 from __future__ import annotations
 
 import json
+import sys
 import zlib
 from pathlib import Path
 
@@ -15,16 +16,17 @@ from pulseox.fixed import _traces
 from pulseox.fixed._golden_light import golden_light
 from pulseox.fixed._integers import Integers
 from pulseox.fixed._max32664 import curve_bytes
+from pulseox.fixed._robust import Robust
 from pulseox.fixed._target import Target
 
 _GENERATED = f"// Written by `pulseox export`, release {pulseox.__version__}.\n#pragma once\n"
 
 
 def _sources() -> Path:
-    """The C++ folder: inside an installed package, or beside the package in a source tree."""
+    """The C++ folder: beside the package in a source tree, or else inside the installed package."""
     package = Path(pulseox.__file__).resolve().parent
-    for folder in package / "_cpp", package.parents[1] / "cpp":
-        if (folder / "firmware").is_dir():
+    for folder in package.parents[1] / "cpp", package / "_cpp":
+        if (folder / "core" / "pulseox.h").is_file():
             return folder
     raise FileNotFoundError(f"the C++ sources are missing from {package}; install pulseox again")
 
@@ -94,7 +96,7 @@ constexpr Kernel::Word kGoldenInput[][2] = {{
 """
 
 
-def _contents(target: Target) -> dict[str, bytes]:
+def _kernel_files(target: Target) -> dict[str, bytes]:
     sources, frames = _sources(), target.frames(*golden_input(target))
     files = {
         "config.hpp": _config(target).encode(),
@@ -111,11 +113,57 @@ def _contents(target: Target) -> dict[str, bytes]:
     return files
 
 
-def export(target: Target, folder: Path, *, overwrite: bool) -> list[str]:
+def _settings_header(target: Robust) -> str:
+    curve = target.curve
+    parameters = "".join(f"      {value!r},\n" for value in curve.coefficients)
+    times = "".join(f"  config.{name} = {time!s}F;\n" for name, time in target.seconds.items())
+    return f"""{_GENERATED}
+#include "pulseox.h"
+
+#define PULSEOX_SAMPLE_RATE {float(target.fs)!r}
+
+// A trace repeats this, so that `pulseox parity` can tell if it assumes other settings.
+#define PULSEOX_SETTINGS_ID 0x{target.settings_id:04X}
+
+// The exported settings, with the curve {json.dumps(curve.name)}.
+static inline pulseox_config pulseox_exported_config(void) {{
+  static const double parameters[] = {{
+{parameters}  }};
+  pulseox_config config = pulseox_default_config(PULSEOX_SAMPLE_RATE);
+{times}  config.curve.kind = PULSEOX_{curve.kind.upper()};
+  config.curve.count = {len(curve.coefficients)};
+  config.curve.parameters = parameters;
+  config.curve.lowest_ratio = {_double(curve.ratio_range[0])};
+  config.curve.highest_ratio = {_double(curve.ratio_range[1])};
+  return config;
+}}
+"""
+
+
+def _double(value: float) -> str:
+    """C has no literal for infinity, and the largest double bounds R just as well."""
+    return repr(max(-sys.float_info.max, min(value, sys.float_info.max)))
+
+
+def _library_files(target: Robust) -> dict[str, bytes]:
+    sources = _sources()
+    files = {"src/pulseox_settings.h": _settings_header(target).encode()}
+    for path in sorted((sources / "core").glob("[!.]*")):
+        files[f"src/{path.name}"] = path.read_bytes()
+    folder = sources / "firmware" / "robust"
+    for path in sorted(filter(Path.is_file, folder.rglob("[!.]*"))):
+        text = path.read_bytes().replace(b"@VERSION@", pulseox.__version__.encode())
+        files[path.relative_to(folder).as_posix()] = text
+    licence = sources / "LICENSE"
+    files["LICENSE"] = (licence if licence.is_file() else sources.parent / "LICENSE").read_bytes()
+    return files
+
+
+def export(target: Target | Robust, folder: Path, *, overwrite: bool) -> list[str]:
     """Writes the folder, and returns the files' names. Unless told to, it changes no file there."""
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file; give the name of a folder to write")
-    files = _contents(target)
+    files = _library_files(target) if isinstance(target, Robust) else _kernel_files(target)
     stale = {
         name: data
         for name, data in files.items()

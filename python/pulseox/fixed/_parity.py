@@ -10,16 +10,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pulseox._engine.options import as_curve
+from pulseox._util.arguments import choice
 from pulseox.curves import GENERIC
+from pulseox.fixed import _robust, _robust_parity
 from pulseox.fixed._causes import EVIDENCE, likely_cause
 from pulseox.fixed._integers import Integers
-from pulseox.fixed._oximeter import CurveOrPath, make_target
+from pulseox.fixed._oximeter import TARGETS, CurveOrPath, make_target
 from pulseox.fixed._target import Target
 from pulseox.fixed._traces import Output, decode, from_columns
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
+EVERY_TARGET = (_robust.NAME, *TARGETS)
 _LONGEST_SILENCE = 3  # seconds; both kernels have something to say more often than this
 
 
@@ -91,24 +95,39 @@ def first_difference(target: Target, expected: Integers, output: Output) -> Diff
     return replace(found or Difference(0, "settings_id", ours, theirs), cause=cause)
 
 
+def _bytes_of(output: object) -> bytes:
+    if isinstance(output, (str, os.PathLike)):
+        return Path(output).read_bytes()
+    if isinstance(output, (bytes, bytearray, memoryview)):
+        return bytes(output)
+    raise TypeError(f"output must be bytes, a path or a dict, not {type(output).__name__}")
+
+
 def assert_parity(
-    red: ArrayLike,
+    red: ArrayLike | None,
     ir: ArrayLike,
     fs: float,
     output: bytes | str | os.PathLike[str] | Mapping[str, ArrayLike],
     *,
     target: str = "max32664",
     curve: CurveOrPath = GENERIC,
+    accel: ArrayLike | None = None,
+    hold: float | None = None,
+    averaging: float | None = None,
 ) -> None:
     """Checks that a firmware's output for these samples is identical to ours.
 
     Args:
-        red: Red light, in raw ADC counts. Floats are taken if they are whole.
+        red: Red light, in raw ADC counts. Floats are taken if they are whole. For "robust", NaN
+            marks a missing sample, and None means that `ir` is a lone pleth.
         ir: Infrared light, of the same length.
         fs: The sample rate, Hz.
         output: A trace or a table of text, as bytes or a path; or columns by name, as from `trace`.
-        target: "max32664" or "attiny10".
+        target: "robust", for the C library; or the kernel "max32664" or "attiny10".
         curve: The one that the firmware was exported with, or the path of its calibration file.
+        accel: For "robust", the accelerometer's samples: an (n, 3) array, in g.
+        hold: For "robust", the `hold` that it was exported with, in seconds.
+        averaging: For "robust", the `averaging` that it was exported with, in seconds.
 
     Raises:
         AssertionError: They differ. The message names the first sample and stage that do, both
@@ -117,15 +136,27 @@ def assert_parity(
         TypeError: The output is of another type.
     """
     __tracebackhide__ = True
+    choice("target", target, EVERY_TARGET)
+    if target == _robust.NAME:
+        library = _robust.Robust(fs, as_curve(curve, target, 2), hold, averaging)
+        vitals = library.analyze(_robust.Input.of(red, ir, accel))
+        if isinstance(output, Mapping):
+            readings = _robust_parity.from_columns(output)
+        else:
+            readings = _robust_parity.decode(_bytes_of(output))
+        if first := _robust_parity.first_difference(library, vitals, readings):
+            raise AssertionError(first.describe())
+        return
+    if red is None or any(option is not None for option in (accel, hold, averaging)):
+        raise ValueError(
+            f"the {target} kernel needs both red and ir, and takes no accel, hold or averaging; "
+            "those are for the robust target"
+        )
     chosen = make_target(target, fs, curve)
     expected = chosen.frames(*chosen.samples(red, ir))
     if isinstance(output, Mapping):
         given = from_columns(output, chosen)
-    elif isinstance(output, (str, os.PathLike)):
-        given = decode(Path(output).read_bytes(), chosen)
-    elif isinstance(output, (bytes, bytearray, memoryview)):
-        given = decode(bytes(output), chosen)
     else:
-        raise TypeError(f"output must be bytes, a path or a dict, not {type(output).__name__}")
+        given = decode(_bytes_of(output), chosen)
     if difference := first_difference(chosen, expected, given):
         raise AssertionError(difference.describe(chosen.fs))

@@ -9,7 +9,7 @@ import codecs
 import json
 import re
 import struct
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +18,7 @@ import numpy as np
 
 from pulseox._util.files import StrPath
 from pulseox.curves import Curve
+from pulseox.fixed import _robust
 from pulseox.fixed._integers import Integers, signal
 from pulseox.fixed._oximeter import TARGETS, make_target
 from pulseox.fixed._target import Target
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 VERSION = 1  # of both forms, and of the arithmetic behind them
 _MAGIC = b"\x89P"
-_HEADER = struct.Struct("<2sBBH")
+HEADER = struct.Struct("<2sBBH")
 _GOLDEN = "# pulseox golden vectors, version "
 
 
@@ -51,7 +52,7 @@ def _check_version(version: int, what: str) -> None:
 
 def encode(target: Target, frames: Integers) -> bytes:
     """The bytes that a right firmware writes."""
-    header = _HEADER.pack(_MAGIC, VERSION, target.number, target.settings_id)
+    header = HEADER.pack(_MAGIC, VERSION, target.number, target.settings_id)
     return header + frames.astype(target.word).tobytes()
 
 
@@ -62,10 +63,12 @@ def encode_input(target: Target, red: Integers, ir: Integers) -> bytes:
 
 def target_named_in(data: bytes) -> str | None:
     """The target in a binary trace's header, or None if this is not one."""
-    if not data.startswith(_MAGIC) or len(data) < _HEADER.size:
+    if not data.startswith(_MAGIC) or len(data) < HEADER.size:
         return None
-    _, version, number, _ = _HEADER.unpack_from(data)
+    _, version, number, _ = HEADER.unpack_from(data)
     _check_version(version, "the trace")
+    if number == _robust.NUMBER:
+        return _robust.NAME
     for name, target in TARGETS.items():
         if target.number == number:
             return name
@@ -103,46 +106,57 @@ def _text(data: bytes) -> str:
         ) from None
 
 
-def _table(text: str) -> dict[str, Integers]:
+def table(
+    data: bytes, number: Callable[[str, str], float], kind: str, example: str
+) -> dict[str, Integers]:
+    """The columns of a text. `number` reads a cell of a named column, or raises ValueError."""
     names: list[str] = []
     rows = []
-    for number, line in enumerate(text.splitlines(), 1):
+    for count, line in enumerate(_text(data).splitlines(), 1):
         cells = re.findall(r'[^\s,;"]+', line.partition("#")[0])
         if cells and not names:
             names = [cell.lower() for cell in cells]
             if len(set(names)) < len(names) or not all(name.isidentifier() for name in names):
                 raise ValueError(
-                    f"line {number} of the output must name each column once, as in "
-                    f"'sample,ratio', but it is {line[:60]!r}"
+                    f"line {count} of the output must name each column once, as in "
+                    f"{example!r}, but it is {line[:60]!r}"
                 )
         elif cells:
             try:
-                row = [int(cell, 16 if "x" in cell.lower() else 10) for cell in cells]
-            except ValueError:
-                row = []
-            if len(row) != len(names) or max(map(abs, row)) > 2**32:
+                rows.append([number(name, cell) for name, cell in zip(names, cells, strict=True)])
+            except (ValueError, OverflowError):
                 raise ValueError(
-                    f"line {number} of the output must be {len(names)} integers of up to 32 bits, "
+                    f"line {count} of the output must be {len(names)} {kind}, "
                     f"but it is {line[:60]!r}"
-                )
-            rows.append(row)
+                ) from None
     if not names:
         raise ValueError("the output is empty; check that the firmware ran")
-    return dict(zip(names, np.array(rows, np.int64).reshape(-1, len(names)).T, strict=True))
+    return dict(zip(names, np.array(rows).reshape(-1, len(names)).T, strict=True))
+
+
+def _integer(_column: str, cell: str) -> int:
+    value = int(cell, 16 if "x" in cell.lower() else 10)
+    if abs(value) > 2**32:
+        raise OverflowError(cell)
+    return value
+
+
+def _stages(data: bytes, target: Target) -> Output:
+    return from_columns(table(data, _integer, "integers of up to 32 bits", "sample,ratio"), target)
 
 
 def decode(data: bytes, target: Target) -> Output:
     """Reads either form."""
     name = target_named_in(data)
     if name is None:
-        return from_columns(_table(_text(data)), target)
+        return _stages(data, target)
     if name != target.name:
         raise ValueError(f"the trace is from the {name} target, not from {target.name}")
     width = len(target.stages)
-    count, spare = divmod(len(data) - _HEADER.size, width * target.word.itemsize)
-    frames = np.frombuffer(data, target.word, count * width, _HEADER.size).reshape(count, width)
+    count, spare = divmod(len(data) - HEADER.size, width * target.word.itemsize)
+    frames = np.frombuffer(data, target.word, count * width, HEADER.size).reshape(count, width)
     stages = dict(zip(target.stages, frames.T, strict=True))
-    return Output(stages, None, _HEADER.unpack_from(data)[3], spare)
+    return Output(stages, None, HEADER.unpack_from(data)[3], spare)
 
 
 def golden_text(target: Target, frames: Integers) -> str:
@@ -165,14 +179,14 @@ def read_golden(path: StrPath) -> tuple[Target, Integers] | None:
     with open(path, "rb") as file:
         if not file.read(64).removeprefix(codecs.BOM_UTF8).startswith(_GOLDEN.encode()):
             return None
-    text = _text(Path(path).read_bytes())
-    version, _, rest = text.splitlines()[0].removeprefix(_GOLDEN).partition(":")
+    data = Path(path).read_bytes()
+    version, _, rest = _text(data).splitlines()[0].removeprefix(_GOLDEN).partition(":")
     _check_version(int(version) if version.isdecimal() else 0, str(path))
     try:
         settings: Any = json.loads(rest)
         curve = Curve(**settings["curve"], ratio_range=settings["ratio_range"], name="as exported")
         target = make_target(settings["target"], settings["fs"], curve)
-        stages = from_columns(_table(text), target).stages
+        stages = _stages(data, target).stages
         target.samples(stages["red"], stages["ir"])
         return target, np.column_stack([stages[name] for name in target.stages])
     except (KeyError, TypeError, ValueError) as error:

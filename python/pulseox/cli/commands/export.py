@@ -1,7 +1,8 @@
-"""Write the integer kernels as a C++ folder for a chip.
+"""Write the default method as a C library, or an integer kernel, for a chip.
 
-The folder has the headers, their settings for your rate and curve, golden vectors, and a firmware
-with its Makefile. It compiles as it is.
+The folder has the source, its settings for your rate and curve, a self-test, and a firmware with
+its Makefile. It compiles as it is. That of the robust target is also a CMake package, an Arduino
+and PlatformIO library, a Zephyr module and an ESP-IDF component.
 """
 
 import argparse
@@ -11,8 +12,12 @@ from pathlib import Path
 from pulseox._report.summary_text import GENERIC_CURVE
 from pulseox.cli.console import printable, warn
 from pulseox.cli.engine_options import add_curve, curve_from
+from pulseox.cli.library_options import add_library_options, check_library_options
+from pulseox.fixed import _robust
 from pulseox.fixed._export import export
-from pulseox.fixed._oximeter import TARGETS, make_target
+from pulseox.fixed._oximeter import make_target
+from pulseox.fixed._parity import EVERY_TARGET
+from pulseox.fixed._target import Target
 
 
 @dataclass(frozen=True)
@@ -24,35 +29,44 @@ class Options:
     fs: float
     curve: str
     force: bool
+    library: dict[str, float]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declares the flags."""
     parser.add_argument("folder", type=Path, help="where to write; it is made if need be")
     parser.add_argument(
-        "--target", choices=TARGETS, default="max32664", help="the chip (default: max32664)"
+        "--target",
+        choices=EVERY_TARGET,
+        default="max32664",
+        help="robust is the default method, and the others are integer kernels (default: max32664)",
     )
     parser.add_argument("--fs", type=float, required=True, metavar="HZ", help="the sample rate")
     add_curve(parser)
     parser.add_argument("--force", action="store_true", help="replace files that differ")
+    add_library_options(parser)
 
 
 def run(options: Options) -> int:
     """Writes the folder, and says what is in it."""
-    target = make_target(options.target, options.fs, curve_from(options.curve))
+    check_library_options(options.library, options.target)
+    name, curve = options.target, curve_from(options.curve)
+    target: Target | _robust.Robust
+    if name == _robust.NAME:
+        target = _robust.Robust(options.fs, curve, **options.library)
+        check, measurer, gives_spo2 = "self-test under QEMU", "method", True
+    else:
+        target = make_target(name, options.fs, curve)
+        check, measurer, gives_spo2 = "golden vectors", "kernel", "spo2" in target.stages
     names = export(target, options.folder, overwrite=options.force)
-    print(
-        printable(
-            f"Wrote {len(names)} files to {options.folder}: {target.name} at {target.fs:g} Hz."
-        )
-    )
-    print("There, `make` builds the firmware, and `make check` runs the golden vectors.")
-    if target.curve.generic and "spo2" in target.stages:
+    print(printable(f"Wrote {len(names)} files to {options.folder}: {name} at {target.fs:g} Hz."))
+    print(f"There, `make` builds the firmware, and `make check` runs the {check}.")
+    if curve.generic and gives_spo2:
         warn(GENERIC_CURVE)
-    if target.curve.method not in (None, target.name):
+    if curve.method not in (None, name):
         warn(
-            f"This curve was fitted to the R of the method {target.curve.method!r}, and the "
-            f"{target.name} kernel measures R in its own way, so its SpO2 may be off. "
-            f"`pulseox calibrate --method {target.name}` fits a curve to it."
+            f"This curve was fitted to the R of the method {curve.method!r}, and the "
+            f"{name} {measurer} measures R in its own way, so its SpO2 may be off. "
+            f"`pulseox calibrate --method {name}` fits a curve to it."
         )
     return 0

@@ -1,36 +1,44 @@
 """Check a firmware's output against ours, within a tolerance or bit for bit.
 
 With --tolerance, the output is a log of any firmware's readings, and the exit status is 1 unless
-95 per cent of them agree with ours. Without it, the output is that of an exported kernel: this
-prints "identical", or the first sample and stage that differ and exits with status 1. Without an
-output, it compares the integers with the same method in float, stage by stage.
+95 per cent of them agree with ours. Without it, the output is that of an exported target: this
+prints "identical", or the first values that differ and exits with status 1. Without an output, it
+compares a kernel's integers with the same method in float, stage by stage.
 """
 
 import argparse
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from pulseox._analysis.parity.comparison import compare_readings
+from pulseox._engine.options import as_curve
+from pulseox._model.recording import Recording
+from pulseox._model.vitals import COLUMNS
 from pulseox._util.arguments import whole
 from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, print_json, printable, warn
 from pulseox.cli.engine_options import add_curve, curve_from
 from pulseox.cli.input_options import add_input_options
+from pulseox.cli.library_options import add_library_options, check_library_options
 from pulseox.cli.options import UsageError
 from pulseox.cli.parity_readings import EXAMPLE, add_readings_options, show
-from pulseox.fixed import _cost, _traces
+from pulseox.fixed import _cost, _robust, _robust_parity, _traces
 from pulseox.fixed._integers import Integers, signal
-from pulseox.fixed._oximeter import TARGETS, make_target
-from pulseox.fixed._parity import first_difference, rows_of
+from pulseox.fixed._oximeter import make_target
+from pulseox.fixed._parity import EVERY_TARGET, first_difference, rows_of
 from pulseox.fixed._target import Target
 from pulseox.io._read import load
 from pulseox.io._request import Request
 
+_T = TypeVar("_T")
 _PLOTS = (".png", ".svg", ".pdf")
+_UNEVEN = "If the file's timestamps are uneven, --time none --fs HZ takes its rows as they are"
 _TOLERANCE = f"--tolerance {EXAMPLE}"
 
 
@@ -47,6 +55,7 @@ class Options:
     plot: Path | None
     json: bool
     readings: dict[str, Any]
+    library: dict[str, float]
     request: Request
 
 
@@ -54,8 +63,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declares the flags."""
     add = parser.add_argument
     add("recording", type=Path, help="raw red and IR counts, or an export's golden.csv")
-    add("output", type=Path, nargs="?", help="what the firmware gave: a log, or a trace")
-    add("--target", choices=TARGETS, help="the chip (default: the trace's, or else max32664)")
+    output = add("output", type=Path, metavar="[output]", help="the firmware's log, or its trace")
+    # With nargs="?", argparse would give up on it at the first flag.
+    output.required = False
+    add(
+        "--target",
+        choices=EVERY_TARGET,
+        help="what was exported (default: the trace's, or else max32664)",
+    )
     add_curve(parser)
     parser.set_defaults(curve=None)
     add(
@@ -68,11 +83,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--write-input", type=Path, metavar="FILE", help="only write the samples, for the firmware")
     add("--plot", type=Path, metavar="FILE", help=f"draw the comparison ({', '.join(_PLOTS)})")
     add("--json", action="store_true", help="print the result as JSON")
+    add_library_options(parser)
     add_readings_options(parser)
     add_input_options(parser)
 
 
-def _load(options: Options, traced: str | None) -> tuple[Target, Integers]:
+def _recording(options: Options) -> Recording:
+    recording = load(options.recording, options.request)
+    for sentence in recording.notes:
+        note(sentence)
+    for sentence in recording.warnings:
+        warn(sentence)
+    return recording
+
+
+def _load(options: Options, name: str | None) -> tuple[Target, Integers]:
     """The target, and the right stages for each sample."""
     if golden := _traces.read_golden(options.recording):
         target = golden[0]
@@ -84,16 +109,12 @@ def _load(options: Options, traced: str | None) -> tuple[Target, Integers]:
             )
         return golden
     shift, curve = whole("--shift", options.shift, 0, 31), curve_from(options.curve or "generic")
-    recording = load(options.recording, options.request)
-    for sentence in recording.notes:
-        note(sentence)
-    for sentence in recording.warnings:
-        warn(sentence)
+    recording = _recording(options)
     if recording.red is None or recording.ir is None:
         raise ValueError(
             f"{options.recording} needs both red and IR; name them with --red and --ir"
         )
-    target = make_target(options.target or traced or "max32664", recording.fs, curve)
+    target = make_target(name or "max32664", recording.fs, curve)
     present = ~np.isnan(recording.red) & ~np.isnan(recording.ir)
     if not present.all():
         warn(f"A chip cannot mark a gap, so {(~present).sum()} missing samples are left out.")
@@ -101,10 +122,7 @@ def _load(options: Options, traced: str | None) -> tuple[Target, Integers]:
         red = signal("red", recording.red[present], np.int64)
         ir = signal("ir", recording.ir[present], np.int64)
     except ValueError as error:
-        raise ValueError(
-            f"{error}. If the file's timestamps are uneven, --time none --fs HZ takes its rows as "
-            "they are"
-        ) from None
+        raise ValueError(f"{error}. {_UNEVEN}") from None
     excess = int(max(red.max(initial=0), ir.max(initial=0))).bit_length() - target.bits
     if excess > shift:
         raise ValueError(
@@ -114,13 +132,17 @@ def _load(options: Options, traced: str | None) -> tuple[Target, Integers]:
     return target, target.frames(*target.samples(red >> shift, ir >> shift))
 
 
-def _check(options: Options, target: Target, expected: Integers, data: bytes) -> int:
+def _decoded(decode: Callable[[bytes], _T], data: bytes) -> _T:
     try:
-        output = _traces.decode(data, target)
+        return decode(data)
     except ValueError as error:
         if _traces.target_named_in(data) or not data.strip():
             raise
         raise ValueError(f"{error}. If it is a log of readings, give {_TOLERANCE}") from None
+
+
+def _check(options: Options, target: Target, expected: Integers, data: bytes) -> int:
+    output = _decoded(partial(_traces.decode, target=target), data)
     difference = first_difference(target, expected, output)
     rows = rows_of(output).size
     if options.json:
@@ -132,6 +154,52 @@ def _check(options: Options, target: Target, expected: Integers, data: bytes) ->
     else:
         stages = f"{len(output.stages)} of {len(target.stages)} stages"
         print(f"identical: {rows} of {len(expected)} samples, {stages}")
+    return 1 if difference else 0
+
+
+def _load_for_library(options: Options) -> tuple[_robust.Robust, _robust.Input]:
+    shift = whole("--shift", options.shift, 0, 31)
+    curve = as_curve(curve_from(options.curve or "generic"), _robust.NAME, 1)
+    recording = _recording(options)
+    red, ir = (None, recording.pleth) if recording.ir is None else (recording.red, recording.ir)
+    if ir is None:
+        raise ValueError(f"{options.recording} needs raw samples, and holds only readings")
+    if shift:
+        red, ir = None if red is None else red // 2**shift, ir // 2**shift
+    try:
+        samples = _robust.Input.of(red, ir, recording.accel)
+    except ValueError as error:
+        raise ValueError(f"{error}. {_UNEVEN}") from None
+    return _robust.Robust(recording.fs, curve, **options.library), samples
+
+
+def _write_input(path: Path, data: bytes, count: int, name: str, fs: float) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(data)
+    note(f"Wrote {count} samples for {name} at {fs:.10g} Hz.")
+
+
+def _run_library(options: Options, data: bytes) -> int:
+    if not options.output and not options.write_input:
+        raise UsageError("for the robust target, give the firmware's output, or --write-input")
+    target, samples = _load_for_library(options)
+    if options.write_input:
+        _write_input(options.write_input, samples.encode(), len(samples), _robust.NAME, target.fs)
+        return 0
+    vitals, output = target.analyze(samples), _decoded(_robust_parity.decode, data)
+    difference = _robust_parity.first_difference(target, vitals, output)
+    if options.json:
+        result = {"identical": not difference, "target": _robust.NAME, "fs": target.fs}
+        columns = [*output.readings, *output.beats]
+        compared = {"samples": len(samples), "readings": len(vitals), "columns": columns}
+        print_json({**result, **compared, "difference": difference and asdict(difference)})
+    elif difference:
+        print(printable(difference.describe()))
+    else:
+        fields = f"{len(output.readings)} of {len(COLUMNS)} fields"
+        print(
+            f"identical: {len(vitals)} readings, {fields}{', and every beat' * bool(output.beats)}"
+        )
     return 1 if difference else 0
 
 
@@ -181,6 +249,8 @@ def _check_usage(options: Options) -> None:
         raise UsageError("--tolerance needs the device's log, after the recording")
     elif options.write_input or options.shift:
         raise UsageError("--write-input and --shift do not go with --tolerance")
+    elif options.library:
+        raise UsageError("--hold and --averaging do not go with --tolerance")
     elif options.target and "method" in options.readings:
         raise UsageError("give --method or --target, not both")
 
@@ -194,13 +264,16 @@ def run(options: Options) -> int:
     if options.readings and options.output:
         return _compare_log(options, options.output)
     data = options.output.read_bytes() if options.output else b""
-    target, expected = _load(options, _traces.target_named_in(data))
+    name = options.target or _traces.target_named_in(data)
+    check_library_options(options.library, name)
+    if name == _robust.NAME:
+        return _run_library(options, data)
+    target, expected = _load(options, name)
     if options.output:
         return _check(options, target, expected, data)
     if options.write_input:
-        with replacing(options.write_input) as draft:
-            draft.write_bytes(_traces.encode_input(target, expected[:, 0], expected[:, 1]))
-        note(f"Wrote {len(expected)} samples for {target.name} at {target.fs:.10g} Hz.")
+        data = _traces.encode_input(target, expected[:, 0], expected[:, 1])
+        _write_input(options.write_input, data, len(expected), target.name, target.fs)
     else:
         _report_cost(options, target, expected)
     return 0

@@ -1,0 +1,68 @@
+# make               builds libpulseox.a and the images, in build/CHIP
+# make check         runs the self-test
+# make trace.bin     runs input.bin through the library, for `pulseox parity`
+#
+# CHIP is cortex-m4f, cortex-m0plus or aarch64, which run under QEMU, or host.
+CHIP = cortex-m4f
+OPTIMIZE = -Os
+BUILD = build/$(CHIP)
+
+ifeq ($(CHIP),cortex-m4f)
+  CPU = -mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16
+  MACHINE = mps2-an386
+else ifeq ($(CHIP),cortex-m0plus)
+  CPU = -mcpu=cortex-m0plus -mthumb -mfloat-abi=soft
+  # A Cortex-M3, which runs the M0+'s instructions. QEMU's only M0 board has too little RAM.
+  MACHINE = mps2-an385
+else ifeq ($(CHIP),aarch64)
+  CC = aarch64-linux-gnu-gcc
+  LDFLAGS += -static
+  RUN = qemu-aarch64
+else ifneq ($(CHIP),host)
+  $(error CHIP must be cortex-m4f, cortex-m0plus, aarch64 or host, not "$(CHIP)")
+endif
+
+ifdef MACHINE
+  CC = arm-none-eabi-gcc
+  AR = arm-none-eabi-ar
+  BOARD = $(BUILD)/board_mps2.o
+  LDFLAGS += -T extras/mps2.ld -nostartfiles --specs=rdimon.specs -Wl,--gc-sections
+  # With -icount, the board's clock counts instructions.
+  RUN = qemu-system-arm -M $(MACHINE) -display none -monitor none -serial none \
+	-icount shift=7 -semihosting-config enable=on,target=native -kernel
+else
+  BOARD = $(BUILD)/board_host.o
+endif
+
+# A fused multiply-add would change the readings' last bits.
+EXACT = -ffp-contract=off -DPULSEOX_CONTRACT_IS_OFF
+FLAGS = $(CPU) $(OPTIMIZE) -Wall -Wextra -ffunction-sections -fdata-sections -Isrc
+LIBRARY_FLAGS = $(FLAGS) $(EXACT) -std=c++17 -fno-exceptions -fno-rtti -fno-math-errno
+OBJECTS = $(patsubst src/%.cpp,$(BUILD)/%.o,$(wildcard src/*.cpp))
+
+.PHONY: all check trace.bin
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/check.elf $(BUILD)/trace.elf
+
+check: $(BUILD)/check.elf
+	$(RUN) $<
+
+trace.bin: $(BUILD)/trace.elf input.bin
+	$(RUN) $<
+
+$(BUILD)/%.elf: $(BUILD)/%.o $(BOARD) $(BUILD)/libpulseox.a
+	$(CC) $(CPU) $(LDFLAGS) $^ -lm -o $@
+
+$(BUILD)/libpulseox.a: $(OBJECTS)
+	rm -f $@ && $(AR) rcs $@ $^
+
+$(BUILD)/%.o: src/%.cpp src/pulseox.h $(wildcard src/*.hpp) | $(BUILD)
+	$(CC) $(LIBRARY_FLAGS) $(CXXFLAGS) -c $< -o $@
+
+$(BUILD)/%.o: extras/%.c extras/board.h $(wildcard src/*.h) | $(BUILD)
+	$(CC) $(FLAGS) -std=c99 $(CFLAGS) -c $< -o $@
+
+$(BUILD):
+	mkdir -p $@

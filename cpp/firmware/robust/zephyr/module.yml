@@ -1,0 +1,4 @@
+name: pulseox
+build:
+  cmake: zephyr
+  kconfig: zephyr/Kconfig

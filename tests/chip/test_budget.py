@@ -1,0 +1,49 @@
+"""The library's limits on a Cortex-M4F at 100 Hz."""
+
+import re
+
+from . import budget
+from .firmware import call, running
+
+# Fills the stack with a pattern, and looks afterwards for how much of it has gone.
+PAINTER = """
+#include <stdio.h>
+#include "pulseox.h"
+static pulseox_oximeter scratch;
+int main(void) {
+  enum { kWords = 4096, kPaint = 0x5AFE57AC };
+  volatile uint32_t* top;
+  __asm__ volatile("mov %0, sp" : "=r"(top));
+  for (int i = 1; i <= kWords; ++i) top[-i] = kPaint;
+  pulseox_self_test(&scratch);
+  int used = kWords;
+  while (top[-used] == kPaint) --used;
+  printf("%d\\n", 4 * used);
+  return 0;
+}
+"""
+
+
+def test_the_cortex_m4f_keeps_its_budget(firmware, newlib):
+    linked = budget.image(firmware, "cortex-m4f")
+    assert budget.state(firmware) <= 24_576
+    assert budget.flash(linked) <= 48_000
+    for signal in budget.signals().values():
+        second, worst = budget.work(firmware, "cortex-m4f", signal)
+        assert 10_000 < second <= 1_000_000 and 10_000 < worst <= 1_000_000
+
+    # No heap, no C++ run-time library, and no variable of its own.
+    symbols = call("arm-none-eabi-nm", linked)
+    assert not re.search(r"malloc|_Zn[wa]|__cxa|__gxx|Unwind", symbols)
+    assert call("arm-none-eabi-size", linked).split()[7:9] == ["0", "0"]
+
+    (firmware.folder / "extras/painter.c").write_text(PAINTER)
+    painter = "build/cortex-m4f/painter.elf"
+    used = int(firmware.make(f"--eval=paint: {painter}; $(RUN) $<", "paint"))
+    assert (
+        0.8 * budget.stack(linked) < used <= budget.stack(linked) <= 12 * 1024
+    )  # as pulseox.h says
+
+
+def test_the_cortex_m0plus_gives_the_same_bits(firmware, newlib):
+    assert min(budget.work(firmware, "cortex-m0plus", running(30))) > 100_000
