@@ -9,6 +9,7 @@
 #include "pulseox/fixed/goertzel.hpp"
 #include "pulseox/fixed/max32664.hpp"
 #include "stateful.hpp"
+#include "swap_watch.hpp"
 
 namespace pulseox::bindings {
 namespace {
@@ -175,11 +176,21 @@ auto make_attiny10(uint8_t smoothing, uint8_t tick, uint16_t shortest, uint16_t 
   return State{{smoothing, tick, shortest, longest, weight}, {}};
 }
 
+// For readings a second apart: which may have swapped colours, and the watch's balance after them.
+py::tuple suspect_swaps(const Array<double>& ratios, double balance) {
+  core::SwapWatch watch{balance};
+  Array<bool> suspected(ratios.size());
+  std::transform(ratios.data(), ratios.data() + ratios.size(), suspected.mutable_data(),
+                 [&watch](double ratio) { return watch.suspects(ratio, 1); });
+  return py::make_tuple(suspected, watch.balance);
+}
+
 }  // namespace
 
 void register_fixed(py::module_&& m) {
   m.def("requantize", requantize);
   m.def("isqrt", isqrt);
+  m.def("suspect_swaps", suspect_swaps);
   register_cascade<fixed::BiquadQ15, 13>(m, "CascadeQ15");
   register_cascade<fixed::BiquadQ31, 30>(m, "CascadeQ31");
   register_cascade<fixed::Biquad32x64, 30>(m, "Cascade32x64");

@@ -8,6 +8,9 @@ def requantize(
     x: NDArray[np.int64], shift: int, rounding: int, bits: int, wrap: bool, /
 ) -> tuple[NDArray[np.int32], int]: ...
 def isqrt(x: NDArray[np.uint64], /) -> NDArray[np.uint32]: ...
+def suspect_swaps(
+    ratios: NDArray[np.float64], balance: float, /
+) -> tuple[NDArray[np.bool_], float]: ...
 
 class _Cascade:
     # One row of (b0, b1, b2, a1, a2) for each section.

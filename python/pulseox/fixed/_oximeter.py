@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from pulseox._core import fixed as _native
 from pulseox._engine.options import as_curve
 from pulseox._engine.stateful import Stateful
 from pulseox._model.status import Status
@@ -33,12 +34,11 @@ def make_target(name: str, fs: float, curve: CurveOrPath) -> Target:
     return TARGETS[name](fs, as_curve(curve, name, 3))
 
 
-def _flag_swaps(vitals: Vitals, balance: int) -> int:
-    """The engine's rule: flags an R over 1.5, once such readings outnumber the rest two to one."""
-    high = vitals.ratio > 1.5
-    balances = balance + np.cumsum(high - 2 * (vitals.ratio <= 1.5))
-    vitals.status[high & (balances >= 5)] |= int(Status.MAYBE_SWAPPED)
-    return int(balances[-1]) if balances.size else balance
+def _flag_swaps(vitals: Vitals, balance: float) -> float:
+    """Sets MAYBE_SWAPPED by the engine's rule, and returns the balance for the next readings."""
+    suspected, balance = _native.suspect_swaps(np.ascontiguousarray(vitals.ratio), balance)
+    vitals.status[suspected] |= int(Status.MAYBE_SWAPPED)
+    return balance
 
 
 class Oximeter(Stateful):
@@ -61,7 +61,8 @@ class Oximeter(Stateful):
     ) -> None:
         self._target = make_target(target, fs, curve)
         self._kernel = self._target.kernel()
-        self._samples = self._swap_balance = 0
+        self._samples = 0
+        self._swap_balance = 0.0
         self._last_event = np.zeros((1, len(self._target.stages)), self._target.word)
         self._nothing = Vitals(method=target, curve=self._target.curve)
         self._lock = threading.Lock()
