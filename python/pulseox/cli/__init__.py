@@ -5,9 +5,11 @@ else to stderr. Nothing here is a Python API.
 """
 
 import argparse
+import errno
 import importlib
 import os
 import pkgutil
+import stat
 import sys
 import warnings
 from collections.abc import Sequence
@@ -42,8 +44,19 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
 
 def _cause(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename and error.strerror:
+        # Windows calls a name with a wildcard invalid.
+        if error.errno in (errno.ENOENT, errno.EINVAL) and {"*", "?"} & set(str(error.filename)):
+            return f"{error.filename}: no file matches"
         return f"{error.filename}: {error.strerror}"
     return with_flags(message_of(error))
+
+
+def _reader_has_gone(error: Exception) -> bool:
+    """Whether stdout's pipe was closed at the other end, as `head` does."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        # Windows has no error of its own for it.
+        return not error.filename and stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    return isinstance(error, BrokenPipeError)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -64,12 +77,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except UsageError as error:
         args.usage_error(str(error))
-    except BrokenPipeError:
-        # The reader has gone, as `head` does. Python would complain again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
     except (ValueError, OSError, ModuleNotFoundError) as error:
-        print(f"pulseox: error: {printable(_cause(error))}", file=sys.stderr)
+        if _reader_has_gone(error):
+            # Python would complain again at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        else:
+            print(f"pulseox: error: {printable(_cause(error))}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130

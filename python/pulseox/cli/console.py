@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 from typing import Protocol
+from unicodedata import east_asian_width
 
 from pulseox._util.messages import Option, spell
 from pulseox._util.strict_json import plain
@@ -55,18 +56,21 @@ class Progress(Protocol):
 @contextmanager
 def progress(title: str) -> Iterator[Progress]:
     """A bar on stderr, if that is a terminal and the work lasts over half a second."""
-    due, drawn = monotonic() + 0.5, False
+    due, drawn = monotonic() + 0.5, 0
 
     def show(share: float) -> None:
         nonlocal due, drawn
         if monotonic() >= due and sys.stderr.isatty():
-            due, drawn = monotonic() + 0.1, True
+            due = monotonic() + 0.1
             bar = "#" * round(30 * min(share, 1))
-            sys.stderr.write(f"\r{printable(title)[:36]} [{bar:<30}] {share:4.0%}")
+            line = f"{printable(title)[:36]} [{bar:<30}] {share:4.0%}"
+            drawn = sum(1 + (east_asian_width(letter) in "WF") for letter in line)  # columns
+            sys.stderr.write(f"\r{line}")
             sys.stderr.flush()
 
     try:
         yield show
     finally:
         if drawn:
-            sys.stderr.write("\r\x1b[K")
+            # Spaces, because older Windows consoles print escape codes as they are.
+            sys.stderr.write(f"\r{'':{drawn}}\r")

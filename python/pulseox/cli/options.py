@@ -1,6 +1,8 @@
 """The edge of the command line, where argparse's namespace becomes a command's typed options."""
 
 import argparse
+import glob
+import os
 from dataclasses import fields
 from typing import Any, TypeVar
 
@@ -9,6 +11,21 @@ _T = TypeVar("_T")
 
 class UsageError(Exception):
     """Flags that do not go together. The command prints its usage, and exits with status 2."""
+
+
+class Files(argparse.Action):
+    """Takes many files, and expands `*` and `?`, which the shells of Windows leave to programs."""
+
+    def __call__(self, _: Any, args: argparse.Namespace, values: Any, __: Any = None) -> None:
+        """Stores the files."""
+        setattr(args, self.dest, [path for value in values for path in _matches(value)])
+
+
+def _matches(pattern: str) -> list[str]:
+    if os.path.lexists(pattern):
+        return [pattern]
+    # As on Windows, a bracket is only a bracket.
+    return sorted(glob.glob(pattern.replace("[", "[[]"))) or [pattern]
 
 
 def typed(kind: type[_T], args: argparse.Namespace) -> _T:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from pulseox._util.arguments import whole, within
 from pulseox.cli.console import printable, warn, with_flags
+from pulseox.cli.options import Files
 from pulseox.io._request import DECIMALS
 from pulseox.io._time.stamps import UNITS
 
@@ -33,6 +34,7 @@ def add_study(parser: argparse.ArgumentParser, pairs: str) -> argparse._Argument
     parser.add_argument(
         "study",
         nargs="+",
+        action=Files,
         metavar="STUDY",
         help="a list of sessions (columns subject, recording, reference), a folder that has one "
         f"as study.csv, or a table of pairs (columns {pairs})",

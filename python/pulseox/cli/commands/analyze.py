@@ -19,7 +19,7 @@ from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
 from pulseox.cli.engine_options import add_averaging, add_curve, curve_from
 from pulseox.cli.input_options import add_input_options
-from pulseox.cli.options import UsageError, given
+from pulseox.cli.options import Files, UsageError, given
 from pulseox.io._formats.opening import title_of
 from pulseox.io._request import Request
 
@@ -46,7 +46,13 @@ class Options:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declares the flags."""
     add = parser.add_argument
-    add("files", nargs="+", metavar="FILE", help="a recording, a folder, or - for standard input")
+    add(
+        "files",
+        nargs="+",
+        action=Files,
+        metavar="FILE",
+        help="a recording, a folder, or - for standard input",
+    )
     add("--json", action="store_true", help="print the summary as JSON")
     add(
         "--out",

@@ -114,7 +114,8 @@ def open_source(
         return _replay_bytes(name, Path(source), decoder, speed)
     if source == "-" and sys.stdin is None:
         raise ValueError("standard input is closed; pipe samples into it")
-    descriptor = os.dup(sys.stdin.fileno()) if source == "-" else os.open(source, os.O_RDONLY)
+    mode = os.O_RDONLY | getattr(os, "O_BINARY", 0)  # Windows would alter line ends
+    descriptor = os.dup(sys.stdin.fileno()) if source == "-" else os.open(source, mode)
     timed = not stat.S_ISREG(os.fstat(descriptor).st_mode)
     if decoder.fs is None and not timed:
         os.close(descriptor)
