@@ -1,0 +1,53 @@
+# What users wrote or stored with a release keeps working, and the package installs as they do it.
+
+release_commit=bdaff15 # 0.1.0
+
+# The release's own examples, public names and stored samples, against today's code.
+release() {
+  local old=$work/release venv=$PWD/.venv-test/bin
+  quietly make engine
+  rm -rf "$old"
+  mkdir -p "$old"
+  git archive $release_commit README.md pyproject.toml docs examples tests | tar -x -C "$old"
+
+  g++ -std=c++17 -Icpp/include "$old/examples/cpp/stream.cpp" build/dev/libpulseox.a -o "$old/stream"
+  "$old/stream" >/dev/null
+
+  # The manual's examples must run. What they print may differ, since the method has improved.
+  sed -i '/assert printed/d' "$old/tests/test_docs.py"
+  (cd "$old" && PATH=$venv:$PATH "$venv/pytest" -q --tb=short -rsfE tests/test_examples.py \
+    tests/test_docs.py::test_examples \
+    tests/test_public_api.py::test_nothing_public_has_gone_or_changed \
+    tests/calibration/test_file.py \
+    tests/cli/test_analyze.py::test_readings_keep_every_field_of_version_1 \
+    tests/devices/test_teaching.py::test_a_log_from_the_first_release_opens \
+    tests/fixed/test_parity.py::test_stored_vectors_and_traces_of_version_1 \
+    tests/live/test_recording.py::test_a_recording_of_version_1_opens)
+}
+
+# main_job FOLDER: reads a file and prints its SpO2, by the command and from Python.
+main_job() (
+  cd "$1"
+  bin/pulseox simulate --out finger.csv --duration 30 --spo2 92 2>/dev/null
+  bin/pulseox analyze finger.csv --out readings.csv 2>/dev/null | grep SpO2
+  bin/python -I -c 'import sys, pulseox
+assert pulseox.__file__.startswith(sys.prefix)
+assert abs(pulseox.read("finger.csv").analyze().summary().spo2 - 92) < 1'
+  # The export needs the C++ sources that the package carries.
+  for target in max32664 attiny10; do quietly bin/pulseox export $target --target $target --fs 100; done
+)
+
+# A wheel made from the sdist, and the last commit by its git URL, each outside the checkout.
+installs() {
+  host_tools
+  local outside source
+  outside=$(mktemp -d)
+  trap "rm -rf '$outside'" EXIT
+  quietly uv build --python "$host/python" --out-dir "$outside/dist" \
+    -C cmake.build-type=None -C cmake.define.CMAKE_CXX_FLAGS=-O0
+  for source in "$outside"/dist/*.whl "git+file://$PWD@$(git rev-parse HEAD)"; do
+    "$host/python" -m venv --clear "$outside/venv"
+    (cd "$outside" && quietly env -u CMAKE_CXX_COMPILER_LAUNCHER venv/bin/pip install "$source")
+    main_job "$outside/venv"
+  done
+}

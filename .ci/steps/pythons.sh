@@ -1,0 +1,72 @@
+# Wheels for each CPython, and the ends of the range of each dependency.
+
+# wheel_for NAME: makes that CPython as $python, and builds its wheel in $work/NAME/dist.
+wheel_for() {
+  cpython "$1"
+  install_for "$python" --constraint .ci/requirements.txt scikit-build-core pybind11
+  wheel "$1" "$python"
+}
+
+# cpython NAME: makes CPython 3.12, say, or the free-threaded 3.14t, as $python.
+cpython() {
+  local version=${1%t} spec=python=$1
+  [[ $1 != *t ]] || spec="python=$version.*=*_cp${version/./}t"
+  conda_forge "$1/python" "$spec"
+  python=$work/$1/python/bin/python
+}
+
+# environment FOLDER ARGUMENT...: installs packages in a new virtual environment of $python.
+environment() {
+  local folder=$1
+  shift
+  quietly uv venv --clear --python "$python" "$folder"
+  install_for "$folder/bin/python" "$@"
+}
+
+# The tests are those of the border between Python and C++, which is what differs.
+pythons() {
+  host_tools
+  local name python
+  for name in ${PYTHONS:-3.10 3.11 3.12 3.13 3.14 3.14t 3.15}; do
+    wheel_for "$name"
+    basename "$work/$name"/dist/*.whl
+    environment "$work/$name/venv" --only-binary :all: "$work/$name"/dist/*.whl pytest hypothesis
+    "$work/$name/venv/bin/pulseox" demo >/dev/null
+    pytest_with "$work/$name/venv/bin/python" -- tests/test_{copying,pickles,public_api,threads}.py \
+      tests/oximetry/test_live_stream.py
+  done
+}
+
+# dependencies NAME ARGUMENT...: installs NAME's wheel with every extra, and tests their users.
+dependencies() {
+  local venv=$work/$1/all
+  environment "$venv" --only-binary numpy,scipy,pandas,pyarrow,matplotlib "${@:2}" \
+    --requirements pyproject.toml --extra files --extra report --extra serial --extra ble --extra dask
+  uv pip freeze --quiet --python "$venv/bin/python" >"$work/$1/versions.txt"
+  install_for "$venv/bin/python" --constraint "$work/$1/versions.txt" "$work/$1"/dist/*.whl \
+    pytest pytest-xdist hypothesis openpyxl bumble
+  grep -iE '^(numpy|scipy|pandas|pyarrow|edfio|wfdb|python-calamine|matplotlib|jinja2|pyserial|bleak|dask)=' \
+    "$work/$1/versions.txt" | xargs
+  pytest_with "$venv/bin/python" -- -n 2 tests/{cli,io,model,report,calibration} \
+    tests/test_{examples,pickles}.py tests/live/test_{bluetooth,serial}.py \
+    tests/oximetry/test_vitals.py tests/fixed/test_primitives.py
+}
+
+# The oldest Python, and the lowest version that pyproject.toml allows of all that it names.
+lowest() {
+  host_tools
+  local python
+  cpython 3.10
+  environment "$work/lowest/tools" --resolution lowest-direct "cmake>=3.18" \
+    $("$host/python" -c 'import tomllib
+print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"])')
+  PATH=$work/lowest/tools/bin:$PATH wheel lowest "$work/lowest/tools/bin/python"
+  dependencies lowest --resolution lowest-direct
+}
+
+newest() {
+  host_tools
+  local python
+  wheel_for 3.15
+  dependencies 3.15 --upgrade
+}

@@ -1,0 +1,42 @@
+# Stands in for Windows: MinGW compiles, and Wine runs a Windows build of Python.
+
+windows_python() {
+  local folder=$work/windows/python
+  conda_forge windows/python --platform win-64 python=$host_version
+  # Wine cannot answer WMI's queries. And `lib`, which conda made on this host, would hide `Lib`.
+  rm -rf "$folder/DLLs/_wmi.pyd" "$folder/lib"
+  install_for "$host/python" --python-platform windows --target "$folder/Lib/site-packages" \
+    --requirements pyproject.toml --extra files --extra report --extra serial \
+    pytest pytest-xdist hypothesis openpyxl
+  echo 'Z:'"$work/windows/site" >"$folder/Lib/site-packages/pulseox.pth"
+}
+
+# Wine's own C library lacks functions that NumPy needs, so Python's copy of Microsoft's is used.
+in_wine() {
+  WINEPREFIX=$work/windows/wine WINEDEBUG=-all WINEDLLOVERRIDES='ucrtbase=n,b;mscoree,mshtml=' \
+    WINEPATH="Z:$work/windows/python/Library/bin" "$@"
+}
+
+windows_build() {
+  local packages=(g++-mingw-w64-x86-64-posix wine wine64) python=$work/windows/python
+  ! lacks "${packages[@]}" || debian_packages "${packages[@]}"
+  host_tools
+  windows_python
+  extension windows -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_SYSTEM_PROCESSOR=AMD64 \
+    -DCMAKE_CXX_COMPILER=x86_64-w64-mingw32-g++-posix -DCMAKE_MODULE_LINKER_FLAGS=-static \
+    -DPython_INCLUDE_DIR="$python/include" -DPython_LIBRARY="$python/python${host_version/./}.dll" \
+    -DPYBIND11_USE_CROSSCOMPILING=ON -DPYTHON_MODULE_EXTENSION=.pyd -DPYTHON_MODULE_DEBUG_POSTFIX= \
+    -DPYTHON_IS_DEBUG=OFF
+}
+
+# Python under Wine cannot start unless each of its standard streams is a pipe or a terminal.
+windows_tests() {
+  true | in_wine pytest_with wine "$work/windows/python/python.exe" -- "$@" 2>&1 | cat
+}
+
+windows() {
+  windows_build
+  windows_tests -n 2 tests/{dsp,devices,cli,io,live,report} tests/test_{files,pickles,threads}.py \
+    tests/oximetry/test_engine_rules.py tests/fixed/test_{parity,pipelines}.py \
+    tests/calibration/test_{file,calibrate_command}.py
+}
