@@ -23,8 +23,13 @@ jobs:
       - name: Install what .ci/run starts from
         run: |
           apt-get update
-          apt-get install -y --no-install-recommends ca-certificates git python3-dev python3-venv
-      - uses: actions/checkout@v4
+          apt-get install -y --no-install-recommends bzip2 ca-certificates git python3-dev python3-venv
+      # For actionlint.
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          micromamba-binary-path: /usr/local/bin/micromamba
+          init-shell: none
+      - uses: actions/checkout@v6
         with:
           persist-credentials: false
       # The workspace belongs to the runner's user, and the container runs as root.
