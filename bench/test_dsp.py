@@ -1,4 +1,5 @@
 import bottleneck
+import ipp
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -9,15 +10,33 @@ from pulseox import dsp
 SOS = signal.butter(10, [0.5, 3], "band", fs=100, output="sos")
 
 
+@pytest.mark.skipif(not ipp.library(), reason="needs the ipp wheel, on Linux with AVX2")
+@pytest.mark.parametrize(("sections", "target"), [(1, 1.5), (2, 2), (5, 3), (10, 6)])
+def test_one_channel_beside_ipp(race, sections, target):
+    sos = signal.butter(sections, [0.5, 3], "band", fs=100, output="sos")
+    x = np.random.default_rng(0).standard_normal(200_000)
+    y = race(
+        f"`sosfilt`, {sections} section{'s' * (sections > 1)}, one channel",
+        lambda: dsp.sosfilt(sos, x),
+        "IPP",
+        lambda: ipp.sosfilt(sos, x),
+        target=target,
+        samples=x.size,
+        reads=[x],
+    )
+    for found in y, ipp.sosfilt(sos, x):
+        assert_allclose(found, signal.sosfilt(sos, x), atol=1e-9)
+
+
 @pytest.mark.parametrize(
     ("work", "shape", "target"), [("one channel", 200_000, 5), ("16 channels", (16, 50_000), 9)]
 )
 def test_ten_sections(race, work, shape, target):
     x = np.random.default_rng(0).standard_normal(shape)
     y = race(
-        f"10 sections, {work}",
+        f"`sosfilt`, 10 sections, {work}",
         lambda: dsp.sosfilt(SOS, x),
-        "SciPy sosfilt",
+        "SciPy",
         lambda: signal.sosfilt(SOS, x),
         target=target,
         samples=x.size,
@@ -38,7 +57,7 @@ SLIDING = {
 def test_sliding(race, statistic, peer):
     x, window = np.random.default_rng(0).standard_normal(200_000), 501
     y = race(
-        f"Sliding {statistic} of {window} ({peer})",
+        f"Sliding {statistic.replace('rms', 'RMS')} of {window}",
         lambda: dsp.Sliding(statistic, window).process(x),
         peer,
         lambda: SLIDING[statistic, peer](x, window),

@@ -41,7 +41,7 @@ def test_analyze(race):
     """The target is three times the ratio of release 0.1.0."""
     light = pulseox.simulate(1800, 100)
     vitals = race(
-        "fixed.analyze, max32664",
+        "`fixed.analyze`, max32664",
         lambda: fixed.analyze(light.red, light.ir, 100),
         "The method in NumPy",
         lambda: fixed.analyze_float(light.red, light.ir, 100),

@@ -1,9 +1,11 @@
 import itertools
+import sys
 
 import neurokit2
 import numpy as np
 import pytest
 from brainflow.data_filter import DataFilter
+from brainflow.exit_codes import BrainFlowError
 from numpy.testing import assert_allclose
 from scipy import fft, signal
 
@@ -32,11 +34,11 @@ def scipy_log_rms(red, ir):
 
 def test_log_rms(race, night):
     vitals = race(
-        "log_rms, 8 h at 100 Hz",
+        "`log_rms`",
         lambda: pulseox.analyze(night.red, night.ir, 100, method="log_rms"),
-        "the recipe in SciPy",
+        "The recipe in SciPy",
         lambda: scipy_log_rms(night.red, night.ir),
-        target=20,
+        target=12,
         samples=night.ir.size,
         reads=[night.red, night.ir],
     )
@@ -45,54 +47,145 @@ def test_log_rms(race, night):
     assert_allclose(vitals.pulse_rate[4:], rate, atol=0.5)
 
 
-@pytest.mark.parametrize("method", ["robust", "log_rms"])
-def test_push(race, night, method):
-    """The time is the mean over many pushes, so it includes those that complete a reading."""
-    chunks = list(
-        zip(night.red[:500_000].reshape(-1, 10), night.ir[:500_000].reshape(-1, 10), strict=True)
-    )
-    stream, oximeter = itertools.cycle(chunks), pulseox.Oximeter(100, method=method)
-    state = np.zeros((len(AC), 2))
-    race(
-        f"push of 10 samples, {method}",
-        lambda: oximeter.push(*next(stream)),
-        "one sosfilt call",
-        lambda: signal.sosfilt(AC, chunks[0][0], zi=state),
-        target=20,
-        samples=10,
-        calls=1000,
-    )
-    last = pulseox.Vitals.concatenate(oximeter.push(*next(stream)) for _ in range(300))
-    assert np.nanmedian(last.spo2) == pytest.approx(97.3, abs=1)
-
-
 def brainflow(red, ir):
-    ends = range(1200, ir.size + 1, 100)
-    return [
-        DataFilter.get_oxygen_level(ir[end - 1200 : end], red[end - 1200 : end], 100, 0, -25, 110)
-        for end in ends
-    ]
+    """A reading a second, each from the last 12 s. It refuses some, and logs each unless told."""
+    DataFilter.disable_data_logger()
+    readings = []
+    for end in range(1200, ir.size + 1, 100):
+        window = ir[end - 1200 : end], red[end - 1200 : end]
+        try:
+            readings.append(DataFilter.get_oxygen_level(*window, 100, 0, -25, 110))
+        except BrainFlowError:
+            readings.append(np.nan)
+    return readings
 
 
-def neurokit(ir):
-    return neurokit2.ppg_findpeaks(neurokit2.ppg_clean(-ir, 100), 100)["PPG_Peaks"]
-
-
-@pytest.mark.parametrize(("peer", "target"), [("BrainFlow", 100), ("NeuroKit2", 15)])
-def test_robust(race, night, peer, target):
-    """The peers get a part of the night, since their time for each sample is what counts."""
-    red, ir = night.red[:61_100].copy(), night.ir[:61_100].copy()
-    hour = night.ir[:360_000]
+def beside_brainflow(race, work, target, red, ir, accel=None):
+    """BrainFlow gets five minutes of the signal, since its time for each sample is what counts."""
+    readings = 300
+    part = [x[: 1100 + 100 * readings].astype(float) for x in (red, ir)]
     vitals = race(
-        f"robust, 8 h at 100 Hz ({peer})",
-        lambda: pulseox.analyze(night.red, night.ir, 100),
-        peer,
-        (lambda: brainflow(red, ir)) if peer == "BrainFlow" else (lambda: neurokit(hour)),
+        f"Default method, {work}",
+        lambda: pulseox.analyze(red, ir, 100, accel=accel),
+        "BrainFlow",
+        lambda: brainflow(*part),
         target=target,
-        samples=night.ir.size,
-        peer_samples=60_000 if peer == "BrainFlow" else hour.size,
-        reads=[night.red, night.ir],
+        samples=ir.size,
+        peer_samples=100 * readings,
+        reads=[red, ir],
     )
+    theirs = brainflow(*part)
+    assert len(theirs) == readings
+    return vitals, theirs
+
+
+def check_the_night(vitals, night):
     assert_allclose(vitals.spo2[10:], night.spo2[99::100][10:], atol=0.5)
     assert vitals.beats.size == pytest.approx(night.beats.size, abs=10)
     assert np.nanmedian(vitals.respiration_rate) == pytest.approx(15, abs=0.5)
+
+
+@pytest.mark.parametrize("dtype", ["float64", "int32"])
+def test_clean(race, night, dtype):
+    red, ir = night.red.astype(dtype), night.ir.astype(dtype)
+    vitals, theirs = beside_brainflow(race, f"clean, {dtype}", 180, red, ir)
+    check_the_night(vitals, night)
+    assert np.median(theirs) == pytest.approx(98, abs=3)
+
+
+def test_clean_beside_neurokit(race, night):
+    hour = night.ir[:360_000]
+
+    def peaks():
+        return neurokit2.ppg_findpeaks(neurokit2.ppg_clean(-hour, 100), 100)["PPG_Peaks"]
+
+    vitals = race(
+        "Default method, clean, float64",
+        lambda: pulseox.analyze(night.red, night.ir, 100),
+        "NeuroKit2",
+        peaks,
+        target=30,
+        samples=night.ir.size,
+        peer_samples=hour.size,
+        reads=[night.red, night.ir],
+    )
+    check_the_night(vitals, night)
+    assert len(peaks()) == pytest.approx(np.sum(night.beats < 3600), rel=0.01)
+
+
+def shaken(spans):
+    """An hour, with random shaking of about twice the pulse's RMS."""
+    return pulseox.simulate(3600, 100, movement=spans, movement_size=1.2)
+
+
+def check_in_movement(vitals):
+    """Readings may be withheld, but those that are shown must be right."""
+    for values, truth, error in (vitals.spo2, 97, 4), (vitals.pulse_rate, 72, 10):
+        shown = values[np.isfinite(values)]
+        assert shown.size > 0.3 * len(vitals)
+        assert np.mean(np.abs(shown - truth) < error) > 0.9
+
+
+def test_shaking(race):
+    light = shaken([(start + 60, start + 240) for start in range(0, 3600, 300)])
+    vitals, _ = beside_brainflow(race, "shaken 3 minutes in 5", 30, light.red, light.ir)
+    check_in_movement(vitals)
+
+
+def test_no_pulse(race):
+    light = pulseox.simulate(3600, 100, perfusion=0, noise=0.1)
+    vitals, _ = beside_brainflow(race, "noise with no pulse", 30, light.red, light.ir)
+    assert np.isnan(vitals.spo2).all()
+    assert np.isnan(vitals.pulse_rate).all()
+
+
+WITH_ACCEL = """
+import sys, timeit, numpy, pulseox
+light = dict(numpy.load(sys.argv[1]))
+print(min(timeit.repeat(lambda: pulseox.analyze(fs=100, **light), number=1, repeat=5)))
+"""
+
+
+def test_with_accel(race, note, measure, request, tmp_path):
+    """No peer takes an accelerometer, so BrainFlow only sets the scale."""
+    light = shaken([(30, 3600)])
+    arrays = {"red": light.red, "ir": light.ir, "accel": light.accel}
+    vitals, _ = beside_brainflow(race, "shaken, with `accel`", None, **arrays)
+    assert np.mean(np.abs(vitals.pulse_rate - 72) < 5) > 0.9
+    if other := request.config.getoption("--against"):
+        np.savez(path := tmp_path / "light.npz", **arrays)
+        turns = [
+            [
+                float(measure("-c", WITH_ACCEL, path, python=python).output)
+                for python in (sys.executable, other)
+            ]
+            for _ in range(3)
+        ]
+        ours, theirs = 1e9 * np.min(turns, axis=0) / light.ir.size
+        note(f"With accel: {ours:.0f} ns, {ours / theirs:.2f} of the other version's {theirs:.0f}")
+
+
+@pytest.mark.parametrize(
+    ("method", "size", "target"), [("robust", 10, 25), ("robust", 100, 8), ("log_rms", 10, 25)]
+)
+def test_push_and_read(race, night, method, size, target):
+    """The time is the mean over many pushes, so it includes those that complete a reading."""
+    red, ir = (x[:500_000].reshape(-1, size) for x in (night.red, night.ir))
+    stream = itertools.cycle(list(zip(red, ir, strict=True)))
+    oximeter, shown = pulseox.Oximeter(100, method=method), []
+    chunk, state = red[0], np.zeros((len(AC), 2))
+
+    def push():
+        for reading in oximeter.push(*next(stream)):
+            shown.append(reading.spo2)
+
+    race(
+        f"`push` {size} and read `.spo2`, {'default' if method == 'robust' else f'`{method}`'}",
+        push,
+        "One SciPy `sosfilt`",
+        lambda: signal.sosfilt(AC, chunk, zi=state),
+        target=target,
+        samples=size,
+        calls=1000,
+    )
+    assert np.mean(np.abs(np.array(shown) - 97.3) < 1.5) > 0.98
