@@ -83,21 +83,23 @@ void Cascade::run(const double* x, double* y, std::size_t n, std::size_t channel
   BiquadState* state = state_of(channel);
   const std::size_t count = sections_.size();
   if (!ringing_) return kernels_->cascade(sections_.data(), state, count, gain_, x, y, n);
+  const Ringing& ringing = *ringing_;
   Ringing::Past& past = past_[channel];
   for (std::size_t at = 0, size = 0; at < n; at += size) {
     size = kernels_->lanes * kSegment;
     if (past.phase == 0 && size <= n - at) {
-      run_segments(x + at, y + at, channel);
+      run_segments(ringing, x + at, y + at, channel);
     } else {
       size = std::min(n - at, kSegment - past.phase);
       kernels_->cascade(sections_.data(), state, count, gain_, x + at, y + at, size);
-      ringing_->add(past, state, y + at, size);
+      ringing.add(past, state, y + at, size);
     }
   }
 }
 
 // One whole segment for each lane.
-void Cascade::run_segments(const double* x, double* y, std::size_t channel) {
+void Cascade::run_segments(const Ringing& ringing, const double* x, double* y,
+                           std::size_t channel) {
   const std::size_t count = sections_.size();
   const double* in[simd::kMaxLanes] = {};
   double* out[simd::kMaxLanes] = {};
@@ -109,7 +111,7 @@ void Cascade::run_segments(const double* x, double* y, std::size_t channel) {
   std::swap_ranges(states, states + count, state_of(channel));
   kernels_->cascade_group(sections_.data(), states, count, gain_, in, out, kSegment);
   for (std::size_t c = 0; c < kernels_->lanes; ++c) {
-    ringing_->add(past_[channel], states + c * count, out[c], kSegment);
+    ringing.add(past_[channel], states + c * count, out[c], kSegment);
   }
 }
 

@@ -41,7 +41,7 @@ class Cascade {
   void save(std::size_t first, std::size_t count);
   void restore(std::size_t first, std::size_t lane);
   void run(const double* x, double* y, std::size_t n, std::size_t channel);
-  void run_segments(const double* x, double* y, std::size_t channel);
+  void run_segments(const Ringing& ringing, const double* x, double* y, std::size_t channel);
   void run_group(const double* const* x, double* const* y, std::size_t n, std::size_t first);
   void process_around_gaps(const double* x, double* y, std::size_t n, std::size_t channel);
   void process_group(const double* const* x, double* const* y, std::size_t n, std::size_t first);
