@@ -3,6 +3,7 @@
 work=$PWD/build/platforms
 host=$work/tools/bin
 host_version=3.12 # CMake wants the same version of Python on the host as on the target
+headers=$work/tools/lib/python$host_version/site-packages/pythran
 # -O1 is quicker to build. At that level gcc warns, wrongly, about pocketfft.
 quick_flags="-O1 -Wno-maybe-uninitialized -Wno-unknown-warning-option"
 
@@ -40,7 +41,8 @@ extension() {
   local folder=$work/$1
   shift
   quietly cmake -S . -B "$folder/build" -G Ninja -DPULSEOX_PYTHON=ON -DPULSEOX_WERROR=ON \
-    -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="$quick_flags" -DPython_EXECUTABLE="$host/python" "$@"
+    -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="$quick_flags" -DPython_EXECUTABLE="$host/python" \
+    -DPULSEOX_XSIMD_DIR="$headers" -DPULSEOX_POCKETFFT_DIR="$headers/pythonic/numpy/fft" "$@"
   quietly cmake --build "$folder/build" --parallel "$(nproc)"
   rm -rf "$folder/site"
   mkdir "$folder/site"
@@ -52,7 +54,7 @@ extension() {
 # wheel NAME PYTHON ARGUMENT...: builds a wheel in $work/NAME/dist, with the tools that PYTHON has.
 # Every build takes the same headers, so that ccache compiles the engine only once.
 wheel() {
-  local folder=$work/$1 python=$2 headers=$work/tools/lib/python$host_version/site-packages/pythran
+  local folder=$work/$1 python=$2
   shift 2
   quietly uv build --wheel --clear --no-build-isolation --python "$python" --out-dir "$folder/dist" \
     -C build-dir="$folder/build" -C cmake.build-type=None -C cmake.define.CMAKE_CXX_FLAGS="$quick_flags" \

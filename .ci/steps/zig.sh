@@ -18,7 +18,10 @@ macos() {
   host_tools ziglang
   conda_forge macos/python --platform osx-arm64 python=$host_version
   zig_compiler macos aarch64-macos.11.0
+  # Zig's linker cannot make a bundle. Python loads a dynamic library just as well.
+  echo 'set(CMAKE_SHARED_MODULE_CREATE_CXX_FLAGS -shared)' >"$work/macos/no_bundle.cmake"
   extension macos -DCMAKE_SYSTEM_NAME=Darwin -DCMAKE_SYSTEM_PROCESSOR=arm64 \
+    -DCMAKE_PROJECT_INCLUDE="$work/macos/no_bundle.cmake" \
     -DCMAKE_CXX_COMPILER="$work/macos/c++" -DCMAKE_AR="$(command -v llvm-ar)" \
     -DCMAKE_RANLIB="$(command -v llvm-ranlib)" -DCMAKE_INSTALL_NAME_TOOL=true \
     -DPython_INCLUDE_DIR="$work/macos/python/include/python$host_version" \
