@@ -2,6 +2,16 @@
 
 namespace pulseox::core {
 
+namespace {
+
+float skew_of(const Wave& slope, float frames) {
+  const float squares = dot(slope, slope) + kTiny;
+  const float cubes = sum<kWaveFrames>([&](int i) { return square(slope.at[i]) * slope.at[i]; });
+  return cubes / squares / root(squares / frames);
+}
+
+}  // namespace
+
 // One period around an upstroke, in each form that a beat is measured in.
 struct BeatLog::Cutting {
   Cutting(Moment at, float frames, const Signal& signal)
@@ -10,8 +20,7 @@ struct BeatLog::Cutting {
         red(cutter.cut(signal.trace, signal.colours, Trace::kOther, at, signal.polarity)),
         slope(cutter.cut(signal.trace, Trace::kSlope, at, signal.polarity)),
         outline(signal.trace, at, frames, signal.polarity),
-        skew(core::skew(kWaveFrames, [this](int i) { return slope.at[i]; }) *
-             root(lesser(frames / kWaveFrames, 1.0F))) {}
+        skew(skew_of(slope, lesser(frames, real(kWaveFrames)))) {}
 
   WaveCutter cutter;
   Wave ir;
@@ -100,6 +109,7 @@ void BeatLog::measure(Moment at, float period, const Signal& signal) {
   const float scale = 1 / size;
   for (int i = 0; i < kWaveFrames; ++i)
     follow(average_.at[i], scale * cutting.ir.at[i], kAverageGain);
+  if (beat.good) follow(height_, beat.height, locked_ ? kAverageGain : 1);
   last_upstroke_ = at;
   beats_[total_++ % kMostBeats] = beat;
   weigh(compared.evidence, beat);

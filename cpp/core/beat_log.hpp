@@ -61,7 +61,12 @@ class BeatLog {
   // The number of beats ever logged; those that are still held; and one of them, 0 the newest.
   int64_t total() const { return total_; }
   int size() const { return static_cast<int>(lesser<int64_t>(total_, kMostBeats)); }
-  const Beat& back(int age) const { return beats_[(total_ - 1 - age) % kMostBeats]; }
+  const Beat& back(int age) const {
+    return beats_[static_cast<uint64_t>(total_ - 1 - age) % kMostBeats];
+  }
+
+  // The height of the last few good beats.
+  float height() const { return height_; }
 
   bool locked() const { return locked_; }
   float evidence() const { return evidence_; }
@@ -108,6 +113,7 @@ class BeatLog {
   float intervals_[2] = {};  // the last two, in seconds; 0 if unknown
   float last_skew_ = 0;
   float usual_crest_ = 0;
+  float height_ = 0;
   float evidence_ = 0;
   bool locked_ = false;
 };

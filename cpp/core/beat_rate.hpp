@@ -8,8 +8,7 @@ namespace pulseox::core {
 // reasons to doubt that count.
 struct BeatRate {
   float rate = kNone;  // beats a minute
-  float height = kNone;
-  float odds = 0;  // the log-odds that the rate is right, by the beats alone
+  float odds = 0;      // the log-odds that the rate is right, by the beats alone
   bool irregular = false;
 };
 
@@ -18,18 +17,16 @@ struct Doubts {
   float close_calls;  // upstrokes that might have gone the other way
   float faint;        // upstrokes that were left out
   float hidden;       // beats that long intervals might hide
-  float unrest;       // the disparity of one interval and the next
-  float most_unrest;  // and the largest of those
+  float disorder;     // the disparity of an interval and the last, or the last but one
   float off_beat;     // the disparity of the mean interval and the usual one
   float slow;         // a slow pulse may be every second beat of the heart
-  float unseen;       // the share of the window that the count does not cover
 
   float odds() const;
 };
 
 // Counts over the last `seconds`. There is no rate unless the log is locked on a pulse that has
 // had a beat lately.
-BeatRate count_beats(const BeatTrain& train, const BeatLog& log, const Trace& trace,
-                     const FrameRate& rate, float seconds);
+BeatRate count_beats(const BeatTrain& train, const BeatLog& log, Moment now, const FrameRate& rate,
+                     float seconds);
 
 }  // namespace pulseox::core

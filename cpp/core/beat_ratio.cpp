@@ -37,7 +37,8 @@ Ratio ratio_of_beats(const BeatLog& log, const FrameRate& rate, Moment start, fl
   for (int age = first; age < log.size() && log.back(age).at > start; ++age) {
     const Beat& beat = log.back(age);
     const float seconds = rate.seconds(log.last_sure() - beat.at);
-    if (count >= 2 && seconds > shortest && (seconds > longest || fits.error() < kWantedError))
+    if (count >= kBeatsForRatio && seconds > shortest &&
+        (seconds > longest || fits.error() < kWantedError))
       break;
     if (seconds > greater(longest, kLongestRatioSeconds)) break;
     if (!beat.coloured || !(beat.fit.ir > 0)) continue;
@@ -53,6 +54,7 @@ Ratio ratio_of_beats(const BeatLog& log, const FrameRate& rate, Moment start, fl
   // Red must show the pulse too: a dead LED would otherwise read as 100 %.
   if (fits.ratio() > greater(kLeastRatio, kErrorsFromZero * fits.error())) {
     ratio.value = fits.ratio();
+    ratio.error = fits.error();
   } else {
     ratio.no_red = magnitude(fits.ratio()) + 2 * fits.error() < kLeastRatio;
   }

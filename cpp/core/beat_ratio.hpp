@@ -7,6 +7,7 @@ namespace pulseox::core {
 // A measurement of R.
 struct Ratio {
   float value = kNone;
+  float error = 0;           // its standard error
   Moment newest = kLongAgo;  // the last beat in it
   bool no_red = false;       // there is no value because red does not show the pulse
 };

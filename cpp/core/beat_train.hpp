@@ -1,48 +1,63 @@
 #pragma once
 
-#include "upstrokes.hpp"
+#include "beat_choice.hpp"
 
 namespace pulseox::core {
 
-// Decides which of the recent upstrokes are beats. It keeps nothing, so each second's choice is
-// made afresh and no mistake lasts.
+// What one interval adds to a count of beats, or the sum of that over several.
+struct Tally {
+  float seconds = 0;
+  float beats = 0;        // more than one in a pause
+  float hidden = 0;       // beats that it might hide
+  float close_calls = 0;  // upstrokes that might have gone the other way
+  float faint = 0;        // upstrokes that were left out, each counted by how near it came
+  float pairs = 0;        // 1 if the interval before it is known, and then...
+  float unrest = 0;       // ...their disparity
+  float disorder = 0;     // the same, or that of the last but one if it is less
+
+  void add(const Tally& other) {
+    seconds += other.seconds;
+    beats += other.beats;
+    hidden += other.hidden;
+    close_calls += other.close_calls;
+    faint += other.faint;
+    pairs += other.pairs;
+    unrest += other.unrest;
+    disorder += other.disorder;
+  }
+};
+
+// A beat, and the interval that it ends. That is empty if the signal was broken in it.
+struct Link {
+  Moment at;
+  Tally tally;
+};
+
+// The beats of the last seconds, oldest first.
 //
-// Every upstroke is a beat unless there is a reason against it: it is faint beside those around it,
-// or it comes where a stronger one's dicrotic wave would. So a weak, early or fibrillating beat
-// counts. The rhythm only settles the close calls, and has less say the less regular it is.
+// While the rhythm is plain, only the new upstrokes are looked at. At the first sign of doubt all
+// the beats are chosen afresh, so no mistake lasts.
 class BeatTrain {
  public:
-  BeatTrain(const Upstrokes& upstrokes, const FrameRate& rate);
+  BeatTrain() = default;
+  explicit BeatTrain(const FrameRate& rate) : rate_(rate) {}
 
-  // The beats, oldest first.
+  // Call it each second. `plain` says that the beats so far left no doubt.
+  void update(const Upstrokes& upstrokes, const Trace& trace, bool plain);
+
   int size() const { return size_; }
-  const Upstroke& operator[](int i) const { return upstrokes_[beats_[i]]; }
-
-  // The usual time from beat to beat, in seconds; 0 with fewer than two beats.
-  float period() const { return period_; }
-
-  // The number of close calls since a moment, each counted by how close it was.
-  float close_calls(Moment since) const;
-
-  // The number of upstrokes since then that are no beats, each counted by how near it came.
-  float left_out(Moment since) const;
+  const Link& operator[](int i) const { return links_[i]; }
+  float period() const { return rhythm_.period; }
 
  private:
-  void set_bars();
-  float bar(int i, int last_beat) const;
-  void choose_by_strength();
-  void find_rhythm();
-  float oddness(float interval) const;
-  void choose_by_rhythm();
+  bool go_on(const Upstrokes& upstrokes, const Trace& trace);
+  void append(const BeatChoice& choice, const Upstrokes& upstrokes, int first, const Trace& trace);
+  void measure_interval(Link& link, const Trace& trace) const;
 
-  const Upstrokes& upstrokes_;
-  float time_[kMostUpstrokes];     // seconds, up to 0 at the horizon
-  float own_bar_[kMostUpstrokes];  // the strength that a beat needs, whatever came before it
-  float margin_[kMostUpstrokes];   // strength over the bar that was used
-  uint8_t beats_[kMostUpstrokes];
+  FrameRate rate_;
+  Link links_[kMostLinks] = {};
   int size_ = 0;
-  float period_ = 0;
-  float unrest_ = 0;  // the usual disparity of an interval and the period
+  Rhythm rhythm_;
 };
 
 }  // namespace pulseox::core

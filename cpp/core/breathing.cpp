@@ -1,5 +1,7 @@
 #include "breathing.hpp"
 
+#include "goertzel.hpp"
+
 namespace pulseox::core {
 
 Breathing::Breathing(const FrameRate& rate) : rate_(rate) {
@@ -39,10 +41,7 @@ void Breathing::add(const Beat& beat) {
     }
     append(change, least);
     run_.next_at += rate_.ticks(1 / kBreathGridRate);
-    if (run_.count % kBreathHop == 0 && run_.count >= kBreathPoints - kBreathHop) {
-      add_spectra(kSecondsInMinute / interval);
-      decide();
-    }
+    if (run_.count % kBreathHop == 0) hop(kSecondsInMinute / interval);
   }
   for (int k = 0; k < kSeries; ++k) run_.last[k] = values[k];
   run_.last_at = beat.at;
@@ -57,9 +56,19 @@ void Breathing::append(const float (&change)[kSeries], const float (&least)[kSer
     run_.filtered[k] =
         kBreathPole * run_.filtered[k] + bounded(scaled, -kBreathOutlier, kBreathOutlier);
     if (magnitude(run_.filtered[k]) < kSilence) run_.filtered[k] = 0;
-    run_.series[k][run_.count % kBreathPoints] = run_.filtered[k];
+    run_.series[k][kBreathPoints - kBreathHop + run_.count % kBreathHop] = run_.filtered[k];
   }
   ++run_.count;
+}
+
+void Breathing::hop(float pulse_rate) {
+  if (run_.count >= kBreathPoints - kBreathHop) {
+    add_spectra(pulse_rate);
+    decide();
+  }
+  for (float* series : run_.series) {
+    for (int i = 0; i < kBreathPoints - kBreathHop; ++i) series[i] = series[i + kBreathHop];
+  }
 }
 
 void Breathing::add_spectra(float pulse_rate) {
@@ -68,25 +77,18 @@ void Breathing::add_spectra(float pulse_rate) {
   const float says[kSeries] = {kBaselineSay, kHeightSay, 1 - kBaselineSay - kHeightSay};
   for (float& power : run_.spectrum) power = power > kSilence ? kBreathMemory * power : 0;
   run_.spectra = kBreathMemory * run_.spectra + 1;
-  const int oldest = static_cast<int>(run_.count % kBreathPoints);
   for (int k = 0; k < kSeries; ++k) {
-    // Goertzel's recursion, two points at a time.
-    float older[kBreathBins] = {};
-    float newer[kBreathBins] = {};
-    for (int i = 0; i < kBreathPoints; i += 2) {
-      const float first = taper_[i] * run_.series[k][(oldest + i) % kBreathPoints];
-      const float second = taper_[i + 1] * run_.series[k][(oldest + i + 1) % kBreathPoints];
-      for (int bin = 0; bin < kBreathBins; ++bin) {
-        older[bin] = (first - older[bin]) + twice_cosine_[bin] * newer[bin];
-        newer[bin] = (second - newer[bin]) + twice_cosine_[bin] * older[bin];
-      }
-    }
+    float tapered[kBreathPoints];
+    for (int i = 0; i < kBreathPoints; ++i) tapered[i] = taper_[i] * run_.series[k][i];
+    const Goertzel<kBreathBins> sums(twice_cosine_, tapered, kBreathPoints);
     float power[kBreathBins];
     for (int bin = 0; bin < kBreathBins; ++bin) {
-      power[bin] = square(older[bin]) + newer[bin] * (newer[bin] - twice_cosine_[bin] * older[bin]);
+      const float older = sums.older[bin];
+      const float newer = sums.newer[bin];
+      power[bin] = bin < bins ? square(older) + newer * (newer - twice_cosine_[bin] * older) : 0;
     }
-    const float scale = says[k] / (total(power, bins) + kQuietSeries);
-    for (int bin = 0; bin < bins; ++bin) run_.spectrum[bin] += scale * power[bin];
+    const float scale = says[k] / (total<kBreathBins>(power) + kQuietSeries);
+    for (int bin = 0; bin < kBreathBins; ++bin) run_.spectrum[bin] += scale * power[bin];
   }
 }
 

@@ -24,6 +24,7 @@ class Breathing {
   static constexpr int kSeries = 3;
 
   void append(const float (&change)[kSeries], const float (&least)[kSeries]);
+  void hop(float pulse_rate);
   void add_spectra(float pulse_rate);
   void decide();
 

@@ -71,8 +71,9 @@ class SecondCounter {
   }
 
   uint64_t length_ = 0;
-  // It starts a millionth short of a whole sample, which rounds each second's end up.
-  uint64_t fraction_ = kWhole - kWhole / 1000000;
+  // It starts just short of a whole sample, which rounds each second's end up. The margin is a
+  // little over the host's millionth, so that a second has ended when the host asks for it.
+  uint64_t fraction_ = kWhole - kWhole / 700001;
   int remaining_ = 0;
 };
 

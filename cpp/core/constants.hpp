@@ -20,12 +20,15 @@ inline constexpr float kFastestRate = 260;  // bpm; a faster beat has too few fr
 
 // ---- Frames
 
-inline constexpr float kFrameRate = 25;                 // Hz; holds a pulse's first harmonics
-inline constexpr int kMostFramesInSecond = 40;          // frames run at up to 37.5 Hz
-inline constexpr int kTriangleFrames = 2;               // that one sample has a part in
-inline constexpr double kLargestSum = 1e30;             // larger sums would overflow a float
-inline constexpr float kLargestWholeStep = 4294967296;  // between two 32-bit samples
-inline constexpr float kGlitchSteps = 12;         // usual steps; no upstroke is this much steeper
+inline constexpr float kFrameRate = 25;         // Hz; holds a pulse's first harmonics
+inline constexpr int kMostFramesInSecond = 40;  // frames run at up to 37.5 Hz
+inline constexpr int kTriangleFrames = 2;       // that one sample has a part in
+inline constexpr double kLargestSample = 1e30;  // the sums of larger ones would overflow a float
+inline constexpr double kSumRounding = 1e-13;   // of a frame's sum, at most
+inline constexpr float kLargestWholeStep = 0x1p32F;  // between two 32-bit samples
+inline constexpr float kGlitchSteps =
+    8;  // usual steps from frame to frame; no upstroke is this much steeper
+inline constexpr float kStepMemory = 0.8F;        // a second
 inline constexpr float kFirstGlitchShare = 0.2F;  // of the level, until the steps are known
 inline constexpr int kGlitchReturn = 3;           // a glitch comes back to within a third
 inline constexpr float kTraceSeconds = 9;         // a spectrum's window, or two slow beats
@@ -77,7 +80,7 @@ inline constexpr float kCoherentLeftover = 0.3F;  // of red's power; noise leave
 inline constexpr int kMostUpstrokes = 80;            // 16 s of the fastest pulse
 inline constexpr float kUpstrokeMemory = 11;         // s; the rate's window and one more beat
 inline constexpr float kUpstrokeReach = 0.12F;       // s on each side, to the foot and the crest
-inline constexpr float kUpstrokesApart = 0.1F;       // s; closer peaks are one ragged rise
+inline constexpr float kUpstrokesApart = 0.08F;      // s; closer peaks are one ragged rise
 inline constexpr float kRiseWeight = 0.34F;          // of the foot against the crest
 inline constexpr float kSlopeWeight = 0.55F;         // of the slope against how it stands out
 inline constexpr float kNegligibleUpstroke = 0.03F;  // of the strongest; not worth keeping
@@ -92,20 +95,24 @@ inline constexpr float kFirstSkewDoubt = 6;          // times more in the first 
 // ---- Which upstrokes are beats
 
 inline constexpr int kNeighbourSeconds = 3;    // on each side; holds a beat of the slowest pulse
-inline constexpr float kFaintBeat = 0.16F;     // of its neighbours; a premature beat has more
+inline constexpr float kFaintBeat = 0.13F;     // of its neighbours; a premature beat has more
 inline constexpr float kLeadInSeconds = 0.2F;  // no beat comes so soon before another...
-inline constexpr float kLeadInShare = 1;       // ...that is stronger
+inline constexpr float kLeadInShare = 0.75F;   // ...that is stronger
 inline constexpr float kDicroticShare = 0.7F;  // of its beat's strength, at most
-inline constexpr float kDicroticFade = 0.33F;  // s after the upstroke; few come later...
-inline constexpr float kDicroticEnd = 0.49F;   // ...and none after this
+inline constexpr float kDicroticFade = 0.35F;  // s after the upstroke; few come later...
+inline constexpr float kDicroticEnd = 0.47F;   // ...and none after this
 inline constexpr float kUsualUpstrokeWidth = 0.075F;  // s; a slower rise has a later dicrotic wave
 inline constexpr float kLatestDicrotic = 1.5F;        // times the usual time
 inline constexpr int kBeatsForRhythm = 3;             // fewer have no rhythm to speak of
 inline constexpr int kRhythmIntervals = 9;            // that the usual interval is the median of
 inline constexpr float kOddestInterval = 0.6F;        // disparity; a missed beat gives about this
-inline constexpr float kRhythmSay = 4.3F;             // odds for each squared disparity
-inline constexpr float kUnrestScale = 0.095F;         // the disparity that halves the rhythm's say
-inline constexpr float kClearMargin = 0.5F;           // disparity from the bar that leaves no doubt
+inline constexpr float kRhythmSay = 5.1F;             // odds for each squared disparity
+inline constexpr float kBeyondRhythm = 6;      // a margin this large, or small, is no close call
+inline constexpr float kUnrestScale = 0.095F;  // the disparity that halves the rhythm's say
+inline constexpr float kClearMargin = 0.5F;    // disparity from the bar that leaves no doubt
+inline constexpr int kMostLinks =
+    56;  // beats in the train: 10 s at the fastest rate, or 16 s at 200 bpm
+inline constexpr float kPeriodGain = 0.25F;  // spans about as many beats as the rhythm's median
 
 // ---- A beat's wave
 
@@ -130,7 +137,7 @@ inline constexpr float kLeastLikeness = 0.9F;  // ...unless its rise has this wi
 
 // ---- Whether the beats are a pulse
 
-inline constexpr int kMostBeats = 48;           // in the log: 16 s at 180 bpm
+inline constexpr int kMostBeats = 32;  // in the log: 16 s at 120 bpm, and enough for R at any rate
 inline constexpr float kLongestPause = 4;       // s; after it a beat starts a new run
 inline constexpr float kUnknownTiming = 0.15F;  // disparity; is no evidence either way
 // Likeness beyond these says no more, and the logarithms stay finite.
@@ -147,47 +154,47 @@ inline constexpr float kWorstEvidence = -2.5F;  // odds; one odd beat does not l
 inline constexpr float kBestEvidence = 4.5F;    // ...and one pair of like bumps does not make one
 inline constexpr float kPlainEvidence = 2;  // odds; with less, the beat before the last is tried...
 inline constexpr float kSecondTry = 1;  // ...at this cost, since noise gains by a second try too
-inline constexpr float kBenefitOfDoubt = 0.86F;  // odds for each beat, once there is a pulse
-inline constexpr float kEnoughEvidence = 8;      // odds; hours of noise do not reach it
+inline constexpr float kBenefitOfDoubt = 0.93F;  // odds for each beat, once there is a pulse
+inline constexpr float kEnoughEvidence = 8.2F;   // odds; hours of noise do not reach it
 inline constexpr float kSureEvidence = 5;        // odds that keep the beats sure
 inline constexpr float kMostEvidence = 10;       // odds; so four bumps of noise use it all up
 inline constexpr float kLongestDoubt = 8;        // s without a sure beat that end the lock
 
 // ---- The rate from the beats
 
-inline constexpr float kRateSeconds = 9.9F;     // spans two breaths, and so their effect
-inline constexpr float kLeastIntervals = 2;     // however short the averaging
-inline constexpr float kOverduePeriods = 2;     // a beat is measured a period after the last...
-inline constexpr float kOverdueSeconds = 0.5F;  // ...and readings are a second apart
-inline constexpr float kMostOverdue = 6;        // s; with the hold, 10 s after the last beat
-inline constexpr float kPause = 1.7F;           // periods; a longer interval hides a beat
-inline constexpr float kLongInterval = 1.3F;    // periods; from here on it might
-inline constexpr float kUsualRate = 90;         // bpm
-inline constexpr float kHalvedRateFrom = 70;    // bpm; a faster pulse is seldom half the heart's...
-inline constexpr float kHalvedRateTo = 40;      // ...and a slower one often is
+inline constexpr float kRateSeconds = 9.9F;      // spans two breaths, and so their effect
+inline constexpr float kLeastIntervals = 2;      // however short the averaging
+inline constexpr float kOverduePeriods = 2;      // a beat is measured a period after the last...
+inline constexpr float kOverdueSeconds = 0.28F;  // ...and readings are a second apart
+inline constexpr float kMostOverdue = 6;         // s; with the hold, 10 s after the last beat
+inline constexpr float kPause = 1.7F;            // periods; a longer interval hides a beat
+inline constexpr float kLongInterval = 1.3F;     // periods; from here on it might
+inline constexpr float kUsualRate = 90;          // bpm
+inline constexpr float kHalvedRateFrom = 70;  // bpm; a faster pulse is seldom half the heart's...
+inline constexpr float kHalvedRateTo = 40;    // ...and a slower one often is
 inline constexpr float kIrregularUnrest = 0.11F;  // mean disparity; breathing gives less
 inline constexpr float kPrematureUnrest = 0.27F;  // disparity of an early beat and its pause
 // A logistic regression of counts within 5 bpm of the ECG's against the rest; see Doubts.
-inline constexpr float kOddsBias = 6.9F;
-inline constexpr float kOddsCloseCalls = -2.5F;
+inline constexpr float kOddsBias = 6.33F;
+inline constexpr float kOddsCloseCalls = -1;
 inline constexpr float kOddsHidden = -2.8F;
-inline constexpr float kOddsUnrest = -4.5F;
-inline constexpr float kOddsFaint = -1.9F;
-inline constexpr float kOddsMostUnrest = -2.2F;
-inline constexpr float kOddsOffBeat = -5.9F;
-inline constexpr float kOddsSlow = -1.9F;
-inline constexpr float kOddsUnseen = -1.7F;
+inline constexpr float kOddsDisorder = -9.8F;
+inline constexpr float kOddsFaint = -2.8F;
+inline constexpr float kOddsOffBeat = -3.4F;
+inline constexpr float kOddsSlow = -2.9F;
 
 // ---- R from the beats
 
 inline constexpr float kShortestRatioSeconds = 4;  // a breath, which moves R a little
 inline constexpr float kLongestRatioSeconds = 11;  // any longer would hide a fall
 inline constexpr float kWantedError = 0.02F;       // in R; half a point of SpO2
-inline constexpr float kWorstError = 0.12F;        // in R; three points
-inline constexpr float kNoiseValuesInBeat = 6;     // that are independent, in the pulse's band
-inline constexpr float kMisfitSlack = 0.2F;        // of a beat's power; halves its weight
-inline constexpr float kLeastRatio = 0.1F;         // no blood gives less
-inline constexpr float kErrorsFromZero = 3;        // for red to show the pulse at all
+inline constexpr float kNoisyError = 0.033F;       // in R; beyond it the bias of the beats shows
+inline constexpr int kBeatsForRatio = 3;        // however short the averaging, if there are so many
+inline constexpr float kWorstError = 0.12F;     // in R; three points
+inline constexpr float kNoiseValuesInBeat = 6;  // that are independent, in the pulse's band
+inline constexpr float kMisfitSlack = 0.2F;     // of a beat's power; halves its weight
+inline constexpr float kLeastRatio = 0.1F;      // no blood gives less
+inline constexpr float kErrorsFromZero = 3;     // for red to show the pulse at all
 
 // ---- Movement
 
@@ -209,6 +216,7 @@ inline constexpr float kMostAcceleration = 100;     // g; more is no reading
 // ---- Spectra
 
 inline constexpr float kWindowSeconds = 8;       // parts lines 10 bpm apart
+inline constexpr float kShortestWindow = 7.5F;   // s
 inline constexpr float kLeastPointRate = 11.9F;  // Hz; holds the band
 inline constexpr int kMostWindowPoints = 192;    // at up to twice that rate
 inline constexpr int kMostWindowFrames = 320;
@@ -254,13 +262,14 @@ inline constexpr float kLineMemory = 0.98F;  // a second; a lost line is forgott
 inline constexpr float kTallestLine =
     0.23F;  // of the known pulse's power, in a bin; more is no better
 inline constexpr float kSwollenLine =
-    5.3F;  // times that power; a pulse does not grow so in seconds
+    4.3F;  // times that power; a pulse does not grow so in seconds
 // A line gains trust each second by how far it and its harmonic stand out.
-inline constexpr float kTrustBias = -4.3F;
+inline constexpr float kTrustBias = -4.6F;
 inline constexpr float kTrustFirst = 0.94F;
 inline constexpr float kTrustSecond = 0.76F;
 inline constexpr float kTrustShare = 0.7F;
-inline constexpr float kTrustMoving = 2;
+inline constexpr float kTrustMoving = 2.3F;
+inline constexpr float kKnownPulseCredit = 0.29F;
 inline constexpr float kMostGain = 3.2F;
 inline constexpr float kAtSteps = 0.51F;          // of the tallest step line
 inline constexpr float kMostlyCancelled = 0.15F;  // of a bin's power is left
@@ -306,7 +315,7 @@ inline constexpr float kMostSurprise = 4;  // odds; the fit can always overrule 
 inline constexpr float kNoiseInRatio = 0.13F;  // of the noise's power ends up in R's variance
 inline constexpr float kWorstSeparationError = 0.1F;  // in R; two and a half points
 inline constexpr float kMovedShare = 0.55F;           // of the pulse's power; breathing leaves less
-inline constexpr float kSomeMovement = 0.43F;  // of the pulse's power; less is measured as noise
+inline constexpr float kSomeMovement = 0.49F;  // of the pulse's power; less is measured as noise
 inline constexpr float kNoiseInWeight = 4.8F;  // times the noise halves a bin's weight
 inline constexpr float kMostLeak = 0.85F;  // of what lies between the harmonics may be the pulse's
 inline constexpr float kCoherentMovement = 0.45F;  // of what lies between the harmonics
@@ -317,16 +326,15 @@ inline constexpr float kRivalSize = 0.01F;   // of the supposed pulse's power
 
 // ---- The verdict
 
-inline constexpr float kPlainOdds = 2.9F;         // the spectrum could not change such a verdict
-inline constexpr float kRatioOdds = -0.4F;        // the least for R to come from the beats
+inline constexpr float kPlainOdds = 2.8F;         // the spectrum could not change such a verdict
 inline constexpr float kAgreement = 0.04F;        // disparity of two rates that are the same...
 inline constexpr float kDisagreement = 0.12F;     // ...and of two that are not
-inline constexpr float kLineForBeats = 0.65F;     // odds that a sure candidate adds to the other...
-inline constexpr float kLineAgainstBeats = 1.2F;  // ...or takes from it
+inline constexpr float kLineForBeats = 0.72F;     // odds that a sure candidate adds to the other...
+inline constexpr float kLineAgainstBeats = 1.4F;  // ...or takes from it
 inline constexpr float kBeatsAgainstLine = 5.1F;
 inline constexpr float kSameRhythm = 0.15F;       // disparity from the last rate
 inline constexpr float kLineFirstInMovement = 1;  // odds; movement shifts beats more than lines
-inline constexpr float kLeastBeatOdds = 0.4F;     // a rate is shown only if it is more likely right
+inline constexpr float kLeastBeatOdds = 0.28F;    // a rate is shown only if it is more likely right
 inline constexpr float kLeastLineOdds = 1.5F;
 inline constexpr float kLeastMovingOdds =
     0.4F;  // in movement, a line that is wrong is seldom far off
@@ -340,6 +348,7 @@ inline constexpr float kDimmed = 0.15F;            // of the light that there wa
 inline constexpr int kFingerMemory = 30;           // s
 inline constexpr float kLowPerfusionIndex = 0.3F;  // %; where clinical oximeters warn
 inline constexpr float kHeldQuality = 0.6F;        // a held rate is right this much as often
+inline constexpr float kUncountedQuality = 0.5F;   // of an SpO2 that has no rate to bear it out
 inline constexpr float kImplausibleRatio = 1.5F;   // swapped colours turn 0.4 to 0.65 into more
 inline constexpr int kSwapPatience = 5;            // s of such an R before it is flagged
 

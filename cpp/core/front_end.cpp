@@ -9,13 +9,33 @@ bool is_flat(const RawFrames& raw, int frame, int colour) {
   return (raw.notes[frame] & (1 << colour)) != 0;
 }
 
+// The sum of the sizes of a channel's changes.
+float travel(const RawFrames& raw, int colour) {
+  const float* change = raw.change[colour];
+  return sum(raw.count, [change](int i) { return magnitude(change[i]); });
+}
+
 // How jagged a channel's changes are: about 2.7 for white noise, and under 1 for a pulse.
-float roughness(const RawFrames& raw, int colour) {
-  const auto change = [&](int i) { return raw.change[i][colour]; };
-  const float size = sum(raw.count, [&](int i) { return magnitude(change(i)); });
+float roughness(const RawFrames& raw, int colour, float travel) {
+  const float* change = raw.change[colour];
   const float bend =
-      sum(raw.count - 1, [&](int i) { return magnitude(change(i + 1) - change(i)); });
-  return size > 0 ? square(bend / size) : kHuge;
+      sum(raw.count - 1, [change](int i) { return magnitude(change[i + 1] - change[i]); });
+  return travel > 0 ? square(bend / travel) : kHuge;
+}
+
+// Whether a channel swings about as a signal without its DC does. A finger that comes or goes makes
+// one large change, where a pulse makes many.
+bool swings(const RawFrames& raw, int colour, float travel) {
+  const float* last = raw.last[colour];
+  if (travel < kSwingWithoutDc * magnitude(last[0]) / 2) return false;
+  float low = kHuge;
+  float high = -kHuge;
+  for (int i = 0; i < raw.count; ++i) {
+    low = lesser(low, last[i]);
+    high = greater(high, last[i]);
+  }
+  const float range = high - low;
+  return range > kSwingWithoutDc * magnitude(high + low) / 2 && travel > kTravel * range;
 }
 
 }  // namespace
@@ -47,15 +67,19 @@ float FrontEnd::least_height() const {
 void FrontEnd::add(const RawFrames& raw, Trace& trace) {
   if (raw.count == 0) return;
   trace.grow(raw.count);
-  if (two_colours_) look_for_dc(raw);
+  const float travels[kColours] = {travel(raw, kRed), travel(raw, kInfrared)};
+  if (two_colours_)
+    look_for_dc(swings(raw, kRed, travels[kRed]) && swings(raw, kInfrared, travels[kInfrared]));
   if (!relative_) choose_gain(raw);
 
   // More blood lets less light through, while a pleth already has its pulses upward.
   Changes changes;
   const float gain = two_colours_ ? -gain_ : gain_;
-  for (int i = 0; i < raw.count; ++i) {
-    for (int c = 0; c < kColours; ++c) {
-      changes[i][c] = relative_ ? -raw.change[i][c] / raw.level[i][c] : gain * raw.change[i][c];
+  for (int c = 0; c < kColours; ++c) {
+    if (relative_) {
+      for (int i = 0; i < raw.count; ++i) changes[c][i] = -raw.change[c][i] / raw.level[c][i];
+    } else {
+      for (int i = 0; i < raw.count; ++i) changes[c][i] = gain * raw.change[c][i];
     }
   }
 
@@ -65,30 +89,17 @@ void FrontEnd::add(const RawFrames& raw, Trace& trace) {
     inspect(raw, kInfrared, changes, trace);
   }
   learn_steps(raw);
-  if (two_colours_) compare_channels(raw);
+  if (two_colours_) compare_channels(raw, travels);
   if (pair_fault_ != 0) trace.mark(trace.end() - raw.count, trace.end(), kOneColour);
-  light_ = magnitude(raw.level[raw.count - 1][lead_]);
+  light_ = magnitude(raw.level[lead_][raw.count - 1]);
   filter(changes, raw.count, trace);
 }
 
 // Light never comes near zero, second after second. A signal without its DC does.
-void FrontEnd::look_for_dc(const RawFrames& raw) {
+void FrontEnd::look_for_dc(bool swinging) {
   const bool first = light_ == 0 && swinging_ == 0 && channels_[kRed].blind > 0;
-  bool swings = true;
-  for (int c = 0; c < kColours && swings; ++c) {
-    float low = kHuge;
-    float high = -kHuge;
-    for (int i = 0; i < raw.count; ++i) {
-      low = lesser(low, raw.last[i][c]);
-      high = greater(high, raw.last[i][c]);
-    }
-    // A finger that comes or goes makes one large change, where a pulse makes many.
-    const float range = high - low;
-    swings = range > kSwingWithoutDc * magnitude(high + low) / 2 &&
-             sum(raw.count, [&](int i) { return magnitude(raw.change[i][c]); }) > kTravel * range;
-  }
   const int evidence = first ? kSecondsWithoutDc : 2;
-  swinging_ = bounded(swinging_ + (swings ? evidence : -1), 0, kSecondsWithoutDc);
+  swinging_ = bounded(swinging_ + (swinging ? evidence : -1), 0, kSecondsWithoutDc);
   if (swinging_ == 0) relative_ = true;
   if (swinging_ == kSecondsWithoutDc) relative_ = false;
 }
@@ -98,7 +109,7 @@ void FrontEnd::choose_gain(const RawFrames& raw) {
   const int skipped = lesser(kTriangleFrames, raw.count - 1);
   const int count = raw.count - skipped;
   const float roots =
-      sum(count, [&](int i) { return root(magnitude(raw.change[skipped + i][lead_])); });
+      sum(count, [&](int i) { return root(magnitude(raw.change[lead_][skipped + i])); });
   const float usual = square(roots / real(count));
   const float off = usual * gain_ / kPlethChange;
   // A slow pulse is all but flat for seconds, so the gain rises only after longer than that.
@@ -115,11 +126,11 @@ bool FrontEnd::all_is_plain(const RawFrames& raw, const Changes& changes) const 
   const float largest = largest_change();
   int odd = gap_;
   for (const Channel& channel : channels_) odd += channel.blind + (channel.watch.flat() ? 1 : 0);
-  for (int i = 0; i < raw.count; ++i) {
-    odd += raw.notes[i];
-    for (int c = 0; c < kColours; ++c) {
-      odd += static_cast<int>(!(magnitude(changes[i][c]) < largest));
-      odd += static_cast<int>(raw.last[i][c] == 0);
+  for (const uint8_t note : raw.notes) odd |= note;
+  for (int c = 0; c < kColours; ++c) {
+    for (int i = 0; i < raw.count; ++i) {
+      odd |= static_cast<int>(!(magnitude(changes[c][i]) < largest));
+      odd |= static_cast<int>(raw.last[c][i] == 0);
     }
   }
   return odd == 0;
@@ -129,14 +140,12 @@ bool FrontEnd::all_is_plain(const RawFrames& raw, const Changes& changes) const 
 void FrontEnd::inspect(const RawFrames& raw, int colour, Changes& changes, Trace& trace) {
   const float largest = largest_change();
   Channel& channel = channels_[colour];
-  float last = channel.last;
-  float step = channel.step;
   int gap = gap_;
   for (int i = 0; i < raw.count; ++i) {
     const int64_t end = trace.end() - raw.count + i + 1;
-    const float entry = step;
-    step = raw.last[i][colour] - last;
-    last = raw.last[i][colour];
+    const float entry = i > 0 ? raw.step[colour][i - 1] : channel.step;
+    const float step = raw.step[colour][i];
+    const float last = raw.last[colour][i];
     const bool missing = (raw.notes[i] & RawFrames::kSomeMissing) != 0;
     if (!missing) {
       const FlatWatch::Verdict verdict =
@@ -149,14 +158,14 @@ void FrontEnd::inspect(const RawFrames& raw, int colour, Changes& changes, Trace
     unsigned marks = dark ? unsigned{kDark} : 0U;
     if (real(gap) > kLongestBridge * rate_.hertz() || (missing && dark)) marks = kGap;
     if (marks != 0) channel.blind = 2 * kTriangleFrames;
-    const bool plausible = magnitude(changes[i][colour]) < largest;
+    const bool plausible = magnitude(changes[colour][i]) < largest;
     if (channel.blind == 0 && !plausible) {
       marks = kStepped;
       channel.blind = kTriangleFrames;
     }
     mark(colour, end - 1, end, missing ? marks | kBridged : marks, trace);
     if (channel.blind > 0) {
-      changes[i][colour] = 0;
+      changes[colour][i] = 0;
       --channel.blind;
     }
   }
@@ -176,18 +185,15 @@ void FrontEnd::mark(int colour, int64_t first, int64_t end, unsigned marks, Trac
 void FrontEnd::learn_steps(const RawFrames& raw) {
   for (int c = 0; c < kColours; ++c) {
     Channel& channel = channels_[c];
-    for (int i = 1; i < raw.count; i += kStepStride) {
-      channel.watch.learn(raw.last[i][c] - raw.last[i - 1][c]);
-    }
-    const float before = raw.count > 1 ? raw.last[raw.count - 2][c] : channel.last;
-    channel.last = raw.last[raw.count - 1][c];
-    channel.step = channel.last - before;
+    for (int i = 1; i < raw.count; i += kStepStride) channel.watch.learn(raw.step[c][i]);
+    channel.step = raw.step[c][raw.count - 1];
   }
 }
 
-void FrontEnd::compare_channels(const RawFrames& raw) {
+void FrontEnd::compare_channels(const RawFrames& raw, const float (&travels)[kColours]) {
   // A channel is dead if it holds nothing but noise, or nothing at all, while the other is smooth.
-  const float rough[kColours] = {roughness(raw, kRed), roughness(raw, kInfrared)};
+  const float rough[kColours] = {roughness(raw, kRed, travels[kRed]),
+                                 roughness(raw, kInfrared, travels[kInfrared])};
   for (int c = 0; c < kColours; ++c) {
     const int other = kInfrared - c;
     const bool dark = (channels_[c].marks & kDark) != 0;
@@ -203,7 +209,7 @@ void FrontEnd::compare_channels(const RawFrames& raw) {
   lead_ = channels_[kInfrared].dead >= kDeadSeconds ? kRed : kInfrared;
 
   bool same = rough[kInfrared] < kHuge || pair_fault_ == PULSEOX_SAME_CHANNELS;
-  for (int i = 0; i < raw.count && same; ++i) same = raw.last[i][kRed] == raw.last[i][kInfrared];
+  for (int i = 0; i < raw.count && same; ++i) same = raw.last[kRed][i] == raw.last[kInfrared][i];
 
   pair_fault_ = 0;
   if (!relative_) pair_fault_ = PULSEOX_NO_DC;
@@ -223,7 +229,7 @@ void FrontEnd::filter(const Changes& changes, int count, Trace& trace) {
   float level = level_;
   float drift = drift_;
   for (int i = 0; i < count; ++i) {
-    band.step({changes[i][kInfrared - lead_], changes[i][lead_]});
+    band.step({changes[kInfrared - lead_][i], changes[lead_][i]});
     level = level_pole_ * level + band.smooth_change(Trace::kLead);
     const float rise = level - levels[i - span_];
     follow(drift, rise, drift_gain_);

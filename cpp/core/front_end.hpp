@@ -33,26 +33,25 @@ class FrontEnd {
   float least_height() const;
 
  private:
-  using Changes = float[kMostFramesInSecond][kColours];
+  using Changes = float[kColours][kMostFramesInSecond];
 
   // What is known of one channel.
   struct Channel {
     FlatWatch watch;
-    float last = 0;      // sample
     float step = 0;      // the last one, from frame to frame
     int blind = 0;       // frames to come whose change means nothing
     int dead = 0;        // seconds for which it has been dead beside a live channel
     unsigned marks = 0;  // those of the last second
   };
 
-  void look_for_dc(const RawFrames& raw);
+  void look_for_dc(bool swinging);
   void choose_gain(const RawFrames& raw);
   float largest_change() const;
   bool all_is_plain(const RawFrames& raw, const Changes& changes) const;
   void inspect(const RawFrames& raw, int colour, Changes& changes, Trace& trace);
   void mark(int colour, int64_t first, int64_t end, unsigned marks, Trace& trace);
   void learn_steps(const RawFrames& raw);
-  void compare_channels(const RawFrames& raw);
+  void compare_channels(const RawFrames& raw, const float (&travels)[kColours]);
   void filter(const Changes& changes, int count, Trace& trace);
 
   FrameRate rate_;

@@ -34,7 +34,7 @@ Harmonics::Harmonics(const Spectra& spectra, float rate) : spectra_(spectra) {
   }
   inside_ = weighted(mask_);
   between_ = weighted(gaps);
-  bins_between_ = greater(total(gaps.at, kBins), 1.0F);
+  bins_between_ = greater(total<kBins>(gaps.at), 1.0F);
   first_bins_ = lesser(nearest(bin_of_rate(3 * rate / 2)), kBins);
 }
 
@@ -52,7 +52,7 @@ bool Harmonics::has_rival() const {
   constexpr int kFirst = nearest(bin_of_rate(kSlowestRival));
   constexpr int kEnd = nearest(bin_of_rate(kFastestRate));
   Bins other = spectra_.without(inside_.red_ir / inside_.ir_ir);
-  const float all = total(other.at, kBins);
+  const float all = total<kBins>(other.at);
   for (int i = 0; i < kBins; ++i) other.at[i] *= 1 - mask_.at[i];
   const int top = kFirst + highest(other.at + kFirst, kEnd - kFirst);
   const float line = total(other.at + top - 1, 3);
@@ -74,7 +74,7 @@ Estimate Harmonics::ratio_in_noise() const {
     weights.at[i] = mask_.at[i] * here / (here + kNoiseInWeight * (red_noise + ir_noise) + kTiny);
   }
   Covariance pulse = weighted(weights);
-  const float bins = total(weights.at, kBins);
+  const float bins = total<kBins>(weights.at);
   pulse.ir_ir -= bins * ir_noise;
   if (!(pulse.ir_ir > bins * ir_noise)) return {};
   const float ratio = pulse.red_ir / pulse.ir_ir;
@@ -113,7 +113,7 @@ CleanPulse Harmonics::without(float movement_ratio) const {
       const float fitted = gain * (2 * shared.at[i] - gain * clean.at[i]);
       left.at[i] = greater(spectra_.ir_ir.at[i] - fitted, 0.0F);
     }
-    const float floor = kMovementFloor * total(left.at, kBins) / kBins + rounding + kTiny;
+    const float floor = kMovementFloor * total<kBins>(left.at) / kBins + rounding + kTiny;
     Bins weights = smoothed(left);
     for (int i = 0; i < kBins; ++i) weights.at[i] = mask_.at[i] / (weights.at[i] + floor);
     information = dot(weights, clean) + kTiny;

@@ -20,7 +20,8 @@ Verdict judge(const BeatRate& beats, const Line& line, const Disturbance& distur
     // than a line does against beats.
     const float line_chance = chance(line_odds);
     line_odds -= kBeatsAgainstLine * (1 - agreed) * chance(beat_odds);
-    beat_odds += (kLineForBeats * agreed - kLineAgainstBeats * (1 - agreed)) * line_chance;
+    const float against = beats.irregular ? 0 : kLineAgainstBeats * (1 - agreed);
+    beat_odds += (kLineForBeats * agreed - against) * line_chance;
   } else if (line.trusted) {
     // Movement shifts beats more than it does a line.
     beat_odds = agreed == 1 ? beat_odds - kLineFirstInMovement : -kHuge;

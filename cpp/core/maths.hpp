@@ -138,7 +138,26 @@ inline float sine(float turns) {
 
 inline float cosine(float turns) { return sine(turns + 0.25F); }
 
-// The sum of term(i) for i from 0 to n - 1.
+inline float sum_of_lanes(const float (&parts)[kLanes]) {
+  float halves[kLanes / 2];
+  for (int lane = 0; lane < kLanes / 2; ++lane)
+    halves[lane] = parts[lane] + parts[lane + kLanes / 2];
+  return (halves[0] + halves[2]) + (halves[1] + halves[3]);
+}
+
+// The sum of term(i) for i from 0 to kCount - 1, which is a whole number of vectors.
+template <int kCount, class Term>
+float sum(Term term) {
+  static_assert(kCount % kLanes == 0);
+  float parts[kLanes];
+  for (int lane = 0; lane < kLanes; ++lane) parts[lane] = term(lane);
+  for (int i = kLanes; i < kCount; i += kLanes) {
+    for (int lane = 0; lane < kLanes; ++lane) parts[lane] += term(i + lane);
+  }
+  return sum_of_lanes(parts);
+}
+
+// The same for any n.
 template <class Term>
 float sum(int n, Term term) {
   float parts[kLanes] = {};
@@ -148,9 +167,17 @@ float sum(int n, Term term) {
   }
   float rest = 0;
   for (; i < n; ++i) rest += term(i);
-  float halves[kLanes / 2];
-  for (int lane = 0; lane < kLanes / 2; ++lane) halves[lane] = parts[lane] + parts[lane + 4];
-  return (halves[0] + halves[2]) + (halves[1] + halves[3]) + rest;
+  return sum_of_lanes(parts) + rest;
+}
+
+template <int kCount>
+float total(const float* x) {
+  return sum<kCount>([x](int i) { return x[i]; });
+}
+
+template <int kCount>
+float dot(const float* a, const float* b) {
+  return sum<kCount>([a, b](int i) { return a[i] * b[i]; });
 }
 
 inline float total(const float* x, int n) {
@@ -159,16 +186,6 @@ inline float total(const float* x, int n) {
 
 inline float dot(const float* a, const float* b, int n) {
   return sum(n, [a, b](int i) { return a[i] * b[i]; });
-}
-
-// The skewness of term(i) about zero: positive if its largest values are. 0 if they are all tiny.
-template <class Term>
-float skew(int n, Term term) {
-  constexpr float kFaintest = 1e-18F;  // a square whose cube is still a normal number
-  const float squares = sum(n, [&](int i) { return square(term(i)); });
-  if (!(squares > kFaintest)) return 0;
-  const float cubes = sum(n, [&](int i) { return square(term(i)) * term(i); });
-  return cubes / squares / root(squares / real(n));
 }
 
 // The index of the first of the greatest values.

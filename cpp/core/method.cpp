@@ -8,6 +8,7 @@ Method::Method(const Settings& settings)
       front_end_(rate_, settings.two_colours),
       trace_(rate_),
       upstrokes_(rate_, greater(kUpstrokeMemory, settings.averaging + 1)),
+      train_(rate_),
       log_(rate_),
       breathing_(rate_),
       spectra_(rate_),
@@ -37,7 +38,8 @@ pulseox_reading Method::read(const RawFrames& frames, int64_t samples) {
   const bool mixed = paired && colours_.mixed();
   const bool plain = beyond_doubt(beats) && !disturbance.felt && !disturbance.seen;
   const bool dimmed = (found.recent_marks & kStepped) != 0 && reporter_.dimmed(found.light);
-  if (dimmed || (found.marks & (kDark | kGap)) != 0) {
+  const bool live = !dimmed && (found.marks & (kDark | kGap)) == 0;
+  if (!live) {
     // Nothing can be new, and what comes next may be another signal.
     upstrokes_.doubt_polarity();
   } else if (plain && !mixed && !moved_) {
@@ -47,7 +49,7 @@ pulseox_reading Method::read(const RawFrames& frames, int64_t samples) {
   }
   moved_ = found.moved;
   if (moved_) last_moved_ = trace_.now();
-  if (known(found.verdict.rate) && !moved_) measure_at_rest(beats, found);
+  if (live && !moved_) measure_at_rest(beats, found);
   if (plain && found.verdict.by_beats && !moved_) {
     tracker_.know(beats.rate, colours_.power(kColourSeconds), accelerometer_.effort());
   }
@@ -75,10 +77,12 @@ pulseox_reading Method::read(const RawFrames& frames, int64_t samples) {
 
 BeatRate Method::follow_beats(int frames) {
   upstrokes_.update(trace_, frames);
-  const BeatTrain train(upstrokes_, rate_);
-  log_.update(train, {trace_, colours_, upstrokes_.polarity(), front_end_.least_height()});
+  train_.update(upstrokes_, trace_, plain_beats_);
+  log_.update(train_, {trace_, colours_, upstrokes_.polarity(), front_end_.least_height()});
   const float seconds = settings_.averaging > 0 ? settings_.averaging : kRateSeconds;
-  return count_beats(train, log_, trace_, rate_, seconds);
+  const BeatRate beats = count_beats(train_, log_, trace_.now(), rate_, seconds);
+  plain_beats_ = beyond_doubt(beats);
+  return beats;
 }
 
 void Method::ask_spectra(const BeatRate& beats, Disturbance disturbance, Findings& found) {
@@ -87,7 +91,8 @@ void Method::ask_spectra(const BeatRate& beats, Disturbance disturbance, Finding
   spectra_.analyse(trace_, colours_, paired, accelerometer_, spectra);
   // Exercise does change the pulse's size, and a lone pleth may have an automatic gain.
   const float known_power = paired && !disturbance.felt ? watch_.usual_power() : 0;
-  Line line = tracker_.follow_spectra(spectra, {accelerometer_.effort(), known_power});
+  Line line = tracker_.follow_spectra(spectra, {accelerometer_.effort(), known_power,
+                                                trace_.end() >= rate_.frames(kShortestWindow)});
   if (line.trusted && !still_beating(line)) {
     line.trusted = false;
     tracker_.distrust();
@@ -102,8 +107,10 @@ void Method::ask_spectra(const BeatRate& beats, Disturbance disturbance, Finding
       found.moved = true;
       return;
     }
-    if (line.trusted)
-      sources = separation_.separate(harmonics, disturbance.felt || disturbance.seen);
+    if (line.trusted && !line.at_steps)
+      sources = separation_.separate(
+          harmonics, disturbance.felt || disturbance.seen ||
+                         rate_.seconds(trace_.now() - last_moved_) < kWindowSeconds);
   }
   const bool mixed = sources.distinct && sources.movement > kMovedShare;
   disturbance.seen = disturbance.seen || mixed;
@@ -134,22 +141,29 @@ bool Method::still_beating(const Line& line) const {
 
 // Without movement R comes from the beats, if they can give it.
 void Method::measure_at_rest(const BeatRate& beats, Findings& found) {
-  watch_.learn(colours_);
-  if (!agree(beats.rate, found.verdict.rate)) return;
-  if (found.two_colours && front_end_.relative()) found.height = beats.height;
+  const bool has_rate = known(found.verdict.rate);
+  if (has_rate) watch_.learn(colours_);
+  // Beats that are too irregular to count with confidence still give R.
+  if (has_rate ? !agree(beats.rate, found.verdict.rate) : !in_range(beats.rate)) return;
+  found.uncounted = !has_rate;
+  if (found.two_colours && front_end_.relative()) found.height = log_.height();
   if (!found.two_colours || found.pair_fault != 0) return;
 
-  // Doubtful beats may have noise among them, which the spectra's R does not mind.
-  if (known(found.ratio) && beats.odds < kRatioOdds) return;
-
   const bool fixed = settings_.averaging > 0;
-  const Ratio ratio = ratio_of_beats(
-      log_, rate_, greater(last_moved_ - rate_.ticks(kWatchSeconds), log_.run_start()),
-      fixed ? settings_.averaging : kShortestRatioSeconds,
-      fixed ? settings_.averaging : kLongestRatioSeconds);
+  const Moment start = greater(last_moved_ - rate_.ticks(kWatchSeconds), log_.run_start());
+  const Ratio ratio =
+      ratio_of_beats(log_, rate_, start, fixed ? settings_.averaging : kShortestRatioSeconds,
+                     fixed ? settings_.averaging : kLongestRatioSeconds);
   if (ratio.no_red) found.pair_fault = PULSEOX_NO_RED;
   const float age = rate_.seconds(log_.last_sure() - ratio.newest);
   if (!known(ratio.value) || age > kOverduePeriods * kSecondsInMinute / beats.rate) return;
+  if (!beyond_doubt(beats) && ratio.error > kNoisyError) return;
+  // Noise has a part in where each beat is found, which biases the beats' R a little. The spectra's
+  // has no bias but more scatter, so their mean is better than either.
+  if (known(found.ratio) && ratio.error > kNoisyError) {
+    found.ratio = (found.ratio + ratio.value) / 2;
+    return;
+  }
   found.ratio = ratio.value;
   separation_.know(ratio.value, colours_.power(kColourSeconds));
 }

@@ -55,6 +55,7 @@ class Method {
   Trace trace_;
   Colours colours_;
   Upstrokes upstrokes_;
+  BeatTrain train_;
   BeatLog log_;
   Breathing breathing_;
   MovementWatch watch_;
@@ -67,6 +68,7 @@ class Method {
   int64_t next_breath_ = 0;  // numbers of beats in the log
   int64_t next_beat_ = 0;
   int64_t end_beats_ = 0;
+  bool plain_beats_ = false;
   bool moved_ = false;
 };
 

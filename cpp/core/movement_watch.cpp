@@ -18,7 +18,8 @@ void MovementWatch::update(const Colours& colours, bool two_colours, bool rhythm
 }
 
 void MovementWatch::learn(const Colours& colours) {
-  const float power = colours.power(kColourSeconds);
+  // The seconds that are watched may hold more than their share of a slow pulse.
+  const float power = greater(colours.power(kColourSeconds), colours.power(kWatchSeconds));
   const float leftover = colours.leftover(kWatchSeconds);
   seconds_learnt_ = lesser(seconds_learnt_ + 1, kWatchMemory);
   const float gain = 1 / real(seconds_learnt_);

@@ -26,9 +26,9 @@ Bins both_colours(const Spectra& spectra, const Hints& hints) {
   }
   normalise(power);
   if (!spectra.two_colours) return power;
-  const float ir = total(spectra.ir_ir.at, kBins) + kTiny;
-  Bins other = spectra.without(total(spectra.red_ir.at, kBins) / ir);
-  if (total(other.at, kBins) < kLeastLeftover * ir) return power;
+  const float ir = total<kBins>(spectra.ir_ir.at) + kTiny;
+  Bins other = spectra.without(total<kBins>(spectra.red_ir.at) / ir);
+  if (total<kBins>(other.at) < kLeastLeftover * ir) return power;
   normalise(other);
   // If it is only the sensor's noise, it has no peaks, and no say.
   const float peakedness = dot(other.at + kFirst, other.at + kFirst, kCount) / kCount;
@@ -113,7 +113,8 @@ Line RateTracker::follow_spectra(const Spectra& spectra, const Hints& hints) {
   const Look look{logarithm(stands_out(power, bin)),
                   logarithm(stands_out(power, second_harmonic(bin))),
                   logarithm(power.at[bin] + kPlacingFloor)};
-  learn_trust(line, look, hints, steps_at(spectra, line.rate));
+  line.at_steps = steps_at(spectra, line.rate) > kAtSteps;
+  learn_trust(line, look, hints);
   learn_power(line.power);
   last_rate_ = line.rate;
   line.trusted = trusted_;
@@ -137,6 +138,8 @@ void RateTracker::spread(float effort) {
   // A line that is not trusted is given up more easily for another.
   const float leap = trusted_ ? kLeapChance : kLeapChanceInDoubt;
   for (int i = kFirst; i < kEnd; ++i) belief_.at[i] = next.at[i] + leap;
+  // A slow line that is new is more likely a venous wave. A pulse that slow shows in its beats.
+  for (int i = kFirst; !trusted_ && rate_of_bin(real(i)) < kSlowestRival; ++i) belief_.at[i] /= 2;
 }
 
 // Returns the most likely bin.
@@ -160,26 +163,27 @@ int RateTracker::weigh(const Spectra& spectra, const Bins& power) {
     // Each moment is in about eight windows, so each window counts for an eighth.
     belief_.at[i] *= root(root(root(fit)));
   }
-  const float scale = 1 / total(belief_.at, kBins);
+  const float scale = 1 / total<kBins>(belief_.at);
   for (float& value : belief_.at) value *= scale;
   return kFirst + highest(belief_.at + kFirst, kCount);
 }
 
 // Noise makes lines too, but they do not last.
-void RateTracker::learn_trust(const Line& line, const Look& look, const Hints& hints, float steps) {
+void RateTracker::learn_trust(const Line& line, const Look& look, const Hints& hints) {
   const bool leapt = magnitude(line.rate - last_rate_) > kLeap;
   const bool gone = line.power < kFadedLine * usual_power_;
   if (leapt || gone) trust_ = 0;
 
   // A pulse stands out less in movement. But someone who exercises has one, as has someone who had
   // one a moment ago.
-  const float moving = hints.pulse_power > 0 ? 1 : ramp(hints.effort, 0, 2 * kStillAcceleration);
+  const float moving = greater(hints.pulse_power > 0 ? kKnownPulseCredit : 0,
+                               ramp(hints.effort, 0, 2 * kStillAcceleration));
   const float gain = kTrustBias + kTrustFirst * look.first + kTrustSecond * look.second +
                      kTrustShare * look.share + kTrustMoving * moving;
   // A line that may be the movement's own gains no trust, though it keeps what it has.
   const bool swollen = hints.pulse_power > 0 && line.power > kSwollenLine * hints.pulse_power;
   const bool aliased = moving < 1 && line.rate > kFastestNewLine;
-  const float most = swollen || aliased || steps > kAtSteps ? 0 : kMostGain;
+  const float most = swollen || aliased || !hints.whole || line.at_steps ? 0 : kMostGain;
   trust_ = bounded(trust_ + lesser(gain, most), 0.0F, kMostTrust);
   const float enough = kEnoughTrust + (kEnoughTrustMoving - kEnoughTrust) * moving;
   trusted_ = trust_ >= enough || (trusted_ && trust_ > 0);

@@ -10,12 +10,14 @@ struct Line {
   float odds = 0;      // the log-odds that it is the pulse's
   float power = 0;     // infrared's mean square in it
   bool trusted = false;
+  bool at_steps = false;  // the accelerometer has a line there too
 };
 
 // What else is known when a spectrum is read.
 struct Hints {
   float effort = 0;       // the acceleration's RMS, in g
   float pulse_power = 0;  // the pulse's mean square in infrared, or 0 if it is not known
+  bool whole = true;      // the window is full enough to part one line from another
 };
 
 // Follows the pulse rate through the spectra, where no single beat can be seen.
@@ -46,7 +48,7 @@ class RateTracker {
 
   void spread(float effort);
   int weigh(const Spectra& spectra, const Bins& power);
-  void learn_trust(const Line& line, const Look& look, const Hints& hints, float steps);
+  void learn_trust(const Line& line, const Look& look, const Hints& hints);
   void learn_power(float power);
 
   Bins belief_{};

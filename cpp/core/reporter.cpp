@@ -21,19 +21,22 @@ void Reporter::remember(const Findings& found) {
   rate_age_ = older(rate_age_);
   ratio_age_ = older(ratio_age_);
   signal_age_ = (found.marks & (kDark | kGap)) != 0 ? 0 : older(signal_age_);
-  if (!known(found.verdict.rate)) return;
-  verdict_ = found.verdict;
-  rate_age_ = 0;
-  if (known(found.height) || !known(found.ratio)) height_ = found.height;
-  if (found.marks == 0) light_ = found.light;
-  if (!known(found.ratio)) return;
-  ratio_ = found.ratio;
-  ratio_age_ = 0;
+  if (known(found.verdict.rate)) {
+    verdict_ = found.verdict;
+    rate_age_ = 0;
+    if (known(found.height) || !known(found.ratio)) height_ = found.height;
+    if (found.marks == 0) light_ = found.light;
+  }
+  if (known(found.ratio)) {
+    ratio_ = found.ratio;
+    ratio_age_ = 0;
+  }
 }
 
 uint32_t Reporter::why_no_rate(const Findings& found) const {
   if (dimmed(found.light) && rate_age_ < kFingerMemory) return PULSEOX_NO_FINGER;
   if (signal_age_ < (found.promising ? 2 : 1) * kWarmUpSeconds) return PULSEOX_WARMING_UP;
+  if (found.uncounted) return PULSEOX_IRREGULAR;
   if (found.restless) return PULSEOX_MOVEMENT;
   return dimmed(found.light) ? PULSEOX_NO_FINGER | PULSEOX_NO_PULSE : PULSEOX_NO_PULSE;
 }
@@ -62,23 +65,27 @@ pulseox_reading Reporter::report(const Findings& found) {
   // Whoever comes next may be someone else.
   lost_finger_ = (reading.status & PULSEOX_NO_FINGER) != 0;
   if ((found.marks & kDark) != 0) rate_age_ = kNever;
-  if (lost_finger_ || found.pair_fault != 0) ratio_age_ = kNever;
-  if (lost_finger_ || real(rate_age_) > hold_) return reading;
+  if (lost_finger_ || (found.marks & kDark) != 0 || found.pair_fault != 0) ratio_age_ = kNever;
+  if (!lost_finger_) fill_in(found, reading);
+  return reading;
+}
 
-  reading.pulse_rate = verdict_.rate;
-  reading.respiration_rate = found.breaths;
-  reading.age = real(rate_age_);
-  if (verdict_.irregular) reading.status |= PULSEOX_IRREGULAR;
-  if (known(height_)) reading.perfusion_index = kPerCent * height_;
-  if (reading.perfusion_index < kLowPerfusionIndex) reading.status |= PULSEOX_LOW_PERFUSION;
+void Reporter::fill_in(const Findings& found, pulseox_reading& reading) const {
   if (real(ratio_age_) <= hold_) {
     reading.ratio = ratio_;
     reading.age = real(ratio_age_);
+    reading.quality = kUncountedQuality;
+  }
+  if (real(rate_age_) <= hold_) {
+    reading.pulse_rate = verdict_.rate;
+    reading.respiration_rate = found.breaths;
+    reading.age = greater(reading.age, real(rate_age_));
+    reading.quality = rate_age_ > 0 ? kHeldQuality * verdict_.quality : verdict_.quality;
+    if (verdict_.irregular) reading.status |= PULSEOX_IRREGULAR;
+    if (known(height_)) reading.perfusion_index = kPerCent * height_;
+    if (reading.perfusion_index < kLowPerfusionIndex) reading.status |= PULSEOX_LOW_PERFUSION;
   }
   if (reading.age > 0) reading.status |= PULSEOX_HELD;
-  reading.quality = verdict_.quality;
-  if (rate_age_ > 0) reading.quality *= kHeldQuality;
-  return reading;
 }
 
 }  // namespace pulseox::core

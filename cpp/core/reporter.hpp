@@ -20,6 +20,7 @@ struct Findings {
   uint32_t pair_fault = 0;  // a status flag
   bool two_colours = true;
   bool moved = false;      // the values were read through movement
+  bool uncounted = false;  // there are beats, but their count is too unsure to show
   bool promising = false;  // there are beats, but too few so far to be sure of
   bool restless = false;   // the signal looks like movement, whether or not it can be read
 };
@@ -47,6 +48,7 @@ class Reporter {
   static constexpr int kNever = 1 << 20;
 
   void remember(const Findings& found);
+  void fill_in(const Findings& found, pulseox_reading& reading) const;
   uint32_t why_no_rate(const Findings& found) const;
   static uint32_t why_no_ratio(const Findings& found);
 

@@ -10,34 +10,37 @@ inline constexpr int kColours = 2;
 
 // One second of frames as they come from the samples, in the samples' own unit.
 struct RawFrames {
-  // The first two are 1 << colour: every sample of the frame was the same as the one before.
+  // The first two are 1 << colour: the frame's samples stayed at the value before them.
   enum Note : uint8_t { kRedFlat = 1, kInfraredFlat = 2, kSomeMissing = 4, kMostMissing = 8 };
 
-  float change[kMostFramesInSecond][kColours];  // since the frame before
-  float level[kMostFramesInSecond][kColours];   // halfway through that change
-  float last[kMostFramesInSecond][kColours];    // the frame's last sample
+  float change[kColours][kMostFramesInSecond];  // since the frame before
+  float level[kColours][kMostFramesInSecond];   // halfway through that change
+  float last[kColours][kMostFramesInSecond];    // the frame's last sample
+  float step[kColours][kMostFramesInSecond];    // from the frame before's last sample to that one
   uint8_t notes[kMostFramesInSecond];
   int count;
 };
 
-// What differs between a host's samples, which are double, and a chip's, which are int32_t.
+// What differs between a host's samples, which may be double, and a chip's, which are int32_t.
 // Sums of whole numbers are exact in either `Sum`, so both make the same frames from them.
 template <class Sample>
 struct SampleTraits {
   using Sum = double;
   static bool present(double x) { return magnitude(x) <= DBL_MAX; }
-  static float to_float(double x) {
-    return static_cast<float>(bounded<double>(x, -kLargestSum, kLargestSum));
-  }
+  static bool marked(double /*x*/) { return false; }  // NaN fails every comparison by itself
+  static double tamed(double x) { return bounded(x, -kLargestSample, kLargestSample); }
   static double to_limit(float x) { return x; }
+  static bool same(double a, double b) { return magnitude(a - b) <= kSumRounding * magnitude(a); }
 };
 
 template <>
 struct SampleTraits<int32_t> {
   using Sum = int64_t;
   static bool present(int64_t x) { return x != INT32_MIN; }
-  static float to_float(int64_t x) { return static_cast<float>(x); }
+  static bool marked(int64_t x) { return !present(x); }
+  static int64_t tamed(int64_t x) { return x; }
   static int64_t to_limit(float x) { return static_cast<int64_t>(lesser(x, kLargestWholeStep)); }
+  static bool same(int64_t a, int64_t b) { return a == b; }
 };
 
 // Averages samples into frames. It is the only code that sees every sample.
@@ -51,153 +54,230 @@ class Sampler {
   Sampler() = default;
   explicit Sampler(int frame_size) : size_(frame_size), weight_(1 / square(real(frame_size))) {}
 
-  // Takes n samples of each colour, at most a second's worth between calls to next_second().
+  // Takes n samples of each colour, at most a second's worth between calls to take_frames().
   void add(const Sample* red, const Sample* ir, int n) {
-    for (int at = 0; at < n;) {
-      const int count = lesser(n - at, size_ - filled_);
-      if (waiting_ > 0 || !add_smooth(red + at, ir + at, count)) {
-        for (int i = at; i < at + count; ++i) add_warily(red[i], ir[i]);
-      }
-      at += count;
+    if (n == 0) return;
+    if (started_ && waiting_ == 0 && smooth(kRed, red, n) && smooth(kInfrared, ir, n)) {
+      add_smooth(red, ir, n);
+      return;
     }
+    for (int i = 0; i < n; ++i) add_warily(red[i], ir[i]);
   }
 
-  const RawFrames& frames() const { return frames_; }
-
-  // Empties frames(), and learns from them how far a sample may jump.
-  void next_second() {
-    for (int c = 0; c < kColours && frames_.count > 0; ++c) {
-      // The mean of the roots is hardly raised by the glitches themselves.
-      const float usual = square(step_roots_[c] / real(frames_.count));
-      limit_[c] = Traits::to_limit(kGlitchSteps * greater(usual, usual_step_[c]));
-      usual_step_[c] = usual;
-      step_roots_[c] = 0;
+  // Hands over the frames that are complete, and learns from them how far a sample may jump.
+  void take_frames(RawFrames& frames) {
+    frames.count = count_;
+    for (int i = 0; i < kMostFramesInSecond; ++i) {
+      frames.notes[i] = notes_[i];
+      notes_[i] = 0;
     }
-    frames_.count = 0;
+    for (int c = 0; c < kColours && count_ > 0; ++c) {
+      convert(c, frames);
+      learn_limit(channels_[c], frames.step[c]);
+    }
+    count_ = 0;
   }
 
  private:
   using Traits = SampleTraits<Sample>;
   using Sum = typename Traits::Sum;
   static constexpr int kLookAhead = 2;
+  static constexpr int kKept = 2;  // complete frames that stay when the others are handed over
+  static constexpr int kSlots = kKept + kMostFramesInSecond + 1;
 
-  // The frame so far.
-  struct Sums {
-    Sum last[kColours];
-    Sum plain[kColours];
-    Sum ramped[kColours];   // the sum of `plain` after each sample
-    Sum biggest[kColours];  // of the steps from sample to sample
-    Sum step[kColours];     // the size of the last one
-
-    void add(int c, Sum x) {
-      step[c] = magnitude(x - last[c]);
-      biggest[c] = greater(biggest[c], step[c]);
-      last[c] = x;
-      plain[c] += x;
-      ramped[c] += plain[c];
-    }
+  // The sums of the kept frames, of the new ones, and of the one that is being filled.
+  struct Channel {
+    Sum plain[kSlots];
+    Sum ramped[kSlots];  // the sum of `plain` after each sample
+    Sum last[kSlots];
+    Sum newest;  // sample
+    Sum limit;   // a larger step may be a glitch
+    float usual_step;
   };
 
-  // The quick way, for samples that are all there and do not jump. Else it takes none of them.
-  bool add_smooth(const Sample* red, const Sample* ir, int n) {
-    Sums sums = sums_;
-    bool smooth = started_;
+  static float to_float(Sum x) { return static_cast<float>(x); }
+
+  // Whether the samples are all there, and none jumps.
+  bool smooth(int c, const Sample* x, int n) const {
+    const Sum limit = channels_[c].limit;
+    const auto odd = [limit](Sum now, Sum before) {
+      return static_cast<int64_t>(!(magnitude(now - before) <= limit) || Traits::marked(now));
+    };
+    int64_t any = odd(x[0], channels_[c].newest);
+    for (int i = 1; i < n; ++i) any |= odd(x[i], x[i - 1]);
+    const Sum furthest = magnitude(channels_[c].newest) + n * limit;
+    return any == 0 && Traits::tamed(furthest) == furthest;
+  }
+
+  // Adds samples that all belong to the frame that is being filled.
+  void extend(int c, const Sample* x, int n) {
+    Channel& channel = channels_[c];
+    const int slot = kKept + count_;
+    Sum plain = filled_ > 0 ? channel.plain[slot] : 0;
+    Sum ramped = filled_ > 0 ? channel.ramped[slot] : 0;
     for (int i = 0; i < n; ++i) {
-      sums.add(kRed, red[i]);
-      sums.add(kInfrared, ir[i]);
-      smooth &= sums.step[kRed] <= limit_[kRed] && sums.step[kInfrared] <= limit_[kInfrared];
+      plain += x[i];
+      ramped += plain;
     }
-    if (!smooth) return false;
-    sums_ = sums;
-    count_samples(n);
-    return true;
+    channel.plain[slot] = plain;
+    channel.ramped[slot] = ramped;
+    channel.last[slot] = x[n - 1];
+    channel.newest = x[n - 1];
+  }
+
+  // The same sums for whole frames. With their size known, the frames go across a vector's lanes.
+  template <int kSize>
+  void add_frames(int c, const Sample* __restrict x, int frames) {
+    Channel& channel = channels_[c];
+    Sum* __restrict plains = channel.plain + kKept + count_;
+    Sum* __restrict rampeds = channel.ramped + kKept + count_;
+    Sum* __restrict lasts = channel.last + kKept + count_;
+    for (int frame = 0; frame < frames; ++frame) {
+      Sum plain = x[frame * kSize];
+      Sum ramped = plain;
+      for (int i = 1; i < kSize; ++i) {
+        plain += x[frame * kSize + i];
+        ramped += plain;
+      }
+      plains[frame] = plain;
+      rampeds[frame] = ramped;
+      lasts[frame] = x[frame * kSize + kSize - 1];
+    }
+    channel.newest = x[frames * kSize - 1];
+  }
+
+  template <int kSize>
+  int add_frames_of(const Sample* red, const Sample* ir, int n) {
+    if (size_ != kSize || filled_ > 0 || n < kSize) return 0;
+    add_frames<kSize>(kRed, red, n / kSize);
+    add_frames<kSize>(kInfrared, ir, n / kSize);
+    count_ += n / kSize;
+    return n - n % kSize;
+  }
+
+  void add_smooth(const Sample* red, const Sample* ir, int n) {
+    for (int at = 0; at < n;) {
+      // These are the frames of 25, 50 and 100 Hz.
+      at += add_frames_of<1>(red + at, ir + at, n - at);
+      at += add_frames_of<2>(red + at, ir + at, n - at);
+      at += add_frames_of<4>(red + at, ir + at, n - at);
+      const int count = lesser(n - at, size_ - filled_);
+      if (count == 0) return;
+      extend(kRed, red + at, count);
+      extend(kInfrared, ir + at, count);
+      count_samples(count);
+      at += count;
+    }
   }
 
   // A sample that jumps waits here until the next two have come.
-  void add_warily(Sum red, Sum ir) {
-    queue_[waiting_][kRed] = red;
-    queue_[waiting_][kInfrared] = ir;
-    ++waiting_;
+  void add_warily(Sample red, Sample ir) {
+    Waiting& newest = queue_[waiting_++];
+    newest.whole = Traits::present(red) && Traits::present(ir);
+    newest.value[kRed] = static_cast<Sample>(Traits::tamed(red));
+    newest.value[kInfrared] = static_cast<Sample>(Traits::tamed(ir));
     while (waiting_ > kLookAhead || (waiting_ > 0 && !jumps(kRed) && !jumps(kInfrared))) {
       take_oldest();
     }
   }
 
-  bool whole(int place) const {
-    return Traits::present(queue_[place][kRed]) && Traits::present(queue_[place][kInfrared]);
+  Sum distance(int place, int c) const {
+    return magnitude(queue_[place].value[c] - channels_[c].newest);
   }
 
-  Sum distance(int place, int c) const { return magnitude(queue_[place][c] - sums_.last[c]); }
-  bool jumps(int c) const { return started_ && whole(0) && distance(0, c) > limit_[c]; }
+  bool jumps(int c) const {
+    return started_ && queue_[0].whole && distance(0, c) > channels_[c].limit;
+  }
 
   bool is_glitch(int c) const {
     if (!jumps(c)) return false;
     for (int place = 1; place <= kLookAhead; ++place) {
-      if (whole(place) && kGlitchReturn * distance(place, c) < distance(0, c)) return true;
+      if (queue_[place].whole && kGlitchReturn * distance(place, c) < distance(0, c)) return true;
     }
     return false;
   }
 
   void take_oldest() {
-    const bool present = whole(0);
+    const Waiting oldest = queue_[0];
     for (int c = 0; c < kColours; ++c) {
-      const Sum x = queue_[0][c];
-      if (present && !started_) {
-        limit_[c] = Traits::to_limit(kFirstGlitchShare * magnitude(Traits::to_float(x)));
+      Channel& channel = channels_[c];
+      if (oldest.whole && !started_) {
+        channel.limit = Traits::to_limit(kFirstGlitchShare * magnitude(to_float(oldest.value[c])));
       }
-      const Sum step = present ? distance(0, c) : 0;
-      sums_.add(c, present && !is_glitch(c) ? x : sums_.last[c]);
-      // A limit that is too low must be able to rise, so glitches are learnt from too.
-      sums_.step[c] = step;
+      const bool good = oldest.whole && !is_glitch(c);
+      const Sample x = good ? oldest.value[c] : static_cast<Sample>(channel.newest);
+      extend(c, &x, 1);
     }
-    started_ = started_ || present;
-    missing_ += present ? 0 : 1;
-    for (int place = 0; place < kLookAhead; ++place) {
-      for (int c = 0; c < kColours; ++c) queue_[place][c] = queue_[place + 1][c];
-    }
+    started_ = started_ || oldest.whole;
+    missing_ += oldest.whole ? 0 : 1;
+    for (int place = 0; place < kLookAhead; ++place) queue_[place] = queue_[place + 1];
     --waiting_;
     count_samples(1);
   }
 
   void count_samples(int n) {
     filled_ += n;
-    if (filled_ == size_) finish_frame();
-  }
-
-  void finish_frame() {
-    const int at = frames_.count++;
-    int notes = missing_ > 0 ? RawFrames::kSomeMissing : 0;
-    if (2 * missing_ > size_) notes |= RawFrames::kMostMissing;
-    for (int c = 0; c < kColours; ++c) {
-      const Sum value = rising_half_[c] + sums_.ramped[c];
-      rising_half_[c] = size_ * sums_.plain[c] - sums_.ramped[c];
-      frames_.change[at][c] = weight_ * Traits::to_float(value - value_[c]);
-      frames_.level[at][c] = weight_ * Traits::to_float(value + value_[c]) / 2;
-      frames_.last[at][c] = Traits::to_float(sums_.last[c]);
-      value_[c] = value;
-      step_roots_[c] += root(Traits::to_float(sums_.step[c]));
-      if (sums_.biggest[c] == 0) notes |= 1 << c;
-      sums_.plain[c] = 0;
-      sums_.ramped[c] = 0;
-      sums_.biggest[c] = 0;
-    }
-    frames_.notes[at] = static_cast<uint8_t>(notes);
+    if (filled_ < size_) return;
+    if (missing_ > 0) notes_[count_] = RawFrames::kSomeMissing;
+    if (2 * missing_ > size_) notes_[count_] |= RawFrames::kMostMissing;
+    ++count_;
     filled_ = 0;
     missing_ = 0;
   }
 
-  Sums sums_{};
-  Sum rising_half_[kColours] = {};  // of the next frame's triangle
-  Sum value_[kColours] = {};        // of the last frame, times the square of its size
-  Sum limit_[kColours] = {};        // a larger step may be a glitch
-  Sum queue_[kLookAhead + 1][kColours] = {};
-  float step_roots_[kColours] = {};
-  float usual_step_[kColours] = {};
-  RawFrames frames_{};
+  void convert(int c, RawFrames& frames) {
+    Channel& channel = channels_[c];
+    const Sum size = size_;
+    const int count = count_;
+    const float weight = weight_;
+    // A frame's value is the rising half of a triangle over the frame before, and the falling half.
+    Sum value[kSlots];
+    for (int i = 0; i <= count; ++i) {
+      value[i] = (size * channel.plain[i] - channel.ramped[i]) + channel.ramped[i + 1];
+    }
+    int still = 0;
+    for (int i = 0; i < count; ++i) {
+      frames.change[c][i] = weight * to_float(value[i + 1] - value[i]);
+      frames.level[c][i] = weight / 2 * to_float(value[i + 1] + value[i]);
+      frames.last[c][i] = to_float(channel.last[kKept + i]);
+      frames.step[c][i] = to_float(channel.last[kKept + i] - channel.last[kKept + i - 1]);
+      still |= static_cast<int>(frames.step[c][i] == 0);
+    }
+    for (int i = 0; still != 0 && i < count; ++i) {
+      if (frames.step[c][i] == 0 &&
+          Traits::same(channel.plain[kKept + i], size * channel.last[kKept + i])) {
+        frames.notes[i] |= static_cast<uint8_t>(1 << c);
+      }
+    }
+    for (int i = 0; i <= kKept; ++i) {
+      channel.plain[i] = channel.plain[count + i];
+      channel.ramped[i] = channel.ramped[count + i];
+      channel.last[i] = channel.last[count + i];
+    }
+  }
+
+  void learn_limit(Channel& channel, const float* steps) const {
+    // The mean of the roots is hardly raised by a jump.
+    const float roots = sum(count_, [steps](int i) { return root(magnitude(steps[i])); });
+    // A slow pulse is all but flat for a second or two, so the steps before those still count.
+    const float remembered = channel.usual_step > kSilence ? kStepMemory * channel.usual_step : 0;
+    channel.usual_step = greater(square(roots / real(count_)), remembered);
+    channel.limit = Traits::to_limit(kGlitchSteps * channel.usual_step);
+  }
+
+  struct Waiting {
+    Sample value[kColours];
+    bool whole;  // neither colour is missing
+  };
+
+  Channel channels_[kColours] = {};
+  Waiting queue_[kLookAhead + 1] = {};
+  uint8_t notes_[kMostFramesInSecond] = {};
   int size_ = 1;
   float weight_ = 1;
-  int filled_ = 0;
-  int missing_ = 0;
+  int count_ = 0;    // complete frames
+  int filled_ = 0;   // samples in the next one
+  int missing_ = 0;  // of those
   int waiting_ = 0;
   bool started_ = false;
 };

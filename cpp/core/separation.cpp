@@ -65,6 +65,8 @@ Estimate Separation::through_movement(const Harmonics& harmonics, Sources& sourc
   const bool leapt = square(surprise) > square(kSizeErrors) * (pulse.variance + swing);
   const float say = clear && !leapt ? swing / (swing + pulse.variance + kTiny) : 0;
   sources.size = greater(size_ + say * surprise, size_ / 2);
+  // Movement only adds to the size, so one that has shrunk is soon believed.
+  if (clear && leapt && surprise < 0) size_variance_ += square(kSizeGain * surprise);
   if (say > 0) {
     const float gain = size_variance_ / (swing + kWindowOverlap * pulse.variance + kTiny);
     size_ = greater(size_ + gain * surprise, size_ / 2);

@@ -1,5 +1,7 @@
 #include "spectrometer.hpp"
 
+#include "goertzel.hpp"
+
 namespace pulseox::core {
 
 Bins cross(const Spectrum& a, const Spectrum& b) {
@@ -16,7 +18,7 @@ Spectrometer::Spectrometer(const FrameRate& rate)
   points_ = lesser(kLanes * nearest(kWindowSeconds * hertz_ / kLanes), kMostWindowPoints);
   for (int i = 0; i < kBins; ++i) {
     const float turns = rate_of_bin(real(i)) / kSecondsInMinute / hertz_;
-    cosine_.at[i] = cosine(turns);
+    twice_cosine_.at[i] = 2 * cosine(turns);
     sine_.at[i] = sine(turns);
     if (2 * turns < 1) usable_bins_ = i + 1;
   }
@@ -40,7 +42,7 @@ Window Spectrometer::weights(const Window& signal) const {
   const int blocks = points_ / kLanes;
   float energy[kMostBlocks] = {};
   for (int b = 0; b < blocks; ++b) {
-    energy[b] = dot(signal.at + b * kLanes, signal.at + b * kLanes, kLanes);
+    energy[b] = dot<kLanes>(signal.at + b * kLanes, signal.at + b * kLanes);
   }
   const float usual = median(energy, blocks) + kTiny;
 
@@ -64,25 +66,14 @@ Window Spectrometer::weights(const Window& signal) const {
 }
 
 Spectrum Spectrometer::transform(const Window& signal, const Window& weights) const {
-  constexpr int kStride = 4;  // points for each pass over the bins
-  Bins twice;
-  for (int i = 0; i < kBins; ++i) twice.at[i] = 2 * cosine_.at[i];
-  Bins older{};
-  Bins newer{};
-  for (int point = 0; point < points_; point += kStride) {
-    float x[kStride];
-    for (int k = 0; k < kStride; ++k) x[k] = signal.at[point + k] * weights.at[point + k];
-    for (int i = 0; i < kBins; ++i) {
-      const float a = (x[0] - older.at[i]) + twice.at[i] * newer.at[i];
-      const float b = (x[1] - newer.at[i]) + twice.at[i] * a;
-      older.at[i] = (x[2] - a) + twice.at[i] * b;
-      newer.at[i] = (x[3] - b) + twice.at[i] * older.at[i];
-    }
-  }
-  Spectrum spectrum{};
-  for (int i = 0; i < usable_bins_; ++i) {
-    spectrum.real.at[i] = newer.at[i] - cosine_.at[i] * older.at[i];
-    spectrum.imaginary.at[i] = sine_.at[i] * older.at[i];
+  Window weighted;
+  for (int i = 0; i < points_; ++i) weighted.at[i] = signal.at[i] * weights.at[i];
+  const Goertzel<kBins> sums(twice_cosine_.at, weighted.at, points_);
+  Spectrum spectrum;
+  for (int i = 0; i < kBins; ++i) {
+    const float real_part = sums.newer[i] - twice_cosine_.at[i] / 2 * sums.older[i];
+    spectrum.real.at[i] = i < usable_bins_ ? real_part : 0;
+    spectrum.imaginary.at[i] = i < usable_bins_ ? sine_.at[i] * sums.older[i] : 0;
   }
   return spectrum;
 }

@@ -14,7 +14,7 @@ struct Bins {
   float at[kBins];
 };
 
-inline float dot(const Bins& a, const Bins& b) { return dot(a.at, b.at, kBins); }
+inline float dot(const Bins& a, const Bins& b) { return dot<kBins>(a.at, b.at); }
 
 constexpr float rate_of_bin(float bin) { return kBinWidth * (bin + kBinsBelowFirst); }
 constexpr float bin_of_rate(float rate) { return rate / kBinWidth - kBinsBelowFirst; }
@@ -29,8 +29,8 @@ Bins cross(const Spectrum& a, const Spectrum& b);
 
 // Takes the spectrum of a window at the rates that a pulse and its harmonics can have.
 //
-// It is Goertzel's recursion with the bins side by side, which suits vector instructions and any
-// frame rate. The bins' powers add up to the signal's mean square.
+// Unlike an FFT, it gives the same bins at any frame rate. The bins' powers add up to the signal's
+// mean square.
 class Spectrometer {
  public:
   Spectrometer() = default;
@@ -50,7 +50,7 @@ class Spectrometer {
   Spectrum transform(const Window& signal, const Window& weights) const;
 
  private:
-  Bins cosine_{};
+  Bins twice_cosine_{};
   Bins sine_{};
   Window taper_{};
   float hertz_ = 0;

@@ -27,9 +27,10 @@ class Stream {
     sampler_.add(red, ir, n);
     samples_ += n;
     if (!clock_.count(n)) return false;
-    reading = method_.read(sampler_.frames(), samples_);
+    RawFrames frames;
+    sampler_.take_frames(frames);
+    reading = method_.read(frames, samples_);
     reading.time = ++seconds_;
-    sampler_.next_second();
     return true;
   }
 

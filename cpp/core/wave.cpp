@@ -32,7 +32,7 @@ WaveCutter::WaveCutter(float before, float after) {
     const float place = real(i - kWaveLead);
     weight_.at[i] = place >= -before && place <= after ? 1 : 0;
   }
-  count_ = total(weight_.at, kWaveFrames);
+  count_ = total<kWaveFrames>(weight_.at);
 }
 
 Wave WaveCutter::trim(const Wave& wave) const {
@@ -76,7 +76,7 @@ Outline::Outline(const Trace& trace, Moment upstroke, float period, float polari
     return polarity * (level[frame] + (place - real(frame)) * (level[frame + 1] - level[frame]));
   };
   for (int i = 0; i < kOutlinePoints; ++i) points[i] = at(i);
-  baseline = total(points, kOutlinePoints) / kOutlinePoints;
+  baseline = total<kOutlinePoints>(points) / kOutlinePoints;
   const float climb = at(kOutlinePoints) - points[0];
   for (int i = 0; i < kOutlinePoints; ++i) {
     points[i] -= baseline + climb * (real(2 * i + 1 - kOutlinePoints) / (2 * kOutlinePoints));
@@ -92,7 +92,7 @@ Outline::Outline(const Trace& trace, Moment upstroke, float period, float polari
 
 float Outline::crest() const {
   const auto smoothed = [&](int point) {
-    return dot(points, kHat.at + kOutlinePoints - point, kOutlinePoints);
+    return dot<kOutlinePoints>(points, kHat.at + kOutlinePoints - point);
   };
   int point = kUsualCrestPoint;
   float around[3] = {smoothed(point - 1), smoothed(point), smoothed(point + 1)};

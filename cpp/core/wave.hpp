@@ -9,7 +9,7 @@ struct Wave {
   float at[kWaveFrames];
 };
 
-inline float dot(const Wave& a, const Wave& b) { return dot(a.at, b.at, kWaveFrames); }
+inline float dot(const Wave& a, const Wave& b) { return dot<kWaveFrames>(a.at, b.at); }
 
 // Cuts the same stretch around any upstroke, so that beats can be compared frame by frame.
 //

@@ -2,12 +2,17 @@
 #include <algorithm>
 
 #include "oximetry/estimator.hpp"
+#include "robust/step.hpp"
+#include "simd/kernels.hpp"
 #include "stream.hpp"
 
 namespace pulseox {
 namespace {
 
 static_assert(kShapePoints == core::kOutlinePoints);
+
+constexpr int kDoublesInCacheLine = 8;
+constexpr std::size_t kPrefetchBytes = 2048;
 
 // These two describe a reading's own values, and not something that happened before it.
 constexpr std::uint32_t kOwnFlags = kHeld | kWarmingUp;
@@ -22,6 +27,15 @@ Reading widened(const pulseox_reading& reading) {
           reading.quality,
           reading.age,
           reading.status};
+}
+
+bool quickest_step(core::Stream<double>& stream, const StreamInput& input,
+                   pulseox_reading& reading) {
+#ifdef PULSEOX_X86
+  constexpr std::size_t kAvx2Lanes = 4;
+  if (simd::kernels().lanes >= kAvx2Lanes) return step_with_avx2(&stream, input, reading);
+#endif
+  return step(stream, input, reading);
 }
 
 class Robust : public Estimator {
@@ -41,10 +55,17 @@ class Robust : public Estimator {
     const double* red = block.red != nullptr ? block.red : block.ir;
     for (std::size_t at = 0; at < block.size;) {
       const int count = std::min(static_cast<int>(block.size - at), stream_.room());
-      const auto& [x, y, z] = block.accel;
-      if (x != nullptr) stream_.add_acceleration(x + at, y + at, z + at, count);
+      StreamInput input{red + at, block.ir + at, {}, count};
+      for (std::size_t axis = 0; axis < 3 && block.accel[0] != nullptr; ++axis) {
+        input.accel[axis] = block.accel[axis] + at;
+      }
+      // Memory is slower than the method, unless the next second is asked for now.
+      for (int ahead = 0; ahead < count; ahead += kDoublesInCacheLine) {
+        simd::prefetch(input.red + ahead, kPrefetchBytes);
+        simd::prefetch(input.ir + ahead, kPrefetchBytes);
+      }
       pulseox_reading reading;
-      if (stream_.add(red + at, block.ir + at, count, reading)) take(reading, out);
+      if (quickest_step(stream_, input, reading)) take(reading, out);
       at += static_cast<std::size_t>(count);
     }
   }

@@ -30,10 +30,11 @@ struct Clip {
     for (int part = 0; part < parts; ++part) {
       const int first = n * part / parts;
       sampler->add(red + first, ir + first, n * (part + 1) / parts - first);
-      front_end.add(sampler->frames(), trace);
-      colours.add(trace, sampler->frames().count, true);
-      upstrokes.update(trace, sampler->frames().count);
-      sampler->next_second();
+      core::RawFrames raw;
+      sampler->take_frames(raw);
+      front_end.add(raw, trace);
+      colours.add(trace, raw.count, true);
+      upstrokes.update(trace, raw.count);
     }
   }
 
@@ -107,7 +108,8 @@ Reading short_clip(const Samples& red, const Samples& ir, double fs) {
                                            ir.read(0, n, &scratch[n]), static_cast<int>(n), fs);
   const Trace& trace = clip->trace;
   const float polarity = clip->upstrokes.polarity();
-  const core::BeatTrain train(clip->upstrokes, clip->rate);
+  core::BeatTrain train(clip->rate);
+  train.update(clip->upstrokes, trace, false);
   const auto log = std::make_unique<core::BeatLog>(clip->rate);
   log->update(train, {trace, clip->colours, polarity, clip->front_end.least_height()});
 
@@ -116,7 +118,7 @@ Reading short_clip(const Samples& red, const Samples& ir, double fs) {
       trace.marks(trace.end() - clip->rate.frames(kShortestClip - kSettlingSeconds), trace.end());
   reading.status = core::status_of(marks);
   const core::BeatRate counted =
-      core::count_beats(train, *log, trace, clip->rate, kLongestShortClip);
+      core::count_beats(train, *log, trace.now(), clip->rate, kLongestShortClip);
   float period = core::kSecondsInMinute / counted.rate;
   float quality = core::chance(counted.odds);
   if (!core::known(period) && train.size() > 1 && (marks & core::kBroken) == 0) {
@@ -126,7 +128,7 @@ Reading short_clip(const Samples& red, const Samples& ir, double fs) {
   }
   const float* lead = trace.at(Trace::kLead, clip->settled());
   const float rms = core::root(core::dot(lead, lead, clip->frames()) / core::real(clip->frames()));
-  const float height = log->size() > 0 ? log->back(0).height : core::kHeightOverRms * rms;
+  const float height = log->height() > 0 ? log->height() : core::kHeightOverRms * rms;
   const float rate = core::kSecondsInMinute / period;
   if (!(core::in_range(rate) && quality > 0.5F && height > clip->front_end.least_height())) {
     if (reading.status == 0) reading.status = kNoPulse;
@@ -137,8 +139,7 @@ Reading short_clip(const Samples& red, const Samples& ir, double fs) {
   reading.quality = quality;
   reading.status |= clip->front_end.pair_fault();
   if (counted.irregular) reading.status |= kIrregular;
-  if (clip->front_end.relative())
-    reading.perfusion_index = 100 * (core::known(counted.height) ? counted.height : height);
+  if (clip->front_end.relative()) reading.perfusion_index = 100 * height;
   if (clip->front_end.pair_fault() == 0) reading.ratio = ratio_of(*clip, *log);
   const bool unexplained = std::isnan(reading.ratio) && reading.status == 0;
   if (reading.perfusion_index < core::kLowPerfusionIndex || unexplained)
