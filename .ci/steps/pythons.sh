@@ -1,10 +1,12 @@
 # Wheels for each CPython, and the ends of the range of each dependency.
 
+quick_bindings=cmake.define.CMAKE_PROJECT_INCLUDE=$PWD/.ci/steps/quick_bindings.cmake
+
 # wheel_for NAME: makes that CPython as $python, and builds its wheel in $work/NAME/dist.
 wheel_for() {
   cpython "$1"
   install_for "$python" --constraint .ci/requirements.txt scikit-build-core pybind11
-  wheel "$1" "$python"
+  wheel "$1" "$python" -C "$quick_bindings"
 }
 
 # cpython NAME: makes CPython 3.12, say, or the free-threaded 3.14t, as $python.
@@ -40,6 +42,9 @@ pythons() {
 # dependencies NAME ARGUMENT...: installs NAME's wheel with every extra, and tests their users.
 dependencies() {
   local venv=$work/$1/all
+  # Old libraries use what new ones have deprecated. Warnings that are our doing stay errors.
+  local their_warnings=(-o "filterwarnings=error
+    ignore::DeprecationWarning:(?!pulseox|test)")
   environment "$venv" --only-binary numpy,scipy,pandas,pyarrow,matplotlib "${@:2}" \
     --requirements pyproject.toml --extra files --extra report --extra serial --extra ble --extra dask
   uv pip freeze --quiet --python "$venv/bin/python" >"$work/$1/versions.txt"
@@ -47,8 +52,8 @@ dependencies() {
     pytest pytest-xdist hypothesis openpyxl bumble
   grep -iE '^(numpy|scipy|pandas|pyarrow|edfio|wfdb|python-calamine|matplotlib|jinja2|pyserial|bleak|dask)=' \
     "$work/$1/versions.txt" | xargs
-  pytest_with "$venv/bin/python" -- -n 2 tests/{cli,io,model,report,calibration} \
-    tests/test_{examples,pickles}.py tests/live/test_{bluetooth,serial}.py \
+  pytest_with "$venv/bin/python" -- -n 2 "${their_warnings[@]}" tests/{cli,io,model,report} \
+    tests/calibration tests/test_{examples,pickles}.py tests/live/test_{bluetooth,serial}.py \
     tests/oximetry/test_vitals.py tests/fixed/test_primitives.py
 }
 
@@ -60,7 +65,7 @@ lowest() {
   environment "$work/lowest/tools" --resolution lowest-direct "cmake>=3.18" \
     $("$host/python" -c 'import tomllib
 print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"])')
-  PATH=$work/lowest/tools/bin:$PATH wheel lowest "$work/lowest/tools/bin/python"
+  PATH=$work/lowest/tools/bin:$PATH wheel lowest "$work/lowest/tools/bin/python" -C "$quick_bindings"
   dependencies lowest --resolution lowest-direct
 }
 
