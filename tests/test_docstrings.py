@@ -17,6 +17,11 @@ import pytest
 import pulseox
 
 
+def is_method(member):
+    """`isroutine` alone also takes a field whose array is made on first use."""
+    return inspect.isroutine(member) and callable(member)
+
+
 def public(name, value):
     """Each function, with the docstring that describes it: for `__init__`, that of its class."""
     if isinstance(value, types.ModuleType):
@@ -27,7 +32,7 @@ def public(name, value):
     elif isinstance(value, type) and not issubclass(value, enum.Enum):
         if inspect.isfunction(value.__init__) and not dataclasses.is_dataclass(value):
             yield pytest.param(value.__init__, inspect.getdoc(value), id=name)
-        for key, member in inspect.getmembers(value, inspect.isroutine):
+        for key, member in inspect.getmembers(value, is_method):
             ours = (getattr(member, "__module__", None) or "").startswith("pulseox")
             if ours and (key == "__call__" or not key.startswith("_")):
                 yield pytest.param(member, inspect.getdoc(member), id=f"{name}.{key}")
