@@ -82,7 +82,8 @@ def is_date(cell: str) -> bool:
 def _days(year: Array, month: Array, day: Array) -> Floats:
     """Since 1970. NaN if there is no such date."""
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    first, following = (m.astype("datetime64[D]").astype(np.int64) for m in (months, months + 1))
+    starts = months, months + np.timedelta64(1, "M")
+    first, following = (start.astype("datetime64[D]").astype(np.int64) for start in starts)
     real = (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
     return np.asarray(np.where(real, first + day - 1, np.nan))
 
