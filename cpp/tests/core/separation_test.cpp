@@ -1,0 +1,68 @@
+#include "signals.hpp"
+
+namespace pulseox::core {
+namespace {
+
+// A pulse at 72 bpm, with tapping at 108 a minute from 12 s on.
+Light tapped(double ratio, double tapping_ratio) {
+  return Light(100, 30)
+      .pulse(heartbeats(72, 30), ratio)
+      .sine(1.8, 0.02, tapping_ratio, 12)
+      .noise(1e-4);
+}
+
+TEST_CASE("harmonics: in noise alone they give R, and see no movement") {
+  const Spectra spectra = after(plain_pulse(72, 20).noise(2e-3)).spectra();
+  const Harmonics harmonics(spectra, 72);
+  CHECK(off(harmonics.ratio_in_noise().ratio, 0.5) < 0.06);
+  CHECK(harmonics.movement() < 0.1);
+  CHECK(!harmonics.has_rival());
+}
+
+TEST_CASE("harmonics: what lies between them gives the movement's ratio") {
+  for (const double truth : {0.2, 1.0, 1.4}) {
+    const Spectra spectra = after(tapped(0.6, truth)).spectra();
+    const Harmonics harmonics(spectra, 72);
+    CHECK(harmonics.movement() > 1);
+    CHECK(harmonics.has_rival());
+    CHECK(off(harmonics.movement_ratio(), truth) < 0.03);
+    const CleanPulse pulse = harmonics.without(harmonics.movement_ratio());
+    CHECK(off(pulse.rms / pulse.size, 0.6 - truth) < 0.08);
+  }
+}
+
+TEST_CASE("separation: it gives the pulse's R, whether the movement's is higher or lower") {
+  for (const bool acquainted : {true, false}) {
+    for (const double truth : {0.5, 1.4}) {
+      CAPTURE(truth);
+      Chain chain(tapped(truth, 1));
+      chain.run(12);
+      Separation separation(0);
+      if (acquainted)
+        separation.know(static_cast<float>(truth), chain.colours.power(kColourSeconds));
+      Sources sources;
+      for (int second = 12; second < 30; ++second) {
+        chain.run(1);
+        separation.wait();
+        const Spectra spectra = chain.spectra();
+        sources = separation.separate(Harmonics(spectra, 72), true);
+      }
+      CHECK(off(sources.ratio, truth) < 0.08);
+      CHECK(sources.distinct);
+    }
+  }
+}
+
+TEST_CASE("separation: empty spectra give no R, and do no lasting harm") {
+  Separation separation(0);
+  const Spectra empty;
+  for (const bool disturbed : {false, true}) {
+    CHECK(!known(separation.separate(Harmonics(empty, 72), disturbed).ratio));
+    separation.wait();
+  }
+  const Spectra spectra = after(tapped(0.5, 1)).spectra();
+  CHECK(off(separation.separate(Harmonics(spectra, 72), true).ratio, 0.5) < 0.08);
+}
+
+}  // namespace
+}  // namespace pulseox::core
