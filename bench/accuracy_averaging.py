@@ -1,9 +1,16 @@
-"""Measures the delay and the scatter at each setting of `averaging`, on simulated light."""
+"""Measures the delay and the scatter at each setting of `averaging`, on simulated light.
+
+It writes them into the table in docs/apps.md.
+"""
+
+import re
+from pathlib import Path
 
 import numpy as np
 
 import pulseox
 
+PAGE = Path(__file__).resolve().parents[1] / "docs/apps.md"
 SEEDS = range(20)
 STEP_AT = 40  # s
 
@@ -32,9 +39,13 @@ def scatter(averaging, name):
 
 if __name__ == "__main__":
     print("Averaging: delay to a half and to nine tenths of a step, s, and scatter")
+    text = PAGE.read_text(encoding="utf-8")
     for averaging in None, 2, 4, 8, 12, 16:
         cells = [str(averaging or "default")]
         for name, before, after in ("spo2", 97, 87), ("pulse_rate", 72, 90):
             cells += [f"{delay(averaging, name, before, after, share):.1f}" for share in (0.5, 0.9)]
             cells.append(f"{scatter(averaging, name):.2f}")
-        print("|", " | ".join(cells), "|")
+        row = f"| {' | '.join(cells)} |"
+        print(row)
+        text = re.sub(rf"^\| {cells[0]} \|.*", row, text, flags=re.M)
+    PAGE.write_text(text, encoding="utf-8", newline="\n")

@@ -1,11 +1,17 @@
 """The manual's examples run, in order, and print what it says that they print.
 
 `python` and `sh` blocks are run. A `console` block needs a clone, a device or a person.
+`python tests/test_docs.py [PAGE ...]` writes what the examples print now into the pages.
 """
 
+import contextlib
+import io
+import os
 import re
 import shlex
 import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
 import matplotlib
@@ -23,25 +29,34 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
+def run_examples(page):
+    """Runs each example in the current folder, and gives its match with what it printed."""
+    matplotlib.use("agg")
+    names = {}
+    for example in EXAMPLE.finditer(text_of(page)):
+        language, code, _ = example.groups()
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            if language == "python":
+                exec(code, names)
+                plt.close("all")
+            else:
+                for program, *args in map(shlex.split, code.splitlines()):
+                    ours = program == "pulseox"
+                    status = main(args) if ours else subprocess.call([program, *args])
+                    assert status == 0, args
+        yield example, printed.getvalue()
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if EXAMPLE.search(text_of(page))], ids=lambda page: page.stem
 )
-def test_examples(page, tmp_path, monkeypatch, capsys, request):
+def test_examples(page, tmp_path, monkeypatch, request):
     if page.stem == "embedded":
         for toolchain in "host_compiler", "newlib", "avr":
             request.getfixturevalue(toolchain)
-    matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
-    names = {}
-    for language, code, expected in EXAMPLE.findall(text_of(page)):
-        if language == "python":
-            exec(code, names)
-            plt.close("all")
-        else:
-            for program, *args in map(shlex.split, code.splitlines()):
-                status = main(args) if program == "pulseox" else subprocess.call([program, *args])
-                assert status == 0, args
-        printed = capsys.readouterr().out
+    for example, printed in run_examples(page):
+        expected = example[3] or ""
         assert printed[len(printed) - len(expected) :] == expected
 
 
@@ -52,3 +67,26 @@ def test_links(page):
         if anchor:
             titles = re.findall(r"^#+ (.*)", text_of(page.parent / path), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def refresh(page):
+    """A page shows the last lines of each output, and keeps their number."""
+    before = text = text_of(page)
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        try:
+            results = list(run_examples(page))
+        finally:
+            os.chdir(ROOT)
+    for example, printed in reversed(results):
+        if example[3]:
+            last = printed.splitlines(keepends=True)[-example[3].count("\n") :]
+            text = text[: example.start(3)] + "".join(last) + text[example.end(3) :]
+    if text != before:
+        page.write_text(text, encoding="utf-8", newline="\n")
+        print("Rewrote", page.name)
+
+
+if __name__ == "__main__":
+    for page in [ROOT / name for name in sys.argv[1:]] or PAGES:
+        refresh(page)
