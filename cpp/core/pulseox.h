@@ -2,7 +2,7 @@
 /// The C interface to pulseox's default method: light samples in, a reading each second out.
 ///
 /// The caller owns all memory. Nothing is allocated or locked, and there is no global state, so
-/// each oximeter may run on a thread of its own. A push needs up to 12 kB of stack on a Cortex-M4F,
+/// each oximeter may run on a thread of its own. Leave 16 kB of stack for a push on a Cortex-M4F,
 /// which is more than many tasks have by default. It is not a medical device.
 #ifndef PULSEOX_H
 #define PULSEOX_H

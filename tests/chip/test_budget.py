@@ -41,7 +41,7 @@ def test_the_cortex_m4f_keeps_its_budget(firmware, newlib):
     painter = "build/cortex-m4f/painter.elf"
     used = int(firmware.make(f"--eval=paint: {painter}; $(RUN) $<", "paint"))
     assert (
-        0.8 * budget.stack(linked) < used <= budget.stack(linked) <= 12 * 1024
+        0.8 * budget.stack(linked) < used <= budget.stack(linked) <= 16 * 1024
     )  # as pulseox.h says
 
 

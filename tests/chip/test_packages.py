@@ -41,7 +41,7 @@ def build_outside(cmake, folder, languages, *sources):
 
 
 def test_the_export_is_a_cmake_package_that_undoes_fast_math(firmware, cmake, tmp_path):
-    flags = "-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CXX_FLAGS=-ffast-math", "-DCMAKE_UNITY_BUILD=ON"
+    flags = "-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CXX_FLAGS=-ffast-math"
     call(cmake, "-S", firmware.folder, "-B", tmp_path / "library", *flags)
     call(cmake, "--build", tmp_path / "library")
     call(cmake, "--install", tmp_path / "library", "--prefix", tmp_path / "prefix")

@@ -20,6 +20,8 @@ include(GNUInstallDirs)
 target_include_directories(pulseox PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(pulseox PRIVATE cxx_std_17)
+# Compiled as one unit, the library is smaller.
+set_target_properties(pulseox PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 if(NOT MSVC)
   target_compile_options(pulseox PRIVATE ${PULSEOX_FLAGS})
   target_link_libraries(pulseox INTERFACE m)

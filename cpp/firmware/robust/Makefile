@@ -38,7 +38,8 @@ endif
 EXACT = -ffp-contract=off -DPULSEOX_CONTRACT_IS_OFF
 FLAGS = $(CPU) $(OPTIMIZE) -Wall -Wextra -ffunction-sections -fdata-sections -Isrc
 LIBRARY_FLAGS = $(FLAGS) $(EXACT) -std=c++17 -fno-exceptions -fno-rtti -fno-math-errno
-OBJECTS = $(patsubst src/%.cpp,$(BUILD)/%.o,$(wildcard src/*.cpp))
+# Compiled as one unit, the library is smaller.
+OTHER_SOURCES = $(filter-out src/pulseox.cpp,$(sort $(wildcard src/*.cpp)))
 
 .PHONY: all check trace.bin
 .SECONDARY:
@@ -55,11 +56,11 @@ trace.bin: $(BUILD)/trace.elf input.bin
 $(BUILD)/%.elf: $(BUILD)/%.o $(BOARD) $(BUILD)/libpulseox.a
 	$(CC) $(CPU) $(LDFLAGS) $^ -lm -o $@
 
-$(BUILD)/libpulseox.a: $(OBJECTS)
+$(BUILD)/libpulseox.a: $(BUILD)/pulseox.o
 	rm -f $@ && $(AR) rcs $@ $^
 
-$(BUILD)/%.o: src/%.cpp src/pulseox.h $(wildcard src/*.hpp) | $(BUILD)
-	$(CC) $(LIBRARY_FLAGS) $(CXXFLAGS) -c $< -o $@
+$(BUILD)/pulseox.o: src/pulseox.cpp $(OTHER_SOURCES) src/pulseox.h $(wildcard src/*.hpp) | $(BUILD)
+	$(CC) $(LIBRARY_FLAGS) $(CXXFLAGS) $(addprefix -include ,$(OTHER_SOURCES)) -c $< -o $@
 
 $(BUILD)/%.o: extras/%.c extras/board.h $(wildcard src/*.h) | $(BUILD)
 	$(CC) $(FLAGS) -std=c99 $(CFLAGS) -c $< -o $@

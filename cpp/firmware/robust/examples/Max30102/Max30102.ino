@@ -31,9 +31,9 @@ const int kAveraging = averagingFor(PULSEOX_SAMPLE_RATE);
 static_assert(PULSEOX_SAMPLE_RATE * (1 << kAveraging) == 400,
               "for this sketch, export with --fs 12.5, 25, 50, 100, 200 or 400");
 
-// The library needs about 12 kB of stack, and an ESP32 gives a sketch 8 kB unless it asks.
+// The library may need 16 kB of stack, and an ESP32 gives a sketch 8 kB unless it asks.
 #ifdef SET_LOOP_TASK_STACK_SIZE
-SET_LOOP_TASK_STACK_SIZE(20 * 1024);
+SET_LOOP_TASK_STACK_SIZE(24 * 1024);
 #endif
 
 pulseox_oximeter oximeter;
