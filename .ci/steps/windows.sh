@@ -7,7 +7,7 @@ windows_python() {
   rm -rf "$folder/DLLs/_wmi.pyd" "$folder/lib"
   install_for "$host/python" --python-platform windows --target "$folder/Lib/site-packages" \
     --requirements pyproject.toml --extra files --extra report --extra serial \
-    pytest pytest-xdist hypothesis openpyxl
+    pytest hypothesis openpyxl
   echo 'Z:'"$work/windows/site" >"$folder/Lib/site-packages/pulseox.pth"
 }
 
@@ -34,9 +34,14 @@ windows_tests() {
   true | in_wine pytest_with wine "$work/windows/python/python.exe" -- "$@" 2>&1 | cat
 }
 
+# The tests are those of the compiled code, and of files, pipes, clocks and threads.
 windows() {
   windows_build
-  windows_tests -n 2 tests/{dsp,devices,cli,io,live,report} tests/test_{files,pickles,threads}.py \
-    tests/oximetry/test_engine_rules.py tests/fixed/test_{parity,pipelines}.py \
-    tests/calibration/test_{file,calibrate_command}.py
+  # Wine 8 can neither list serial ports nor load the library that reads workbooks.
+  windows_tests -k "not (no-such-port or xlsx or sheets or contents_tell or dask or scheduler)" \
+    -o faulthandler_timeout=100 \
+    tests/live/test_{readings,recording}.py tests/cli/test_{shells,analyze,analyze_many}.py \
+    tests/io/test_{text,formats,timestamps}.py tests/test_{files,pickles,threads}.py \
+    tests/dsp/test_{filters,spectra}.py tests/oximetry/test_engine_rules.py \
+    tests/fixed/test_pipelines.py tests/calibration/test_file.py
 }

@@ -10,7 +10,8 @@ void register_text(pybind11::module_&& m);
 
 }  // namespace pulseox::bindings
 
-PYBIND11_MODULE(_core, m) {
+// Each object guards its own state: see Shared in arrays.hpp. `.ci/run threads` checks that.
+PYBIND11_MODULE(_core, m, pybind11::mod_gil_not_used()) {
   using namespace pulseox::bindings;
   register_dsp(m.def_submodule("dsp"));
   register_oximetry(m.def_submodule("oximetry"));

@@ -9,6 +9,7 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <mutex>
 #include <utility>
 #include <vector>
 
@@ -17,7 +18,7 @@
 
 namespace pulseox::bindings {
 
-// Needs the GIL.
+// Needs the GIL, where Python has one.
 class ResultMaker {
  public:
   // `empty` is the stream's Vitals with nothing in it. `fields` are the names of Reading's.
@@ -90,12 +91,18 @@ class ResultMaker {
     }
   }
 
-  // Making a flag runs Python code, and the status seldom changes.
+  // Making a flag runs Python code, and the status seldom changes. The lock is for a Python without
+  // a GIL. No Python code may run under it, so the old flag is swapped out and dies later.
   py::object status(std::uint32_t bits) {
+    std::unique_lock<std::mutex> lock(status_mutex_);
     if (bits == status_bits_) return status_;
+    lock.unlock();
     py::object made = status_type_(bits);
+    py::object old = made;
+    lock.lock();
     status_bits_ = bits;
-    status_ = made;
+    std::swap(status_, old);
+    lock.unlock();
     return made;
   }
 
@@ -103,6 +110,7 @@ class ResultMaker {
   py::tuple fields_, no_arguments_;
   py::object readings_name_ = interned("_readings"), packed_name_ = interned("_packed");
   std::vector<std::pair<py::object, py::object>> about_;
+  std::mutex status_mutex_;
   py::object status_;
   std::uint32_t status_bits_ = 0;
 };
