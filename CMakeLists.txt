@@ -20,7 +20,8 @@ include(cmake/Headers.cmake)
 
 function(pulseox_compile_options target)
   if(MSVC)
-    target_compile_options(${target} PRIVATE /W3 /permissive- /utf-8)
+    # The older way with lambdas refuses a constant that is not captured.
+    target_compile_options(${target} PRIVATE /W3 /permissive- /utf-8 /Zc:lambda)
   else()
     # Only the fused multiply-adds that we write, so that every code path rounds alike.
     target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno

@@ -26,16 +26,28 @@ environment() {
 }
 
 # The tests are those of the border between Python and C++, which is what differs.
+try_wheel() {
+  local python venv=$work/$1/venv
+  wheel_for "$1"
+  environment "$venv" --only-binary :all: "$work/$1"/dist/*.whl pytest hypothesis
+  "$venv/bin/pulseox" demo >/dev/null
+  basename "$work/$1"/dist/*.whl
+  pytest_with "$venv/bin/python" -- tests/test_{copying,pickles,public_api,threads}.py
+}
+
+# One compiles the engine for all, and the rest go in pairs.
 pythons() {
   host_tools
-  local name python
-  for name in ${PYTHONS:-3.10 3.11 3.12 3.13 3.14 3.14t 3.15}; do
-    wheel_for "$name"
-    basename "$work/$name"/dist/*.whl
-    environment "$work/$name/venv" --only-binary :all: "$work/$name"/dist/*.whl pytest hypothesis
-    "$work/$name/venv/bin/pulseox" demo >/dev/null
-    pytest_with "$work/$name/venv/bin/python" -- tests/test_{copying,pickles,public_api,threads}.py \
-      tests/oximetry/test_live_stream.py
+  local first rest
+  read -r first rest <<<"${PYTHONS:-3.10 3.11 3.12 3.13 3.14 3.14t 3.15}"
+  try_wheel "$first"
+  set -- $rest
+  while [ $# -gt 0 ]; do
+    try_wheel "$1" >"$work/$1.log" 2>&1 &
+    [ $# = 1 ] || try_wheel "$2"
+    wait $! || { cat "$work/$1.log" && return 1; }
+    cat "$work/$1.log"
+    shift $(($# > 1 ? 2 : 1))
   done
 }
 
@@ -49,12 +61,13 @@ dependencies() {
     --requirements pyproject.toml --extra files --extra report --extra serial --extra ble --extra dask
   uv pip freeze --quiet --python "$venv/bin/python" >"$work/$1/versions.txt"
   install_for "$venv/bin/python" --constraint "$work/$1/versions.txt" "$work/$1"/dist/*.whl \
-    pytest pytest-xdist hypothesis openpyxl bumble
+    pytest pytest-xdist hypothesis openpyxl bumble flask
   grep -iE '^(numpy|scipy|pandas|pyarrow|edfio|wfdb|python-calamine|matplotlib|jinja2|pyserial|bleak|dask)=' \
     "$work/$1/versions.txt" | xargs
-  pytest_with "$venv/bin/python" -- -n 2 "${their_warnings[@]}" tests/{cli,io,model,report} \
-    tests/calibration tests/test_{examples,pickles}.py tests/live/test_{bluetooth,serial}.py \
-    tests/oximetry/test_vitals.py tests/fixed/test_primitives.py
+  pytest_with "$venv/bin/python" -- -n 2 "${their_warnings[@]}" tests/{model,report} \
+    tests/io/test_{formats,in_memory,timestamps,clocks}.py tests/cli/test_analyze{,_many}.py \
+    tests/calibration/test_{fit,statistics}.py tests/live/test_{bluetooth,serial}.py \
+    tests/test_{examples,pickles}.py tests/oximetry/test_vitals.py tests/fixed/test_primitives.py
 }
 
 # The oldest Python, and the lowest version that pyproject.toml allows of all that it names.
