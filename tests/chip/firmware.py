@@ -97,6 +97,7 @@ def signals():
         "hostile": hostile(50),
         "8 Hz": case(fs=8, movement=[(30, 40)]),
         "24.995 Hz": case(fs=24.995, movement=[(30, 40)]),
+        "a second that ends a millionth into a sample": with_gaps(case(30, fs=100.000001)),
         "4096 Hz": case(12, fs=4096, bits=22),
         "20,000 Hz": case(6, fs=20_000, bits=31),
         "averaging of 2 s": {**case(movement=[(30, 40)]), "averaging": 2, "hold": 0},
