@@ -1,7 +1,8 @@
 """The labelled values in a serial console's text, such as `t=5, HR=73, SPO2=95`.
 
 Unlike a recording's lines, these need not be alike: a firmware mixes readings with samples and
-messages, and may print one reading over several lines.
+messages, and may print one reading over several lines. So the recordings' `parse_line` does not
+serve: it drops a flag such as `valid=false`, and takes "limit for HR 40" for a value.
 """
 
 from __future__ import annotations
