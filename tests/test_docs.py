@@ -62,7 +62,7 @@ def test_examples(page, tmp_path, monkeypatch, request):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links(page):
-    for path, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text_of(page)):
+    for path, anchor in re.findall(r"\]\((?!https://)([^)#]+)#?([^)]*)\)", text_of(page)):
         assert (page.parent / path).exists(), path
         if anchor:
             titles = re.findall(r"^#+ (.*)", text_of(page.parent / path), re.M)
