@@ -12,6 +12,10 @@ import pytest
 import pulseox
 from pulseox import calibration
 
+pytestmark = pytest.mark.skipif(
+    np.lib.NumpyVersion(np.__version__) < "1.26.1", reason="this NumPy cannot load NumPy 2's arrays"
+)
+
 FOLDER = Path(__file__).with_name("pickles-0.1.0")
 KINDS = {
     name: getattr(pulseox, name, None) or getattr(calibration, name)

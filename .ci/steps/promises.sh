@@ -25,29 +25,37 @@ release() {
     tests/live/test_recording.py::test_a_recording_of_version_1_opens)
 }
 
-# main_job FOLDER: reads a file and prints its SpO2, by the command and from Python.
-main_job() (
-  cd "$1"
+# Reads a file and gives its SpO2, by the command and from Python.
+main_job() {
   bin/pulseox simulate --out finger.csv --duration 30 --spo2 92 2>/dev/null
   bin/pulseox analyze finger.csv --out readings.csv 2>/dev/null | grep SpO2
   bin/python -I -c 'import sys, pulseox
 assert pulseox.__file__.startswith(sys.prefix)
 assert abs(pulseox.read("finger.csv").analyze().summary().spo2 - 92) < 1'
   # The export needs the C++ sources that the package carries.
-  for target in max32664 attiny10; do quietly bin/pulseox export $target --target $target --fs 100; done
+  for target in robust max32664 attiny10; do
+    quietly bin/pulseox export $target --target $target --fs 100
+  done
+}
+
+# install_outside FOLDER SOURCE: pip installs SOURCE in a new environment, which then does the job.
+install_outside() (
+  "$host/python" -m venv "$1"
+  cd "$1"
+  quietly bin/pip install --no-compile "$2"
+  main_job
 )
 
 # A wheel made from the sdist, and the last commit by its git URL, each outside the checkout.
-installs() {
+installs() (
   host_tools
-  local outside source
   outside=$(mktemp -d)
-  trap "rm -rf '$outside'" EXIT
-  quietly uv build --python "$host/python" --out-dir "$outside/dist" \
-    -C cmake.build-type=None -C cmake.define.CMAKE_CXX_FLAGS=-O0
-  for source in "$outside"/dist/*.whl "git+file://$PWD@$(git rev-parse HEAD)"; do
-    "$host/python" -m venv --clear "$outside/venv"
-    (cd "$outside" && quietly env -u CMAKE_CXX_COMPILER_LAUNCHER venv/bin/pip install "$source")
-    main_job "$outside/venv"
-  done
-}
+  trap 'rm -rf "$outside"' EXIT
+  # What is checked is the packaging, so nothing is optimised. Each build brings its own tools.
+  export SKBUILD_CMAKE_BUILD_TYPE=None
+  unset CMAKE_CXX_COMPILER_LAUNCHER
+  install_outside "$outside/git" "git+file://$PWD@$(git rev-parse HEAD)" &
+  quietly uv build --python "$host/python" --out-dir "$outside/dist"
+  install_outside "$outside/wheel" "$outside"/dist/*.whl
+  wait $!
+)

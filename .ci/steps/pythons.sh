@@ -64,9 +64,10 @@ dependencies() {
     pytest pytest-xdist hypothesis openpyxl bumble flask
   grep -iE '^(numpy|scipy|pandas|pyarrow|edfio|wfdb|python-calamine|matplotlib|jinja2|pyserial|bleak|dask)=' \
     "$work/$1/versions.txt" | xargs
-  pytest_with "$venv/bin/python" -- -n 2 "${their_warnings[@]}" tests/{model,report} \
+  pytest_with "$venv/bin/python" -- -n 2 "${their_warnings[@]}" tests/model \
     tests/io/test_{formats,in_memory,timestamps,clocks}.py tests/cli/test_analyze{,_many}.py \
     tests/calibration/test_{fit,statistics}.py tests/live/test_{bluetooth,serial}.py \
+    tests/report/test_{recording,study}.py \
     tests/test_{examples,pickles}.py tests/oximetry/test_vitals.py tests/fixed/test_primitives.py
 }
 

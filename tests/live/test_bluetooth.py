@@ -203,8 +203,10 @@ class Client(BaseBleakClient):
 @pytest.fixture(autouse=True)
 def backend(monkeypatch):
     """No test may reach this computer's own Bluetooth."""
-    monkeypatch.setattr(bleak, "get_platform_scanner_backend_type", lambda: (Scanner, "bumble"))
-    monkeypatch.setattr(bleak, "get_platform_client_backend_type", lambda: (Client, "bumble"))
+    named = hasattr(bleak.BleakClient, "backend_id")  # since bleak 2
+    scanner, client = ((kind, "bumble") if named else kind for kind in (Scanner, Client))
+    monkeypatch.setattr(bleak, "get_platform_scanner_backend_type", lambda: scanner)
+    monkeypatch.setattr(bleak, "get_platform_client_backend_type", lambda: client)
     yield
     assert "pulseox-bluetooth" not in [thread.name for thread in threading.enumerate()]
 

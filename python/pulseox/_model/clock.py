@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime as dt
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -41,7 +42,14 @@ def _as_datetime(value: Any) -> dt.datetime:
     if not isinstance(value, dt.datetime):
         return dt.datetime.combine(value, dt.time())
     # pandas's Timestamp is a datetime, but a result must unpickle without pandas.
-    return dt.datetime.combine(value.date(), value.timetz())
+    plain = dt.datetime.combine(value.date(), value.timetz())
+    # Before version 3, pandas has the zones of pytz, whose offset does not follow summer time.
+    if zone := getattr(plain.tzinfo, "zone", None):
+        from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+        with contextlib.suppress(ZoneInfoNotFoundError):
+            return plain.astimezone(ZoneInfo(zone))
+    return plain
 
 
 def _since_epoch(value: dt.datetime) -> dt.timedelta:
