@@ -51,7 +51,9 @@ class Status(enum.IntFlag):
 
 _ADVICE = {
     Status.SAME_CHANNELS: "Red and IR are the same samples. Give each its own column or channel.",
-    Status.NO_RED: "The red channel is dead: only IR has a pulse. Check the red LED and its column.",
+    Status.NO_RED: (
+        "The red channel is dead: only IR has a pulse. Check the red LED and its column."
+    ),
     Status.NO_INFRARED: (
         "The infrared channel is dead: only red has a pulse. Check the IR LED and its column."
     ),
