@@ -54,7 +54,7 @@ void BeatChoice::set_bars() {
 }
 
 void BeatChoice::set_bar(int i, float neighbours) {
-  own_bar_[i] = kFaintBeat * neighbours + kTiny;
+  own_bar_[i] = faint_share_ * neighbours + kTiny;
   const bool leads_in = i + 1 < upstrokes_.size() && time_[i + 1] - time_[i] < kLeadInSeconds;
   if (leads_in) own_bar_[i] = greater(own_bar_[i], kLeadInShare * upstrokes_[i + 1].strength);
 }
@@ -62,7 +62,7 @@ void BeatChoice::set_bar(int i, float neighbours) {
 float BeatChoice::margin_after(int i, int last_beat) const {
   const float strength = upstrokes_[i].strength;
   // The oldest may be the dicrotic wave of a beat that is already forgotten.
-  if (last_beat < 0) return strength / (own_bar_[i] * (kDicroticShare / kFaintBeat));
+  if (last_beat < 0) return strength / (own_bar_[i] * (dicrotic_share_ / faint_share_));
   const float since = time_[i] - time_[last_beat];
   if (since > kLatestDicrotic * kDicroticEnd) return strength / own_bar_[i];
   const Upstroke& beat = upstrokes_[last_beat];
@@ -71,7 +71,7 @@ float BeatChoice::margin_after(int i, int last_beat) const {
       greater(beat.width / kUsualUpstrokeWidth, upstrokes_[i].width / beat.width);
   const float stretch = bounded(slowness, 1.0F, kLatestDicrotic);
   const float dicrotic = ramp(since, stretch * kDicroticEnd, stretch * kDicroticFade);
-  return strength / greater(own_bar_[i], kDicroticShare * dicrotic * beat.strength);
+  return strength / greater(own_bar_[i], dicrotic_share_ * dicrotic * beat.strength);
 }
 
 void BeatChoice::choose_by_strength(int last_beat) {

@@ -38,6 +38,8 @@ class BeatChoice {
   void choose_by_rhythm(int last_beat);
 
   const Upstrokes& upstrokes_;
+  float faint_share_ = kFaintBeat + kRingingFaint * upstrokes_.ringing();
+  float dicrotic_share_ = kDicroticShare + kRingingDicrotic * upstrokes_.ringing();
   float time_[kMostUpstrokes];     // seconds, up to 0 at the horizon
   float own_bar_[kMostUpstrokes];  // the strength that a beat needs, whatever came before it
   float margin_[kMostUpstrokes];

@@ -4,9 +4,9 @@ namespace pulseox::core {
 
 namespace {
 
-float skew_of(const Wave& slope, float frames) {
-  const float squares = dot(slope, slope) + kTiny;
-  const float cubes = sum<kWaveFrames>([&](int i) { return square(slope.at[i]) * slope.at[i]; });
+float skew_of(const Wave& wave, float frames) {
+  const float squares = dot(wave, wave) + kTiny;
+  const float cubes = sum<kWaveFrames>([&](int i) { return square(wave.at[i]) * wave.at[i]; });
   return cubes / squares / root(squares / frames);
 }
 
@@ -20,7 +20,8 @@ struct BeatLog::Cutting {
         red(cutter.cut(signal.trace, signal.colours, Trace::kOther, at, signal.polarity)),
         slope(cutter.cut(signal.trace, Trace::kSlope, at, signal.polarity)),
         outline(signal.trace, at, frames, signal.polarity),
-        skew(skew_of(slope, lesser(frames, real(kWaveFrames)))) {}
+        skew(greater(skew_of(slope, lesser(frames, real(kWaveFrames))),
+                     outline.skew() - kCrestHandicap)) {}
 
   WaveCutter cutter;
   Wave ir;

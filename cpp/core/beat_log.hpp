@@ -31,7 +31,7 @@ struct Resemblance {
   float rise;    // the logarithm of 1 less the correlation of their rises
   float whole;   // the same for their whole waves
   float timing;  // the logarithm of the disparity of their intervals
-  float skew;    // of the slope: a pulse rises faster than it falls, and noise does not
+  float skew;    // a pulse rises faster than it falls, or has sharp crests; noise does neither
   float period;  // seconds
 
   // The log-odds that they are beats.

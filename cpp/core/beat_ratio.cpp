@@ -40,7 +40,7 @@ Ratio ratio_of_beats(const BeatLog& log, const FrameRate& rate, Moment start, fl
     if (count >= kBeatsForRatio && seconds > shortest &&
         (seconds > longest || fits.error() < kWantedError))
       break;
-    if (seconds > greater(longest, kLongestRatioSeconds)) break;
+    if (seconds > kLongestRatioSeconds) break;
     if (!beat.coloured || !(beat.fit.ir > 0)) continue;
     if (count++ == 0) {
       ratio.newest = beat.at;

@@ -28,7 +28,7 @@ class FrameRate {
   Moment ticks(float seconds) const { return static_cast<int32_t>(seconds / tick_); }
   float seconds(Moment span) const { return static_cast<float>(span) * tick_; }
 
-  // The power of a sine's change from frame to frame, over the sine's own.
+  // The power of half a sine's change across two frames, over the sine's own.
   float change_gain(float hertz) const { return square(sine(hertz / hertz_)); }
 
   // A filter with one pole at `corner` Hz keeps this share of its state from frame to frame.

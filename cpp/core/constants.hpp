@@ -91,16 +91,21 @@ inline constexpr float kSkewRestart = 30;            // a fall in power that end
 inline constexpr int kPolaritySeconds = 20;          // that the polarity is judged over
 inline constexpr float kUpsideDownSkew = 0.15F;      // the right way up has the benefit of doubt
 inline constexpr float kFirstSkewDoubt = 6;          // times more in the first second
+inline constexpr float kRingingCrests = 0.4F;  // skew; a sensor that rings has crests this sharp...
+inline constexpr float kRingingFrom = 0.05F;   // ...and falls faster than it rises, by this skew
+inline constexpr float kRingingTo = 0.3F;
 
 // ---- Which upstrokes are beats
 
 inline constexpr int kNeighbourSeconds = 3;    // on each side; holds a beat of the slowest pulse
-inline constexpr float kFaintBeat = 0.13F;     // of its neighbours; a premature beat has more
-inline constexpr float kLeadInSeconds = 0.2F;  // no beat comes so soon before another...
-inline constexpr float kLeadInShare = 0.75F;   // ...that is stronger
-inline constexpr float kDicroticShare = 0.7F;  // of its beat's strength, at most
-inline constexpr float kDicroticFade = 0.35F;  // s after the upstroke; few come later...
-inline constexpr float kDicroticEnd = 0.47F;   // ...and none after this
+inline constexpr float kFaintBeat = 0.14F;     // of its neighbours; a premature beat has more
+inline constexpr float kRingingFaint = 0.17F;  // more for each, if the sensor rings
+inline constexpr float kRingingDicrotic = 0.25F;
+inline constexpr float kLeadInSeconds = 0.2F;         // no beat comes so soon before another...
+inline constexpr float kLeadInShare = 0.75F;          // ...that is stronger
+inline constexpr float kDicroticShare = 0.7F;         // of its beat's strength, at most
+inline constexpr float kDicroticFade = 0.35F;         // s after the upstroke; few come later...
+inline constexpr float kDicroticEnd = 0.48F;          // ...and none after this
 inline constexpr float kUsualUpstrokeWidth = 0.075F;  // s; a slower rise has a later dicrotic wave
 inline constexpr float kLatestDicrotic = 1.5F;        // times the usual time
 inline constexpr int kBeatsForRhythm = 3;             // fewer have no rhythm to speak of
@@ -142,14 +147,15 @@ inline constexpr float kLongestPause = 4;       // s; after it a beat starts a n
 inline constexpr float kUnknownTiming = 0.15F;  // disparity; is no evidence either way
 // Likeness beyond these says no more, and the logarithms stay finite.
 inline constexpr float kBestLikeness = 0.003F;
-inline constexpr float kBestTiming = 0.03F;
+inline constexpr float kBestTiming = 0.018F;
 inline constexpr float kMostSkew = 1.5F;
+inline constexpr float kCrestHandicap = 0.6F;  // skew; sharp crests say less than a steep rise
 // A logistic regression of beats against the bumps of simulated noise; see Resemblance.
-inline constexpr float kEvidenceBias = -9.29F;
+inline constexpr float kEvidenceBias = -9.5F;
 inline constexpr float kEvidenceRise = -1.03F;
-inline constexpr float kEvidenceWhole = -0.929F;
-inline constexpr float kEvidenceTiming = -1.31F;
-inline constexpr float kEvidenceSkew = 4.82F;
+inline constexpr float kEvidenceWhole = -0.93F;
+inline constexpr float kEvidenceTiming = -1.32F;
+inline constexpr float kEvidenceSkew = 4.8F;
 inline constexpr float kWorstEvidence = -2.5F;  // odds; one odd beat does not lose the pulse...
 inline constexpr float kBestEvidence = 4.5F;    // ...and one pair of like bumps does not make one
 inline constexpr float kPlainEvidence = 2;  // odds; with less, the beat before the last is tried...
@@ -157,7 +163,7 @@ inline constexpr float kSecondTry = 1;  // ...at this cost, since noise gains by
 inline constexpr float kBenefitOfDoubt = 0.93F;  // odds for each beat, once there is a pulse
 inline constexpr float kEnoughEvidence = 8.2F;   // odds; hours of noise do not reach it
 inline constexpr float kSureEvidence = 5;        // odds that keep the beats sure
-inline constexpr float kMostEvidence = 10;       // odds; so four bumps of noise use it all up
+inline constexpr float kMostEvidence = 10;       // odds; so seven bumps of noise use it all up
 inline constexpr float kLongestDoubt = 8;        // s without a sure beat that end the lock
 
 // ---- The rate from the beats
@@ -180,7 +186,7 @@ inline constexpr float kOddsCloseCalls = -1;
 inline constexpr float kOddsHidden = -2.8F;
 inline constexpr float kOddsDisorder = -9.8F;
 inline constexpr float kOddsFaint = -2.8F;
-inline constexpr float kOddsOffBeat = -3.4F;
+inline constexpr float kOddsOffBeat = -3.5F;
 inline constexpr float kOddsSlow = -2.9F;
 
 // ---- R from the beats

@@ -32,7 +32,7 @@ bool beyond_doubt(const BeatRate& beats);
 //
 // They fail on different signals: the beats in noise and movement, the line on an irregular rhythm.
 // So where they agree the rate is very likely right; where one is weak the other may stand alone;
-// and where both are strong and they disagree, there is no rate.
+// and where they disagree each loses odds, so there is a rate only if one was far the surer.
 Verdict judge(const BeatRate& beats, const Line& line, const Disturbance& disturbance);
 
 }  // namespace pulseox::core

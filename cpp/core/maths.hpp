@@ -110,7 +110,7 @@ inline float logarithm(float x) {
   return real(exponent) * kLogOfTwo + 2 * z * series;
 }
 
-// e to the power x, within 1e-4 of its value; x is limited to ±16.
+// e to the power x, within 2e-4 of its value; x is limited to ±16.
 inline float exponential(float x) {
   constexpr int kHalvings = 4;
   constexpr float kReach = 1 << kHalvings;

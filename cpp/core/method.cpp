@@ -13,7 +13,8 @@ Method::Method(const Settings& settings)
       breathing_(rate_),
       spectra_(rate_),
       accelerometer_(rate_, spectra_.spectrometer()),
-      separation_(settings.averaging),
+      // R has some seconds behind it already.
+      averager_(nearest(settings.averaging) + 1 - nearest(kShortestRatioSeconds)),
       reporter_(settings.hold) {}
 
 pulseox_reading Method::read(const RawFrames& frames, int64_t samples) {
@@ -41,12 +42,15 @@ pulseox_reading Method::read(const RawFrames& frames, int64_t samples) {
   const bool live = !dimmed && (found.marks & (kDark | kGap)) == 0;
   if (!live) {
     // Nothing can be new, and what comes next may be another signal.
-    upstrokes_.doubt_polarity();
+    polarity_.doubt();
   } else if (plain && !mixed && !moved_) {
     found.verdict = judge(beats, {}, disturbance);
   } else {
     ask_spectra(beats, disturbance, found);
   }
+  // The upstrokes of a movement that has ended would mislead about the rhythm.
+  if (moved_ && !found.moved && !beyond_doubt(beats))
+    upstrokes_.forget_before(trace_.now() - rate_.ticks(kWatchSeconds));
   moved_ = found.moved;
   if (moved_) last_moved_ = trace_.now();
   if (live && !moved_) measure_at_rest(beats, found);
@@ -61,6 +65,7 @@ pulseox_reading Method::read(const RawFrames& frames, int64_t samples) {
   } else if (moved_ || known(found.verdict.rate)) {
     next_beat_ = log_.total();
   }
+  found.ratio = averager_.add(found.ratio);
   found.breaths = follow_breathing();
   found.promising = log_.evidence() > kPlainEvidence && !log_.locked() && !moved_;
   found.restless = restless();
@@ -68,17 +73,19 @@ pulseox_reading Method::read(const RawFrames& frames, int64_t samples) {
   const pulseox_reading reading = reporter_.report(found);
   if (reporter_.lost_finger()) {
     watch_ = {};
-    upstrokes_.doubt_polarity();
+    polarity_.doubt();
     separation_.forget();
+    averager_.forget();
     tracker_.forget();
   }
   return reading;
 }
 
 BeatRate Method::follow_beats(int frames) {
-  upstrokes_.update(trace_, frames);
+  polarity_.update(trace_, frames);
+  upstrokes_.update(trace_, polarity_);
   train_.update(upstrokes_, trace_, plain_beats_);
-  log_.update(train_, {trace_, colours_, upstrokes_.polarity(), front_end_.least_height()});
+  log_.update(train_, {trace_, colours_, polarity_.sign(), front_end_.least_height()});
   const float seconds = settings_.averaging > 0 ? settings_.averaging : kRateSeconds;
   const BeatRate beats = count_beats(train_, log_, trace_.now(), rate_, seconds);
   plain_beats_ = beyond_doubt(beats);
@@ -93,7 +100,11 @@ void Method::ask_spectra(const BeatRate& beats, Disturbance disturbance, Finding
   const float known_power = paired && !disturbance.felt ? watch_.usual_power() : 0;
   Line line = tracker_.follow_spectra(spectra, {accelerometer_.effort(), known_power,
                                                 trace_.end() >= rate_.frames(kShortestWindow)});
-  if (line.trusted && !still_beating(line)) {
+  // When a fast pulse ends, the line may stay on a harmonic of the slower one that follows.
+  const bool one_pulse = beyond_doubt(beats) && !disturbance.felt && !watch_.split();
+  const float order = one_pulse ? real(nearest(line.rate / beats.rate)) : 0;
+  const bool harmonic = order > 1 && disparity(line.rate, order * beats.rate) < kAgreement;
+  if (line.trusted && (harmonic || !still_beating(line))) {
     line.trusted = false;
     tracker_.distrust();
   }
@@ -149,11 +160,10 @@ void Method::measure_at_rest(const BeatRate& beats, Findings& found) {
   if (found.two_colours && front_end_.relative()) found.height = log_.height();
   if (!found.two_colours || found.pair_fault != 0) return;
 
-  const bool fixed = settings_.averaging > 0;
+  const float most = settings_.averaging > 0 ? settings_.averaging : kLongestRatioSeconds;
   const Moment start = greater(last_moved_ - rate_.ticks(kWatchSeconds), log_.run_start());
-  const Ratio ratio =
-      ratio_of_beats(log_, rate_, start, fixed ? settings_.averaging : kShortestRatioSeconds,
-                     fixed ? settings_.averaging : kLongestRatioSeconds);
+  const Ratio ratio = ratio_of_beats(log_, rate_, start, lesser(most, kShortestRatioSeconds),
+                                     lesser(most, kLongestRatioSeconds));
   if (ratio.no_red) found.pair_fault = PULSEOX_NO_RED;
   const float age = rate_.seconds(log_.last_sure() - ratio.newest);
   if (!known(ratio.value) || age > kOverduePeriods * kSecondsInMinute / beats.rate) return;
@@ -193,11 +203,13 @@ float Method::follow_breathing() {
 bool Method::next_beat(pulseox_beat& beat) {
   next_beat_ = greater(next_beat_, log_.total() - log_.size());
   if (next_beat_ >= end_beats_) return false;
-  const Beat& logged = log_.back(static_cast<int>(log_.total() - 1 - next_beat_++));
+  const Beat& logged = log_.back(static_cast<int>(log_.total() - 1 - next_beat_));
+  const bool follows = logged.interval > 0 && next_beat_ == end_fetched_;
+  end_fetched_ = ++next_beat_;
   // The one place where a time is in seconds, and so needs a double.
   const double tick = rate_.size() / (settings_.sample_rate * kTicksInFrame);
   beat.time = static_cast<double>(logged.at - front_end_.delay()) * tick;
-  beat.interval = logged.interval > 0 ? logged.interval * tick : static_cast<double>(kNone);
+  beat.interval = follows ? logged.interval * tick : static_cast<double>(kNone);
   beat.match = logged.match;
   return true;
 }

@@ -1,9 +1,11 @@
 #pragma once
 
+#include "averager.hpp"
 #include "beat_ratio.hpp"
 #include "breathing.hpp"
 #include "front_end.hpp"
 #include "movement_watch.hpp"
+#include "polarity.hpp"
 #include "reporter.hpp"
 #include "separation.hpp"
 
@@ -54,6 +56,7 @@ class Method {
   FrontEnd front_end_;
   Trace trace_;
   Colours colours_;
+  Polarity polarity_;
   Upstrokes upstrokes_;
   BeatTrain train_;
   BeatLog log_;
@@ -63,11 +66,13 @@ class Method {
   Accelerometer accelerometer_;
   RateTracker tracker_;
   Separation separation_;
+  Averager averager_;
   Reporter reporter_;
   Moment last_moved_ = kLongAgo;
   int64_t next_breath_ = 0;  // numbers of beats in the log
   int64_t next_beat_ = 0;
   int64_t end_beats_ = 0;
+  int64_t end_fetched_ = 0;
   bool plain_beats_ = false;
   bool moved_ = false;
 };

@@ -15,8 +15,6 @@ static_assert(sizeof(int) >= 4 && sizeof(double) == 8,
 namespace pulseox::core {
 namespace {
 
-constexpr float kDefaultHoldSeconds = 4;
-
 // Memory that pulseox_init() has not accepted is very unlikely to start with this.
 constexpr uint64_t kReadyMark = 0x70756C73656F7831;
 
@@ -116,7 +114,7 @@ bool push_sample(pulseox_oximeter* oximeter, bool two_colours, int32_t red, int3
 }  // namespace pulseox::core
 
 pulseox_config pulseox_default_config(double sample_rate) {
-  return {sample_rate, pulseox::core::kDefaultHoldSeconds, 0, pulseox::core::kGenericCurve};
+  return {sample_rate, pulseox::core::kUsualHold, 0, pulseox::core::kGenericCurve};
 }
 
 pulseox_error pulseox_init(pulseox_oximeter* oximeter, const pulseox_config* config) {

@@ -50,7 +50,8 @@ uint32_t Reporter::why_no_ratio(const Findings& found) {
 pulseox_reading Reporter::report(const Findings& found) {
   remember(found);
   pulseox_reading reading{0, kNone, kNone, kNone, kNone, kNone, 0, 0, status_of(found.marks)};
-  const bool stale = rate_age_ > 0 || (found.two_colours && ratio_age_ > 0);
+  const bool no_ratio = ratio_age_ > 0 || found.pair_fault != 0;
+  const bool stale = rate_age_ > 0 || (found.two_colours && no_ratio);
   if (stale) reading.status |= status_of(found.recent_marks & ~kDark);
   const bool explained =
       (found.marks & (kDark | kGap)) != 0 || (found.recent_marks & kClipped) != 0;
@@ -58,9 +59,10 @@ pulseox_reading Reporter::report(const Findings& found) {
     reading.status |= rate_age_ > 0 ? why_no_rate(found) : why_no_ratio(found);
   if (found.moved) reading.status |= PULSEOX_MOVEMENT;
 
-  // A finger does not darken one colour only.
-  if (found.pair_fault == PULSEOX_NO_INFRARED && (found.marks & kDark) != 0)
-    reading.status = PULSEOX_NO_INFRARED;
+  // A finger does not darken one colour only, unless it is just leaving.
+  if (found.pair_fault == PULSEOX_NO_INFRARED && (found.marks & kDark) != 0) {
+    reading.status = light_ > 0 ? PULSEOX_NO_INFRARED | PULSEOX_NO_FINGER : PULSEOX_NO_INFRARED;
+  }
 
   // Whoever comes next may be someone else.
   lost_finger_ = (reading.status & PULSEOX_NO_FINGER) != 0;

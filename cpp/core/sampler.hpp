@@ -26,6 +26,7 @@ struct RawFrames {
 template <class Sample>
 struct SampleTraits {
   using Sum = double;
+  static constexpr bool kInBlocks = true;
   static bool present(double x) { return magnitude(x) <= DBL_MAX; }
   static bool marked(double /*x*/) { return false; }  // NaN fails every comparison by itself
   static double tamed(double x) { return bounded(x, -kLargestSample, kLargestSample); }
@@ -36,6 +37,7 @@ struct SampleTraits {
 template <>
 struct SampleTraits<int32_t> {
   using Sum = int64_t;
+  static constexpr bool kInBlocks = false;
   static bool present(int64_t x) { return x != INT32_MIN; }
   static bool marked(int64_t x) { return !present(x); }
   static int64_t tamed(int64_t x) { return x; }
@@ -91,6 +93,7 @@ class Sampler {
     Sum ramped[kSlots];  // the sum of `plain` after each sample
     Sum last[kSlots];
     Sum newest;  // sample
+    Sum jump;    // the step to it, if that was over the limit; else 0
     Sum limit;   // a larger step may be a glitch
     float usual_step;
   };
@@ -156,11 +159,14 @@ class Sampler {
   }
 
   void add_smooth(const Sample* red, const Sample* ir, int n) {
+    for (Channel& channel : channels_) channel.jump = 0;
     for (int at = 0; at < n;) {
-      // These are the frames of 25, 50 and 100 Hz.
-      at += add_frames_of<1>(red + at, ir + at, n - at);
-      at += add_frames_of<2>(red + at, ir + at, n - at);
-      at += add_frames_of<4>(red + at, ir + at, n - at);
+      // These are the frames of 25, 50 and 100 Hz. A chip takes one sample at a time.
+      if constexpr (Traits::kInBlocks) {
+        at += add_frames_of<1>(red + at, ir + at, n - at);
+        at += add_frames_of<2>(red + at, ir + at, n - at);
+        at += add_frames_of<4>(red + at, ir + at, n - at);
+      }
       const int count = lesser(n - at, size_ - filled_);
       if (count == 0) return;
       extend(kRed, red + at, count);
@@ -190,7 +196,8 @@ class Sampler {
   }
 
   bool is_glitch(int c) const {
-    if (!jumps(c)) return false;
+    // The crest of a steep pulse also jumps and comes back, but after a larger jump.
+    if (!jumps(c) || distance(0, c) < kGlitchReturn * channels_[c].jump) return false;
     for (int place = 1; place <= kLookAhead; ++place) {
       if (queue_[place].whole && kGlitchReturn * distance(place, c) < distance(0, c)) return true;
     }
@@ -206,6 +213,7 @@ class Sampler {
       }
       const bool good = oldest.whole && !is_glitch(c);
       const Sample x = good ? oldest.value[c] : static_cast<Sample>(channel.newest);
+      channel.jump = good && jumps(c) ? distance(0, c) : 0;
       extend(c, &x, 1);
     }
     started_ = started_ || oldest.whole;

@@ -7,6 +7,7 @@ void Separation::know(float ratio, float power) {
   follow(size_, size, size_ > 0 ? kSizeGain : 1);
   size_variance_ = square(kKnownSizeError * size_);
   ratio_ = ratio;
+  ratio_variance_ = 0;
   seconds_since_ratio_ = 0;
 }
 
@@ -89,10 +90,10 @@ float Separation::accept(const Estimate& estimate) {
   const float seconds = real(greater(seconds_since_ratio_, 1));
   const float reach = kRatioLeap + kRatioWander * seconds + 2 * root(estimate.variance);
   if (!fresh && magnitude(estimate.ratio - ratio_) > reach) return kNone;
-  const float wander = square(kRatioDrift) * seconds;
-  const float longer = 1 / (1 + greater(averaging_ - kWindowSeconds, 0.0F) / (2 * seconds));
-  const float gain = averaging_ > 0 ? longer : root(wander / (wander + estimate.variance));
-  follow(ratio_, estimate.ratio, fresh ? 1 : gain);
+  const float doubt = fresh ? kHuge : ratio_variance_ + square(kRatioDrift) * seconds;
+  const float gain = doubt / (doubt + estimate.variance);
+  follow(ratio_, estimate.ratio, gain);
+  ratio_variance_ = gain * estimate.variance;
   seconds_since_ratio_ = 0;
   return ratio_;
 }

@@ -22,10 +22,6 @@ struct Sources {
 // So a real change of SpO2 shows within a window, and no source is preferred for its saturation.
 class Separation {
  public:
-  Separation() = default;
-  // `averaging` is in seconds, or 0 to adapt.
-  explicit Separation(float averaging) : averaging_(averaging) {}
-
   // The pulse was seen without movement, with this R and this mean square in infrared.
   void know(float ratio, float power);
 
@@ -33,7 +29,7 @@ class Separation {
   void wait();
 
   // What is known of the pulse no longer holds.
-  void forget() { *this = Separation(averaging_); }
+  void forget() { *this = {}; }
 
   // `disturbed` says that movement is known of already.
   Sources separate(const Harmonics& harmonics, bool disturbed);
@@ -43,9 +39,9 @@ class Separation {
   float side(const CleanPulse& pulse, float movement_ratio) const;
   float accept(const Estimate& estimate);
 
-  float averaging_ = 0;
   float ratio_ = 0;  // 0 while unknown
   float size_ = 0;   // likewise
+  float ratio_variance_ = 0;
   float size_variance_ = 0;
   int seconds_since_ratio_ = 0;
 };

@@ -8,8 +8,10 @@ Upstrokes::Upstrokes(const FrameRate& rate, float keep_seconds)
       apart_(greater(1, rate.frames(kUpstrokesApart))),
       keep_(rate.ticks(keep_seconds)) {}
 
-void Upstrokes::update(const Trace& trace, int count) {
-  if (turned_over(trace, count)) {
+void Upstrokes::update(const Trace& trace, const Polarity& polarity) {
+  ringing_ = polarity.ringing();
+  if (polarity.sign() != polarity_) {
+    polarity_ = polarity.sign();
     size_ = 0;
     next_ = greater<int64_t>(0, trace.oldest() + reach_);
   }
@@ -29,31 +31,6 @@ void Upstrokes::update(const Trace& trace, int count) {
   }
   for (int k = 0; k < found; ++k) measure(slope + peaks[k], next_ + peaks[k]);
   next_ += greater(frames, 0);
-}
-
-bool Upstrokes::turned_over(const Trace& trace, int count) {
-  if (count == 0) return false;
-  const float* slope = trace.at(Trace::kSlope, trace.end() - count);
-  const float squares = dot(slope, slope, count) / real(count);
-  const float cubes = sum(count, [slope](int i) { return square(slope[i]) * slope[i]; });
-  if (!(squares > square(kFaintestSlope))) return false;
-
-  // A second of a slow pulse may hold no upstroke, so the powers are averaged over a few.
-  seconds_seen_ = lesser(seconds_seen_ + 1, kPolaritySeconds);
-  const float gain =
-      squares_ > kSkewRestart * squares ? 1 : greater(kSkewGain, 1 / real(seconds_seen_));
-  follow(squares_, squares, gain);
-  follow(cubes_, cubes / real(count), gain);
-  // Their skew is averaged again, in which a knock counts for no more than a quiet second.
-  const float newest = bounded(cubes_ / (squares_ * root(squares_)), -1.0F, 1.0F);
-  follow(skew_, newest, 1 / greater(real(seconds_seen_) - 1 / kSkewGain, 1.0F));
-
-  // The first seconds must show more than the later ones.
-  const float limit = -kUpsideDownSkew * (1 + kFirstSkewDoubt / real(seconds_seen_));
-  const float before = polarity_;
-  if (skew_ < limit && seconds_seen_ > 1) polarity_ = -1;
-  if (skew_ > limit / 2) polarity_ = 1;
-  return polarity_ != before;
 }
 
 // `slope` points at a peak.

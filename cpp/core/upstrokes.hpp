@@ -1,6 +1,6 @@
 #pragma once
 
-#include "trace.hpp"
+#include "polarity.hpp"
 
 namespace pulseox::core {
 
@@ -17,33 +17,27 @@ struct Upstroke {
 // An upstroke is a peak of the slope. It need not be a rise at all: a weak beat on the downslope of
 // a strong one only slows the fall. So its strength counts how far it stands above the slope
 // around.
-//
-// Some front ends give the signal upside down. A pulse rises faster than it falls, so that shows in
-// the skew of the slope, and the search is then turned over.
 class Upstrokes {
  public:
   Upstrokes() = default;
   Upstrokes(const FrameRate& rate, float keep_seconds);
 
-  // Looks at the `count` newest frames.
-  void update(const Trace& trace, int count);
+  // Looks at the new frames; or at all again, if the polarity has changed.
+  void update(const Trace& trace, const Polarity& polarity);
 
-  // The signal has started again, and may be another way up.
-  void doubt_polarity() { seconds_seen_ = 0; }
+  void forget_before(Moment moment);
 
   int size() const { return size_; }
   const Upstroke& operator[](int i) const { return items_[i]; }
 
-  // 1, or -1 if the signal is upside down.
-  float polarity() const { return polarity_; }
+  // See Polarity.
+  float ringing() const { return ringing_; }
 
   // Upstrokes after this moment have not been looked for yet.
   Moment horizon() const { return next_ * kTicksInFrame; }
 
  private:
-  bool turned_over(const Trace& trace, int count);
   void measure(const float* slope, int64_t frame);
-  void forget_before(Moment moment);
 
   FrameRate rate_;
   Upstroke items_[kMostUpstrokes] = {};
@@ -54,10 +48,7 @@ class Upstrokes {
   int64_t next_ = 0;
   float strongest_ = 0;  // of late
   float polarity_ = 1;
-  float squares_ = 0;  // running means of the slope's powers
-  float cubes_ = 0;
-  float skew_ = 0;
-  int seconds_seen_ = 0;
+  float ringing_ = 0;
 };
 
 }  // namespace pulseox::core

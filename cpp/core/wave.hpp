@@ -49,6 +49,9 @@ struct Outline {
   // Where the smoothed outline peaks, in periods after the upstroke.
   float crest() const;
 
+  // How much sharper its crests are than its troughs.
+  float skew() const;
+
   float points[kOutlinePoints];  // without the baseline and its slope
   float baseline;
   float height;  // from trough to peak

@@ -30,9 +30,6 @@ def both(heartpy, name, **how):
     return pulseox.analyze_pleth(recording.pleth, recording.fs), peaks
 
 
-@pytest.mark.xfail(
-    strict=True, reason="the method takes 17 s to a reading here, and gives no beats"
-)
 def test_each_beat_of_a_clean_recording(heartpy):
     vitals, peaks = both(heartpy, "data.csv", fs=100)
     # The dicrotic wave here is tall, so a method that takes it for a beat reads double.

@@ -34,7 +34,8 @@ struct Clip {
       sampler->take_frames(raw);
       front_end.add(raw, trace);
       colours.add(trace, raw.count, true);
-      upstrokes.update(trace, raw.count);
+      polarity.update(trace, raw.count);
+      upstrokes.update(trace, polarity);
     }
   }
 
@@ -45,6 +46,7 @@ struct Clip {
   core::FrontEnd front_end;
   Trace trace;
   core::Colours colours;
+  core::Polarity polarity;
   core::Upstrokes upstrokes;
 };
 
@@ -69,7 +71,7 @@ float repeats(const Clip& clip, float period) {
   const float cubes =
       core::sum(clip.frames(), [&](int i) { return core::square(slope[i]) * slope[i]; });
   const float skew =
-      clip.upstrokes.polarity() * cubes / squares / core::root(squares / core::real(clip.frames()));
+      clip.polarity.sign() * cubes / squares / core::root(squares / core::real(clip.frames()));
   const float repeat = -core::logarithm(std::max(1 - likeness, 0.0F) + core::kBestLikeness);
   return core::root(core::real(overlap) / clip.rate.hertz()) *
          (kRepeatSay * repeat + kSkewSay * (skew - 0.5F));
@@ -107,7 +109,7 @@ Reading short_clip(const Samples& red, const Samples& ir, double fs) {
   const auto clip = std::make_unique<Clip>(red.read(0, n, scratch.data()),
                                            ir.read(0, n, &scratch[n]), static_cast<int>(n), fs);
   const Trace& trace = clip->trace;
-  const float polarity = clip->upstrokes.polarity();
+  const float polarity = clip->polarity.sign();
   core::BeatTrain train(clip->rate);
   train.update(clip->upstrokes, trace, false);
   const auto log = std::make_unique<core::BeatLog>(clip->rate);

@@ -18,6 +18,7 @@
 #include "judge.cpp"
 #include "method.cpp"
 #include "movement_watch.cpp"
+#include "polarity.cpp"
 #include "rate_tracker.cpp"
 #include "reporter.cpp"
 #include "robust/step.hpp"
