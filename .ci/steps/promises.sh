@@ -15,14 +15,20 @@ release() {
 
   # The manual's examples must run. What they print may differ, since the method has improved.
   sed -i '/assert printed/d' "$old/tests/test_docs.py"
+  # Today's comparison allows a required argument to become optional, and spells that more simply.
+  cp tests/test_public_api.py "$old/tests"
+  sed -i 's/ VALUE×?$/ VALUE/' "$old/tests/public_api.txt"
   (cd "$old" && PATH=$venv:$PATH "$venv/pytest" -q --tb=short -rsfE tests/test_examples.py \
     tests/test_docs.py::test_examples \
     tests/test_public_api.py::test_nothing_public_has_gone_or_changed \
     tests/calibration/test_file.py \
-    tests/cli/test_analyze.py::test_readings_keep_every_field_of_version_1 \
     tests/devices/test_teaching.py::test_a_log_from_the_first_release_opens \
-    tests/fixed/test_parity.py::test_stored_vectors_and_traces_of_version_1 \
-    tests/live/test_recording.py::test_a_recording_of_version_1_opens)
+    tests/fixed/test_parity.py::test_stored_vectors_and_traces_of_version_1)
+
+  # The release's tests of these two used private names, so today's read the very same bytes.
+  git diff --exit-code $release_commit -- tests/cli/readings-v1.json tests/live/recording-v1.csv
+  "$venv/pytest" -q --tb=short tests/cli/test_analyze.py::test_readings_keep_every_field_of_version_1 \
+    tests/live/test_recording.py::test_a_recording_of_version_1_opens
 }
 
 # Reads a file and gives its SpO2, by the command and from Python.
