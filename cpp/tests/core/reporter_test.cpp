@@ -60,6 +60,8 @@ TEST_CASE("reporter: a missing value has its reason") {
   found.pair_fault = PULSEOX_NO_RED;
   CHECK(next_reading(found).status == PULSEOX_NO_RED);
   CHECK(!known(next_reading(found).ratio));
+  found.ratio = 0.5F;  // the spectra may give an R in the second in which the beats find red dead
+  CHECK(next_reading(found).status == PULSEOX_NO_RED);
 }
 
 TEST_CASE("reporter: nothing is held once the finger has gone") {

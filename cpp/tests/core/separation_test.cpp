@@ -37,7 +37,7 @@ TEST_CASE("separation: it gives the pulse's R, whether the movement's is higher 
       CAPTURE(truth);
       Chain chain(tapped(truth, 1));
       chain.run(12);
-      Separation separation(0);
+      Separation separation;
       if (acquainted)
         separation.know(static_cast<float>(truth), chain.colours.power(kColourSeconds));
       Sources sources;
@@ -54,7 +54,7 @@ TEST_CASE("separation: it gives the pulse's R, whether the movement's is higher 
 }
 
 TEST_CASE("separation: empty spectra give no R, and do no lasting harm") {
-  Separation separation(0);
+  Separation separation;
   const Spectra empty;
   for (const bool disturbed : {false, true}) {
     CHECK(!known(separation.separate(Harmonics(empty, 72), disturbed).ratio));

@@ -102,9 +102,10 @@ unsigned Chain::run(int seconds) {
     sampler.take_frames(frames);
     front_end.add(frames, trace);
     colours.add(trace, frames.count, true);
-    upstrokes.update(trace, frames.count);
+    polarity.update(trace, frames.count);
+    upstrokes.update(trace, polarity);
     train.update(upstrokes, trace, plain);
-    log.update(train, {trace, colours, upstrokes.polarity(), front_end.least_height()});
+    log.update(train, {trace, colours, polarity.sign(), front_end.least_height()});
     marks |= trace.marks(trace.end() - frames.count, trace.end());
   }
   return marks;

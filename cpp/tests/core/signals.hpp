@@ -87,6 +87,7 @@ struct Chain {
   FrontEnd front_end;
   Trace trace;
   Colours colours;
+  Polarity polarity;
   Upstrokes upstrokes;
   BeatTrain train;
   BeatLog log;

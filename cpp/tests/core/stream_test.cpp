@@ -32,7 +32,7 @@ void spoil(Series& x, int first, int end, Random random) {
   }
 }
 
-// A seeded recording: 50 s with faults and movement, and then 40 s of a clean pulse.
+// A seeded recording: 50 s with faults and movement, and then a clean pulse.
 struct Ordeal {
   explicit Ordeal(int seed) : random(seed), light(1, 1), same_heart(seed % 3 == 0) {
     constexpr int kListed = sizeof kSampleRates / sizeof kSampleRates[0];
@@ -44,11 +44,13 @@ struct Ordeal {
 
     Heartbeats beats =
         heartbeats(same_heart ? 60 : random.between(15, 300), 50, random.below(2) * 0.4);
-    for (int second = 50; second < 90; ++second) beats.push_back({second + 0.5, 1});
+    // The usual size of a step takes minutes to come down from 1e30.
+    const int seconds = same_heart ? 240 : 60;
+    for (int second = 50; second < seconds; ++second) beats.push_back({second + 0.5, 1});
     const double hertz = random.between(0.3, 4);
     const double size = random.below(2) * random.between(0, 0.05);
     const int calm = static_cast<int>(50 * fs);
-    const Light clean = Light(fs, 90).pulse(beats);
+    const Light clean = Light(fs, seconds).pulse(beats);
     light = clean;
     light.sine(hertz, size, random.between(-1, 2), 20);
     accel.assign(light.ir.size(), 0);
@@ -134,6 +136,21 @@ TEST_CASE("stream: wild samples give sane readings however they are cut, and lea
     if (!ordeal.same_heart || ordeal.settings.sample_rate < 15) continue;
     CHECK(off(ordeal.last.pulse_rate, 60) < 3);
     if (ordeal.settings.two_colours) CHECK(off(ordeal.last.ratio, 0.5) < 0.05);
+  }
+}
+
+TEST_CASE("stream: when a fast pulse ends, no harmonic of the slower one is shown") {
+  for (const double bpm : {140, 180, 240}) {
+    Heartbeats beats = heartbeats(bpm, 40);
+    for (Heartbeat& beat : beats) beat.size = 0.5;
+    for (int second = 40; second < 100; ++second) beats.push_back({second + 0.5, 1});
+    const Light light = Light(100, 100).pulse(beats).noise(1e-4);
+    Stream<double> stream({light.fs, kUsualHold});
+    pulseox_reading reading{};
+    for (int at = 0; at < length(light.ir); at += 100) {
+      REQUIRE(stream.add(&light.red[at], &light.ir[at], 100, reading));
+      if (reading.time > 65 && known(reading.pulse_rate)) CHECK(off(reading.pulse_rate, 60) < 3);
+    }
   }
 }
 

@@ -17,7 +17,7 @@ TEST_CASE("upstrokes: each beat has one, at its steepest moment") {
   for (const double fs : {20.0, 25.0, 37.4, 100.0, 500.0}) {
     CAPTURE(fs);
     const Chain chain = after(Light(fs, 15).pulse(beats));
-    CHECK(chain.upstrokes.polarity() == 1);
+    CHECK(chain.polarity.sign() == 1);
     for (const Heartbeat& beat : beats) {
       if (beat.at > 7 && beat.at < 14) CHECK(nearest_upstroke(chain, beat.at) < 0.03);
     }
@@ -28,7 +28,7 @@ TEST_CASE("upstrokes: a signal that is upside down is turned over") {
   Heartbeats beats = heartbeats(60, 20);
   for (Heartbeat& beat : beats) beat.size = -1;
   const Chain chain = after(Light(100, 20).pulse(beats));
-  CHECK(chain.upstrokes.polarity() == -1);
+  CHECK(chain.polarity.sign() == -1);
   CHECK(nearest_upstroke(chain, 17.5) < 0.03);
 }
 
