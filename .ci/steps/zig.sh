@@ -46,13 +46,16 @@ glibc() {
   ls "$folder/repaired"
 
   conda_forge glibc/sysroot sysroot_linux-64=2.17
-  conda_forge glibc/python python=$host_version
+  conda_forge glibc/python python=$host_version libstdcxx # NumPy needs one that is as portable
   local python=$folder/python/bin/python old=$folder/sysroot/x86_64-conda-linux-gnu/sysroot/lib64
   install_for "$python" --python-platform x86_64-manylinux2014 --only-binary :all: \
     --reinstall-package pulseox-dsp "$folder"/repaired/*.whl pytest hypothesis scipy pandas
-  local on_old=("$old/ld-2.17.so" --library-path "$old:$folder/python/lib" "$python")
-  "${on_old[@]}" -c 'import os; print(os.confstr("CS_GNU_LIBC_VERSION"))' | grep -x 'glibc 2.17'
-  "${on_old[@]}" -m pulseox demo >/dev/null
+  local on_old=$python-on-old-glibc
+  cp "$python" "$on_old"
+  patchelf --set-interpreter "$old/ld-2.17.so" "$on_old"
+  patchelf --force-rpath --set-rpath "$old:$folder/python/lib" "$on_old"
+  "$on_old" -c 'import os; print(os.confstr("CS_GNU_LIBC_VERSION"))' | grep -x 'glibc 2.17'
+  "$on_old" -m pulseox demo >/dev/null
   # libc++, as on macOS, reads numbers by another way than libstdc++: hence the tests of text.
-  pytest_with "${on_old[@]}" -- tests/dsp tests/io/test_text.py tests/oximetry/test_engine_rules.py
+  pytest_with "$on_old" -- tests/dsp tests/io/test_text.py tests/oximetry/test_engine_rules.py
 }
