@@ -2,7 +2,6 @@
 
 import asyncio
 import math
-import os
 import re
 import shlex
 import subprocess
@@ -173,7 +172,7 @@ def test_protocol_options_on_the_command_line(tmp_path, capsys):
         ("simulate --speed nan", "speed must be"),
         ("simulate --duration 0", "duration must be"),
         ("simulate --web --port 70000", "--port must be"),
-        (f"simulate --record no-such-folder{os.sep}a.csv", "make the folder"),
+        ("simulate --record no-such-folder/a.csv", "make the folder"),
     ],
 )
 def test_bad_input_is_named(arguments, words, capsys):
