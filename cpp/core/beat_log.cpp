@@ -14,28 +14,29 @@ float skew_of(const Wave& wave, float frames) {
 
 // One period around an upstroke, in each form that a beat is measured in.
 struct BeatLog::Cutting {
-  Cutting(Moment at, float frames, const Signal& signal)
-      : cutter(kBeatLead * frames, (1 - kBeatLead) * frames),
+  Cutting(Moment upstroke, float seconds, float frames, const Signal& signal)
+      : at(upstroke),
+        period(seconds),
+        cutter(kBeatLead * frames, (1 - kBeatLead) * frames),
         ir(cutter.cut(signal.trace, signal.colours, Trace::kLead, at, signal.polarity)),
         red(cutter.cut(signal.trace, signal.colours, Trace::kOther, at, signal.polarity)),
-        slope(cutter.cut(signal.trace, Trace::kSlope, at, signal.polarity)),
-        outline(signal.trace, at, frames, signal.polarity),
-        skew(greater(skew_of(slope, lesser(frames, real(kWaveFrames))),
-                     outline.skew() - kCrestHandicap)) {}
+        outline(signal.trace, at, frames, signal.polarity) {}
 
+  Moment at;
+  float period;
   WaveCutter cutter;
   Wave ir;
   Wave red;
-  Wave slope;
   Outline outline;
-  float skew;
 };
 
 float Resemblance::evidence() const {
   const float sum = kEvidenceBias + kEvidenceRise * rise + kEvidenceWhole * whole +
                     kEvidenceTiming * timing + kEvidenceSkew * skew;
+  // A slow pulse is brief beside its period. A slow wave that is smooth is breathing.
+  if (period > kSlowestSmoothPulse && skew < kBriefSkew) return kWorstEvidence;
   // A longer wave holds more independent values.
-  return bounded(root(period) * sum, kWorstEvidence, kBestEvidence);
+  return bounded(root(greater(period, kUsualWave)) * sum, kWorstEvidence, kBestEvidence);
 }
 
 void BeatLog::update(const BeatTrain& train, const Signal& signal) {
@@ -57,7 +58,7 @@ void BeatLog::update(const BeatTrain& train, const Signal& signal) {
 
 void BeatLog::measure(Moment at, float period, const Signal& signal) {
   const Trace& trace = signal.trace;
-  const Cutting cutting(at, period * rate_.hertz(), signal);
+  const Cutting cutting(at, period, period * rate_.hertz(), signal);
   const float size = root(dot(cutting.ir, cutting.ir)) + kTiny;
   // A step in the light leaves a short tail in the filters.
   const int64_t frame = at / kTicksInFrame;
@@ -74,19 +75,16 @@ void BeatLog::measure(Moment at, float period, const Signal& signal) {
   const float interval = rate_.seconds(at - last_upstroke_);
   const int64_t last_frame = last_upstroke_ / kTicksInFrame;
   const bool follows = interval < kLongestPause && last_frame - kWaveLead > trace.oldest();
+  const float timing = mistiming(interval);
   Comparison compared;
-  if (follows && beat.sound) compared = compare(cutting, last_upstroke_, interval, period, signal);
-  // Beats that alternate are more like the one before the last.
-  const Moment earlier = last_upstroke_ - rate_.ticks(intervals_[0]);
-  if (follows && beat.sound && compared.evidence < kPlainEvidence && intervals_[0] > 0 &&
-      earlier / kTicksInFrame - kWaveLead > trace.oldest()) {
-    const float evidence =
-        compare(cutting, earlier, interval, period, signal).evidence - kSecondTry;
-    compared.evidence = greater(compared.evidence, evidence);
+  if (follows && beat.sound) {
+    // A beat that is on time and just like the average needs no closer look.
+    const bool plain = locked_ && beat.match > kPlainMatch && timing < kIrregularUnrest;
+    compared = plain ? Comparison{kBestEvidence, beat.match}
+                     : compare_with_earlier(cutting, timing, signal);
   }
   intervals_[1] = intervals_[0];
   intervals_[0] = follows ? interval : 0;
-  last_skew_ = cutting.skew;
 
   const float crest = cutting.outline.crest() * period;
   if (evidence_ <= 0 || !follows) {
@@ -117,19 +115,36 @@ void BeatLog::measure(Moment at, float period, const Signal& signal) {
   if (end_sure_ == total_) add_to_shape(cutting.outline);
 }
 
-BeatLog::Comparison BeatLog::compare(const Cutting& now, Moment other, float interval, float period,
-                                     const Signal& signal) const {
-  const Wave before =
-      now.cutter.cut(signal.trace, signal.colours, Trace::kLead, other, signal.polarity);
-  const Wave rise_before = rise_.cut(signal.trace, Trace::kSlope, other, signal.polarity);
-  const float like_rise = likeness(rise_.trim(now.slope), rise_before);
+// Beats that alternate are more like the one before the last.
+BeatLog::Comparison BeatLog::compare_with_earlier(const Cutting& now, float timing,
+                                                  const Signal& signal) {
+  const float frames = lesser(now.period * rate_.hertz(), real(kWaveFrames));
+  const Wave slope = now.cutter.cut(signal.trace, Trace::kSlope, now.at, signal.polarity);
+  const float skew = greater(skew_of(slope, frames), now.outline.skew() - kCrestHandicap);
   Resemblance resemblance{};
-  resemblance.rise = logarithm(1 - like_rise + kBestLikeness);
-  resemblance.whole = logarithm(1 - likeness(now.ir, before) + kBestLikeness);
-  resemblance.timing = logarithm(mistiming(interval) + kBestTiming);
-  resemblance.skew = bounded((now.skew + last_skew_) / 2, -kMostSkew, kMostSkew);
-  resemblance.period = period;
-  return {resemblance.evidence(), like_rise};
+  resemblance.timing = logarithm(timing + kBestTiming);
+  resemblance.skew =
+      bounded(intervals_[0] > 0 ? (skew + last_skew_) / 2 : skew, kLeastSkew, kMostSkew);
+  resemblance.period = now.period;
+  last_skew_ = skew;
+
+  const Wave rise = rise_.trim(slope);
+  const auto compare = [&](Moment other) {
+    const Wave wave =
+        now.cutter.cut(signal.trace, signal.colours, Trace::kLead, other, signal.polarity);
+    const float like =
+        likeness(rise, rise_.cut(signal.trace, Trace::kSlope, other, signal.polarity));
+    resemblance.rise = logarithm(1 - like + kBestLikeness);
+    resemblance.whole = logarithm(1 - likeness(now.ir, wave) + kBestLikeness);
+    return Comparison{resemblance.evidence(), like};
+  };
+  Comparison best = compare(last_upstroke_);
+  const Moment earlier = last_upstroke_ - rate_.ticks(intervals_[0]);
+  const bool in_trace = earlier / kTicksInFrame - kWaveLead > signal.trace.oldest();
+  if (best.evidence < kPlainEvidence && intervals_[0] > 0 && in_trace) {
+    best.evidence = greater(best.evidence, compare(earlier).evidence - kSecondTry);
+  }
+  return best;
 }
 
 void BeatLog::add_to_shape(const Outline& outline) {

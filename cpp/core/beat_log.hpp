@@ -91,8 +91,7 @@ class BeatLog {
   };
 
   void measure(Moment at, float period, const Signal& signal);
-  Comparison compare(const Cutting& now, Moment other, float interval, float period,
-                     const Signal& signal) const;
+  Comparison compare_with_earlier(const Cutting& now, float timing, const Signal& signal);
   float mistiming(float interval) const;
   Fit fit(const Cutting& cutting) const;
   void weigh(float evidence, const Beat& beat);

@@ -57,7 +57,8 @@ void BeatTrain::measure_interval(Link& link, const Trace& trace) const {
   tally.seconds = rate_.seconds(link.at - last.at);
   // A beat that ejects too little blood makes no pulse, but it is a beat.
   const float periods = tally.seconds / (rhythm_.period + kTiny);
-  tally.beats = periods > kPause ? real(greater(2, nearest(lesser(periods, real(kMostLinks))))) : 1;
+  const bool pause = periods > kPause + 2 * rhythm_.unrest;
+  tally.beats = pause ? real(greater(2, nearest(lesser(periods, real(kMostLinks))))) : 1;
   tally.hidden = ramp(periods, kLongInterval, 2 * kPause - kLongInterval);
   if (!(last.tally.seconds > 0)) return;
   tally.pairs = 1;

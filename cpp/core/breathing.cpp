@@ -73,7 +73,7 @@ void Breathing::hop(float pulse_rate) {
 
 void Breathing::add_spectra(float pulse_rate) {
   // Beats sample the breathing, so nothing over half their rate can be seen.
-  const int bins = lesser(kBreathBins, nearest(pulse_rate / 2));
+  const int bins = lesser(kBreathBins, nearest(pulse_rate / 2) + 1 - kSlowestBreath);
   const float says[kSeries] = {kBaselineSay, kHeightSay, 1 - kBaselineSay - kHeightSay};
   for (float& power : run_.spectrum) power = power > kSilence ? kBreathMemory * power : 0;
   run_.spectra = kBreathMemory * run_.spectra + 1;

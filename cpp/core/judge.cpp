@@ -5,7 +5,7 @@ namespace pulseox::core {
 bool beyond_doubt(const BeatRate& beats) { return known(beats.rate) && beats.odds > kPlainOdds; }
 
 Verdict judge(const BeatRate& beats, const Line& line, const Disturbance& disturbance) {
-  const bool calm = !disturbance.felt && !disturbance.seen;
+  const bool calm = !disturbance.any();
   // A pulse outside the range would show in the spectrum at twice or half its rate.
   if (calm && beyond_doubt(beats) && !in_range(beats.rate)) return {};
 
@@ -30,10 +30,11 @@ Verdict judge(const BeatRate& beats, const Line& line, const Disturbance& distur
     beat_odds = -kHuge;
   }
 
+  if (beat_odds < kLeastBeatOdds) beat_odds = -kHuge;
+  if (line_odds < (calm ? kLeastLineOdds : kLeastMovingOdds)) line_odds = -kHuge;
   const bool by_beats = beat_odds > line_odds;
   const float odds = greater(beat_odds, line_odds);
-  const float least_for_line = calm ? kLeastLineOdds : kLeastMovingOdds;
-  if (odds < (by_beats ? kLeastBeatOdds : least_for_line)) return {};
+  if (odds == -kHuge) return {};
   return {by_beats ? beats.rate : line.rate, chance(odds), by_beats,
           calm && counted && beats.irregular};
 }

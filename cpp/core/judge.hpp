@@ -18,6 +18,8 @@ struct Disturbance {
   bool felt = false;      // by the accelerometer
   bool seen = false;      // in the light
   float rate_before = 0;  // the last rate that was shown, if it is recent
+
+  bool any() const { return felt || seen; }
 };
 
 inline bool in_range(float rate) { return rate >= kSlowestRate && rate <= kFastestRate; }

@@ -18,6 +18,28 @@ Method::Method(const Settings& settings)
       reporter_(settings.hold) {}
 
 pulseox_reading Method::read(const RawFrames& frames, int64_t samples) {
+  Findings found = take_in(frames, samples);
+  const BeatRate beats = follow_beats(frames.count);
+  const bool dimmed = (found.recent_marks & kStepped) != 0 && reporter_.dimmed(found.light);
+  if (dimmed || (found.marks & (kDark | kGap)) != 0) {
+    // Nothing can be new, and what comes next may be another signal.
+    polarity_.doubt();
+    moved_ = false;
+  } else {
+    measure(beats, found);
+  }
+  hand_on_beats(beats, found.verdict);
+  found.ratio = averager_.add(found.ratio);
+  found.breaths = follow_breathing();
+  found.promising = log_.evidence() > kPlainEvidence && !log_.locked() && !moved_;
+  found.restless = !known(found.verdict.rate) && restless();
+
+  const pulseox_reading reading = reporter_.report(found);
+  if (reporter_.lost_finger()) forget_pulse();
+  return reading;
+}
+
+Findings Method::take_in(const RawFrames& frames, int64_t samples) {
   front_end_.add(frames, trace_);
   accelerometer_.update(samples);
   Findings found;
@@ -27,62 +49,63 @@ pulseox_reading Method::read(const RawFrames& frames, int64_t samples) {
   found.marks = trace_.marks(trace_.end() - frames.count, trace_.end());
   found.recent_marks = trace_.marks(trace_.end() - rate_.frames(kRecentSeconds), trace_.end());
 
-  const bool paired = found.two_colours && found.pair_fault == 0;
-  colours_.add(trace_, frames.count,
-               paired && (!moved_ || !watch_.acquainted()) && found.recent_marks == 0);
-  watch_.update(colours_, paired, log_.locked());
+  // A lag that is not yet known can look like movement, so at first it is learnt regardless.
+  const bool steady = (!moved_ || !watch_.acquainted()) && found.recent_marks == 0;
+  colours_.add(trace_, frames.count, found.paired() && steady);
+  watch_.update(colours_, found.paired(), log_.locked());
   separation_.wait();
-  const BeatRate beats = follow_beats(frames.count);
+  return found;
+}
 
+void Method::measure(const BeatRate& beats, Findings& found) {
   const Disturbance disturbance{accelerometer_.moving(), watch_.disturbed(),
                                 reporter_.recent_rate()};
-  const bool mixed = paired && colours_.mixed();
-  const bool plain = beyond_doubt(beats) && !disturbance.felt && !disturbance.seen;
-  const bool dimmed = (found.recent_marks & kStepped) != 0 && reporter_.dimmed(found.light);
-  const bool live = !dimmed && (found.marks & (kDark | kGap)) == 0;
-  if (!live) {
-    // Nothing can be new, and what comes next may be another signal.
-    polarity_.doubt();
-  } else if (plain && !mixed && !moved_) {
+  const bool plain = beyond_doubt(beats) && !disturbance.any();
+  const bool mixed = found.paired() && colours_.mixed();
+  if (plain && !mixed && !moved_) {
     found.verdict = judge(beats, {}, disturbance);
-  } else {
+  } else if (log_.locked() || moved_ || disturbance.any() || !tracker_.take_rest()) {
     ask_spectra(beats, disturbance, found);
   }
+
   // The upstrokes of a movement that has ended would mislead about the rhythm.
-  if (moved_ && !found.moved && !beyond_doubt(beats))
+  if (moved_ && !found.moved && !beyond_doubt(beats)) {
     upstrokes_.forget_before(trace_.now() - rate_.ticks(kWatchSeconds));
+  }
   moved_ = found.moved;
-  if (moved_) last_moved_ = trace_.now();
-  if (live && !moved_) measure_at_rest(beats, found);
-  if (plain && found.verdict.by_beats && !moved_) {
+  if (moved_) {
+    last_moved_ = trace_.now();
+    return;
+  }
+  measure_at_rest(beats, found);
+  if (plain && found.verdict.by_beats) {
     tracker_.know(beats.rate, colours_.power(kColourSeconds), accelerometer_.effort());
   }
+}
 
-  // Beats are handed on only while they are what the rate stands on, or agree with it.
-  if (agree(beats.rate, found.verdict.rate)) {
+// Beats are handed on only while they are what the rate stands on, or agree with it.
+void Method::hand_on_beats(const BeatRate& beats, const Verdict& verdict) {
+  if (agree(beats.rate, verdict.rate)) {
     end_beats_ = log_.end_sure();
     next_beat_ = greater(next_beat_, log_.first_sure());
-  } else if (moved_ || known(found.verdict.rate)) {
+  } else if (moved_ || known(verdict.rate)) {
     next_beat_ = log_.total();
   }
-  found.ratio = averager_.add(found.ratio);
-  found.breaths = follow_breathing();
-  found.promising = log_.evidence() > kPlainEvidence && !log_.locked() && !moved_;
-  found.restless = restless();
+}
 
-  const pulseox_reading reading = reporter_.report(found);
-  if (reporter_.lost_finger()) {
-    watch_ = {};
-    polarity_.doubt();
-    separation_.forget();
-    averager_.forget();
-    tracker_.forget();
-  }
-  return reading;
+// Whoever comes next may be someone else.
+void Method::forget_pulse() {
+  watch_ = {};
+  polarity_.doubt();
+  separation_.forget();
+  averager_.forget();
+  tracker_.forget();
 }
 
 BeatRate Method::follow_beats(int frames) {
-  polarity_.update(trace_, frames);
+  // Movement says nothing about which way up the pulse is, and a plain pulse has settled it.
+  const bool settled = plain_beats_ && polarity_.seasoned();
+  if (!settled && !watch_.disturbed() && !accelerometer_.moving()) polarity_.update(trace_, frames);
   upstrokes_.update(trace_, polarity_);
   train_.update(upstrokes_, trace_, plain_beats_);
   log_.update(train_, {trace_, colours_, polarity_.sign(), front_end_.least_height()});
@@ -92,22 +115,30 @@ BeatRate Method::follow_beats(int frames) {
   return beats;
 }
 
-void Method::ask_spectra(const BeatRate& beats, Disturbance disturbance, Findings& found) {
-  const bool paired = found.two_colours && found.pair_fault == 0;
-  Spectra spectra;
-  spectra_.analyse(trace_, colours_, paired, accelerometer_, spectra);
+Line Method::follow_line(const Spectra& spectra, const BeatRate& beats, bool felt) {
+  Hints hints;
+  hints.effort = accelerometer_.effort();
   // Exercise does change the pulse's size, and a lone pleth may have an automatic gain.
-  const float known_power = paired && !disturbance.felt ? watch_.usual_power() : 0;
-  Line line = tracker_.follow_spectra(spectra, {accelerometer_.effort(), known_power,
-                                                trace_.end() >= rate_.frames(kShortestWindow)});
+  hints.pulse_power = spectra.two_colours && !felt ? watch_.usual_power() : 0;
+  hints.whole = trace_.end() >= rate_.frames(kShortestWindow);
+  Line line = tracker_.follow_spectra(spectra, hints);
+
   // When a fast pulse ends, the line may stay on a harmonic of the slower one that follows.
-  const bool one_pulse = beyond_doubt(beats) && !disturbance.felt && !watch_.split();
+  const bool one_pulse = beyond_doubt(beats) && !felt && !watch_.split();
   const float order = one_pulse ? real(nearest(line.rate / beats.rate)) : 0;
   const bool harmonic = order > 1 && disparity(line.rate, order * beats.rate) < kAgreement;
   if (line.trusted && (harmonic || !still_beating(line))) {
     line.trusted = false;
     tracker_.distrust();
   }
+  return line;
+}
+
+void Method::ask_spectra(const BeatRate& beats, Disturbance disturbance, Findings& found) {
+  const bool paired = found.paired();
+  Spectra spectra;
+  spectra_.analyse(trace_, colours_, paired, accelerometer_, spectra);
+  const Line line = follow_line(spectra, beats, disturbance.felt);
 
   // Of two rhythms, only the memory of a time at rest can tell which is the pulse.
   const bool stranger = !watch_.acquainted() && !disturbance.felt;
@@ -118,10 +149,10 @@ void Method::ask_spectra(const BeatRate& beats, Disturbance disturbance, Finding
       found.moved = true;
       return;
     }
-    if (line.trusted && !line.at_steps)
-      sources = separation_.separate(
-          harmonics, disturbance.felt || disturbance.seen ||
-                         rate_.seconds(trace_.now() - last_moved_) < kWindowSeconds);
+    const bool lately = rate_.seconds(trace_.now() - last_moved_) < kWindowSeconds;
+    if (line.trusted && !line.at_steps) {
+      sources = separation_.separate(harmonics, disturbance.any() || lately);
+    }
   }
   const bool mixed = sources.distinct && sources.movement > kMovedShare;
   disturbance.seen = disturbance.seen || mixed;
@@ -155,10 +186,11 @@ void Method::measure_at_rest(const BeatRate& beats, Findings& found) {
   const bool has_rate = known(found.verdict.rate);
   if (has_rate) watch_.learn(colours_);
   // Beats that are too irregular to count with confidence still give R.
-  if (has_rate ? !agree(beats.rate, found.verdict.rate) : !in_range(beats.rate)) return;
+  const bool uneven = in_range(beats.rate) && beats.rate > kSlowestLine;
+  if (has_rate ? !agree(beats.rate, found.verdict.rate) : !uneven) return;
   found.uncounted = !has_rate;
   if (found.two_colours && front_end_.relative()) found.height = log_.height();
-  if (!found.two_colours || found.pair_fault != 0) return;
+  if (!found.paired()) return;
 
   const float most = settings_.averaging > 0 ? settings_.averaging : kLongestRatioSeconds;
   const Moment start = greater(last_moved_ - rate_.ticks(kWatchSeconds), log_.run_start());

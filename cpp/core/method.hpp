@@ -44,12 +44,17 @@ class Method {
   const BeatLog& log() const { return log_; }
 
  private:
+  Findings take_in(const RawFrames& frames, int64_t samples);
   BeatRate follow_beats(int frames);
+  void measure(const BeatRate& beats, Findings& found);
+  Line follow_line(const Spectra& spectra, const BeatRate& beats, bool felt);
   void ask_spectra(const BeatRate& beats, Disturbance disturbance, Findings& found);
   bool still_beating(const Line& line) const;
   void measure_at_rest(const BeatRate& beats, Findings& found);
   bool restless() const;
+  void hand_on_beats(const BeatRate& beats, const Verdict& verdict);
   float follow_breathing();
+  void forget_pulse();
 
   Settings settings_;
   FrameRate rate_;

@@ -29,14 +29,16 @@ void Polarity::update(const Trace& trace, int count) {
   follow(steep_, steep, slow_gain);
   follow(sharp_, sharp, slow_gain);
 
+  // Sharp troughs are common the right way up, so they say less than sharp crests do.
+  const float skew = steep_ + greater(sharp_, kTroughSay * sharp_);
   // The first seconds must show more than the later ones.
   const float limit = -kUpsideDownSkew * (1 + kFirstSkewDoubt / seen);
-  if (steep_ + sharp_ < limit && seconds_seen_ > 1) sign_ = -1;
-  if (steep_ + sharp_ > limit / 2) sign_ = 1;
+  if (skew < limit && seconds_seen_ > 1) sign_ = -1;
+  if (skew > limit / 2) sign_ = 1;
 }
 
 float Polarity::ringing() const {
-  if (seconds_seen_ < kColourSeconds || sign_ * sharp_ < kRingingCrests) return 0;
+  if (seconds_seen_ < 2 || sign_ * sharp_ < kRingingCrests) return 0;
   return ramp(-sign_ * steep_, kRingingFrom, kRingingTo);
 }
 

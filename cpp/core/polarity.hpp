@@ -17,6 +17,9 @@ class Polarity {
   // The signal has started again, and may be another way up.
   void doubt() { seconds_seen_ = 0; }
 
+  // Whether it has seen all the seconds that it averages over.
+  bool seasoned() const { return seconds_seen_ == kPolaritySeconds; }
+
   // 1, or -1 if the signal is upside down.
   float sign() const { return sign_; }
 

@@ -103,7 +103,7 @@ typedef struct pulseox_beat {
 typedef struct pulseox_oximeter {
   union {
     uint64_t alignment;
-    unsigned char bytes[23040];
+    unsigned char bytes[24064];
   } storage;  ///< Private.
 } pulseox_oximeter;
 

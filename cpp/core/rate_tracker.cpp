@@ -69,8 +69,9 @@ void RateTracker::know(float rate, float power, float effort) {
   known_rate_ = rate;
   last_rate_ = rate;
   usual_power_ = kLineShare * power;
-  trusted_ = rate > kSlowestLine;
-  trust_ = trusted_ ? kMostTrust : 0;
+  // Noise can pass for a plain pulse for a second, but not for several.
+  trust_ = rate > kSlowestLine ? lesser(trust_ + kTrustOfBeats, kMostTrust) : 0;
+  trusted_ = trust_ >= kEnoughTrust || (trusted_ && trust_ > 0);
   follow(usual_effort_, effort, kEffortGain);
 }
 
@@ -78,6 +79,12 @@ void RateTracker::forget() {
   const float effort = usual_effort_;
   *this = {};
   usual_effort_ = effort;
+}
+
+bool RateTracker::take_rest() {
+  const bool idle = idle_;
+  idle_ = false;
+  return idle;
 }
 
 void RateTracker::distrust() {
@@ -185,6 +192,7 @@ void RateTracker::learn_trust(const Line& line, const Look& look, const Hints& h
   const bool aliased = moving < 1 && line.rate > kFastestNewLine;
   const float most = swollen || aliased || !hints.whole || line.at_steps ? 0 : kMostGain;
   trust_ = bounded(trust_ + lesser(gain, most), 0.0F, kMostTrust);
+  idle_ = trust_ == 0 && gain < kHopelessGain;
   const float enough = kEnoughTrust + (kEnoughTrustMoving - kEnoughTrust) * moving;
   trusted_ = trust_ >= enough || (trusted_ && trust_ > 0);
 }

@@ -35,6 +35,9 @@ class RateTracker {
   // Nothing is known any more, as when the finger has gone.
   void forget();
 
+  // Whether the last spectrum had nothing like a line in it, so that the next may be left out.
+  bool take_rest();
+
   // The line that was followed has stopped.
   void distrust();
 
@@ -58,6 +61,7 @@ class RateTracker {
   float last_rate_ = 0;
   float trust_ = 0;
   bool trusted_ = false;
+  bool idle_ = false;
 };
 
 }  // namespace pulseox::core

@@ -23,6 +23,9 @@ struct Findings {
   bool uncounted = false;  // there are beats, but their count is too unsure to show
   bool promising = false;  // there are beats, but too few so far to be sure of
   bool restless = false;   // the signal looks like movement, whether or not it can be read
+
+  // Whether there are two sound channels to measure R with.
+  bool paired() const { return two_colours && pair_fault == 0; }
 };
 
 // Forms each reading: new values where there are any, else the last good ones for a while, else

@@ -52,11 +52,13 @@ void SpectrumStage::analyse(const Trace& trace, const Colours& colours, bool two
     out.raw.at[i] =
         square(ir.real.at[i] + part.real.at[i]) + square(ir.imaginary.at[i] + part.imaginary.at[i]);
   }
-  for (int a = 0; a < kAxes; ++a) {
-    const float* axis = accelerometer.axis(a, end, 0);
-    for (int i = 0; i < points; ++i) moved.at[i] = axis[i];
-    const Spectrum one = spectrometer_.transform(moved, weights);
-    const Bins power = cross(one, one);
+  // Steps change slowly, so the axes take turns.
+  axis_ = (axis_ + 1) % kAxes;
+  const float* axis = accelerometer.axis(axis_, end, 0);
+  for (int i = 0; i < points; ++i) moved.at[i] = axis[i];
+  const Spectrum one = spectrometer_.transform(moved, weights);
+  axes_[axis_] = cross(one, one);
+  for (const Bins& power : axes_) {
     for (int i = 0; i < kBins; ++i) out.steps.at[i] += power.at[i];
   }
   const float scale = 1 / (out.steps.at[highest(out.steps.at, kBins)] + square(kFaintSteps));

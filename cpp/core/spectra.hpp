@@ -34,6 +34,8 @@ class SpectrumStage {
 
   Spectrometer spectrometer_;
   Canceller canceller_;
+  Bins axes_[kAxes] = {};  // the power of each of the accelerometer's
+  int axis_ = 0;           // the last to be taken
 };
 
 }  // namespace pulseox::core

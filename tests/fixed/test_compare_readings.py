@@ -10,7 +10,8 @@ from pulseox import compare_readings, curves, fixed
 TOLERANCE = {"spo2": 2, "pulse_rate": 3}
 SPO2 = [(0, 98), (50, 98), (100, 85), (130, 85), (170, 97), (240, 96)]
 RATE = [(0, 66), (60, 70), (120, 92), (180, 74), (240, 80)]
-LIGHT = pulseox.simulate(240, 100, spo2=SPO2, pulse_rate=RATE)
+# Read at half its rate, a tall dicrotic wave would come as late as a premature beat does.
+LIGHT = pulseox.simulate(240, 100, spo2=SPO2, pulse_rate=RATE, dicrotic=0.1)
 RECORDING = pulseox.Recording(fs=100, red=LIGHT.red, ir=LIGHT.ir)
 OURS = pulseox.analyze(LIGHT.red, LIGHT.ir, 100)
 TIME = np.arange(1.0, 241)

@@ -26,6 +26,7 @@ NOT_A_PULSE = {
     "shaking": lambda rng, t, fs: band(rng, t.size, fs, 0.5, 4),
     "swaying": lambda rng, t, fs: band(rng, t.size, fs, 0.2, 2),
     "breathing": lambda rng, t, fs: np.sin(2 * np.pi * 0.25 * t),
+    "quick breathing": lambda rng, t, fs: np.sin(2 * np.pi * 0.38 * t),
     "mains": lambda rng, t, fs: 5 * np.sin(2 * np.pi * 50 * t) + np.sin(2 * np.pi * 60 * t),
 }
 

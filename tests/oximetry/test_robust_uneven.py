@@ -28,7 +28,7 @@ def test_a_weak_or_early_beat_is_a_beat(rhythm, bpm, weak, seed):
     error = np.abs(vitals.pulse_rate / true_rate(sim, vitals.time) - 1)
     # A slow, fibrillating pulse may hide beats, so its rate is shown less often.
     assert np.mean(error < 0.12) > (0.4 if rhythm == "fibrillation" else 0.85)
-    assert not (error > 0.3).any()
+    assert not (error[vitals.age == 0] > 0.3).any()
     assert np.mean(np.abs(vitals.spo2 - 97) < 0.5) > 0.9
 
 

@@ -29,13 +29,16 @@ Reading widened(const pulseox_reading& reading) {
           reading.status};
 }
 
-bool quickest_step(core::Stream<double>& stream, const StreamInput& input,
-                   pulseox_reading& reading) {
+using Step = bool (*)(void* stream, const StreamInput& input, pulseox_reading& reading);
+
+Step quickest_step() {
 #ifdef PULSEOX_X86
   constexpr std::size_t kAvx2Lanes = 4;
-  if (simd::kernels().lanes >= kAvx2Lanes) return step_with_avx2(&stream, input, reading);
+  if (simd::kernels().lanes >= kAvx2Lanes) return step_with_avx2;
 #endif
-  return step(stream, input, reading);
+  return [](void* stream, const StreamInput& input, pulseox_reading& reading) {
+    return step(*static_cast<core::Stream<double>*>(stream), input, reading);
+  };
 }
 
 class Robust : public Estimator {
@@ -65,7 +68,7 @@ class Robust : public Estimator {
         simd::prefetch(input.ir + ahead, kPrefetchBytes);
       }
       pulseox_reading reading;
-      if (quickest_step(stream_, input, reading)) take(reading, out);
+      if (step_(&stream_, input, reading)) take(reading, out);
       at += static_cast<std::size_t>(count);
     }
   }
@@ -98,6 +101,7 @@ class Robust : public Estimator {
     }
   }
 
+  Step step_ = quickest_step();
   core::Settings settings_;
   core::Stream<double> stream_;
   Reading latest_;
