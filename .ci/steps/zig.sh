@@ -31,7 +31,7 @@ macos() {
   llvm-objdump --macho --private-header "$module" | grep ARM64
   llvm-nm --extern-only --defined-only "$module" | grep _PyInit__core
   # A module is linked with its symbols left open, for Python to supply. No other may be open.
-  undefined=$(llvm-nm -m --undefined-only "$module" | grep 'dynamically looked up')
+  undefined=$(llvm-nm -m --undefined-only "$module" | grep -v '(from libSystem)')
   ! grep -v ' __\?Py' <<<"$undefined" || return 1
 }
 
