@@ -235,7 +235,7 @@ inline constexpr float kMostAcceleration = 100;     // g; more is no reading
 // ---- Spectra
 
 inline constexpr float kWindowSeconds = 8;       // parts lines 10 bpm apart
-inline constexpr float kShortestWindow = 6.5F;   // s; with less, a harmonic can pass for the line
+inline constexpr float kShortestWindow = 7.5F;   // s; with less, a harmonic can pass for the line
 inline constexpr float kLeastPointRate = 11.9F;  // Hz; holds the band
 inline constexpr int kMostWindowPoints = 192;    // at up to twice that rate
 inline constexpr int kMostWindowFrames = 320;    // at the highest frame rate

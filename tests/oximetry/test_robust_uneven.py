@@ -26,10 +26,17 @@ def test_a_weak_or_early_beat_is_a_beat(rhythm, bpm, weak, seed):
     sim = pulseox.simulate(60, rhythm=rhythm, pulse_rate=bpm, weak_height=weak, seed=seed)
     vitals = pulseox.analyze(sim.red, sim.ir, 100)[11:]
     error = np.abs(vitals.pulse_rate / true_rate(sim, vitals.time) - 1)
-    # A slow, fibrillating pulse may hide beats, so its rate is shown less often.
-    assert np.mean(error < 0.12) > (0.4 if rhythm == "fibrillation" else 0.85)
+    if rhythm != "fibrillation":  # which is often too uneven to count; see the next test
+        assert np.mean(error < 0.12) > 0.85
     assert not (error[vitals.age == 0] > 0.3).any()
     assert np.mean(np.abs(vitals.spo2 - 97) < 0.5) > 0.9
+
+
+@pytest.mark.parametrize(("bpm", "share"), [(55, 0.6), (75, 0.85), (100, 0.7)])
+def test_a_fibrillating_pulse_is_counted_most_of_the_time(bpm, share):
+    sim = pulseox.simulate(600, rhythm="fibrillation", pulse_rate=bpm)
+    vitals = pulseox.analyze(sim.red, sim.ir, 100)[11:]
+    assert np.mean(np.abs(vitals.pulse_rate / true_rate(sim, vitals.time) - 1) < 0.12) > share
 
 
 @pytest.mark.parametrize("bpm", [70, 100, 126, 150])
