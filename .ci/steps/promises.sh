@@ -61,7 +61,8 @@ installs() (
   export SKBUILD_CMAKE_BUILD_TYPE=None
   unset CMAKE_CXX_COMPILER_LAUNCHER
   install_outside "$outside/git" "git+file://$PWD@$(git rev-parse HEAD)" &
-  quietly uv build --python "$host/python" --out-dir "$outside/dist"
+  git clone --quiet . "$outside/clone"
+  quietly uv build --python "$host/python" --out-dir "$outside/dist" "$outside/clone"
   install_outside "$outside/wheel" "$outside"/dist/*.whl
   wait $!
 )

@@ -12,8 +12,10 @@ windows_python() {
 }
 
 # Wine's own C library lacks functions that NumPy needs, so Python's copy of Microsoft's is used.
+# Wine's folder links to /, so it stays out of the checkout, where building an sdist would follow it.
 in_wine() {
-  WINEPREFIX=$work/windows/wine WINEDEBUG=-all WINEDLLOVERRIDES='ucrtbase=n,b;mscoree,mshtml=' \
+  WINEPREFIX=${TMPDIR:-/tmp}/pulseox-wine-$UID WINEDEBUG=-all \
+    WINEDLLOVERRIDES='ucrtbase=n,b;mscoree,mshtml=' \
     WINEPATH="Z:$work/windows/python/Library/bin" "$@"
 }
 
