@@ -242,12 +242,12 @@ inline constexpr int kMostWindowFrames = 320;    // at the highest frame rate
 inline constexpr float kBinWidth = 3.75F;        // bpm; half of what the window can part
 inline constexpr int kBinsBelowFirst = 5;        // so the first is at 19 bpm...
 inline constexpr int kBins = 96;                 // ...and the last at 375
-inline constexpr float kTaperSteepness = 3.1F;   // a Hann window with a flat top: narrower lines
+inline constexpr float kTaperSteepness = 2.3F;   // a Hann window with a flat top: narrower lines
 inline constexpr float kLeastWeight = 0.03F;     // of the loudest moment
 inline constexpr int kLags = 3;                  // points; let the fit shift and shape each axis
-inline constexpr float kFitGain = 0.2F;          // the fit spans a few windows
-inline constexpr float kRidgeShare = 0.06F;      // of an axis's power
-inline constexpr float kRidgeAcceleration = 0.016F;  // g; the pulse itself shakes a wrist less
+inline constexpr float kFitGain = 0.28F;         // the fit spans a few windows
+inline constexpr float kRidgeShare = 0.19F;      // of an axis's power
+inline constexpr float kRidgeAcceleration = 0.014F;  // g; the pulse itself shakes a wrist less
 inline constexpr float kFaintSteps = 0.02F;          // g; a lower line is no step
 
 // ---- The rate from the spectra
@@ -260,20 +260,20 @@ inline constexpr float kLeastLeftover = 1e-3F;   // of infrared's power; less is
 inline constexpr float kNoisePeakedness = 2.5F;  // the mean square of a spectrum with mean 1
 inline constexpr float kPulsePeakedness = 5;     // that of one with a few lines
 inline constexpr int kWanderBins = 3;            // the furthest that a rate moves in a second
-inline constexpr float kWander = 2.4F;           // bpm a second
-inline constexpr float kClimb = 2.5F;            // bpm a second, when exercise starts
-inline constexpr float kEffortGain = 0.033F;     // the heart takes half a minute to follow
+inline constexpr float kWander = 2.6F;           // bpm a second
+inline constexpr float kClimb = 3.1F;            // bpm a second, when exercise starts
+inline constexpr float kEffortGain = 0.041F;     // the heart takes half a minute to follow
 inline constexpr float kLeapChance = 1e-10F;     // for each bin and second
 inline constexpr float kLeapChanceInDoubt = 0.0001F;  // the same, while no line is trusted
-inline constexpr float kStepPenalty = 3.3F;           // quarters the tallest step line
+inline constexpr float kStepPenalty = 2.4F;           // leaves a third of the tallest step line
 inline constexpr float kHarmonicShare = 3;    // a second harmonic has about a third of the power
-inline constexpr float kHarmonicSay = 0.63F;  // beside the line's own 1
-inline constexpr float kRawSay = 0.13F;  // likewise; keeps a pulse that the canceller has taken
+inline constexpr float kHarmonicSay = 0.44F;  // beside the line's own 1
+inline constexpr float kRawSay = 0.14F;  // likewise; keeps a pulse that the canceller has taken
 inline constexpr float kSpectrumFloor = 0.034F;  // of the mean bin; no window rules a rate out
 inline constexpr float kPlacingFloor = 0.021F;   // of the mean bin; keeps a line's place defined
 inline constexpr float kLeap = 12;               // bpm in a second; this is another line
 inline constexpr float kLineShare = 0.5F;        // of a pulse's power is in its first line
-inline constexpr float kFadedLine = 0.06F;       // of the line's usual power; it has stopped
+inline constexpr float kFadedLine = 0.1F;        // of the line's usual power; it has stopped
 inline constexpr float kFadedPulse = 0.08F;      // likewise, of the last seconds' power
 inline constexpr float kLeastRms = 0.3F;         // a pulse's RMS over its height
 inline constexpr float kLineGain = 0.1F;         // a line's usual power spans a few breaths
@@ -293,14 +293,14 @@ inline constexpr float kKnownPulseCredit =
 inline constexpr float kMostGain = 3.2F;    // in a second, since windows overlap
 inline constexpr float kHopelessGain = -1;  // one more second of signal will not make a line of it
 inline constexpr float kTrustOfBeats = 7;   // for each second in which the beats leave no doubt
-inline constexpr float kAtSteps = 0.5F;     // of the tallest step line
-inline constexpr float kMostlyCancelled = 0.15F;  // of a bin's power is left
-inline constexpr float kFastestNewLine = 190;     // bpm; a faster line at rest may be an alias
+inline constexpr float kAtSteps = 0.64F;    // of the tallest step line
+inline constexpr float kMostlyCancelled = 0.26F;  // of a bin's power is left
+inline constexpr float kFastestNewLine = 190;     // bpm; few hearts go faster
 inline constexpr int kStepHarmonics = 2;  // the light follows the steps, but not in a straight line
 inline constexpr float kEnoughTrust =
     20;  // at rest, where noise in a narrow band can last for seconds
-inline constexpr float kEnoughTrustMoving = 6.3F;  // in exercise
-inline constexpr float kMostTrust = 21;            // so a line that has gone is given up in seconds
+inline constexpr float kEnoughTrustMoving = 6;  // in exercise
+inline constexpr float kMostTrust = 21;         // so a line that has gone is given up in seconds
 // A logistic regression of lines within 5 bpm of the ECG's rate against the rest.
 inline constexpr float kLineBias = -4.2F;
 inline constexpr float kLineFirst = 0.55F;
@@ -357,10 +357,13 @@ inline constexpr float kLineAgainstBeats = 1.4F;  // ...or takes from it
 inline constexpr float kBeatsAgainstLine = 5;     // the same, of the beats against the line
 inline constexpr float kSameRhythm = 0.15F;       // disparity from the last rate
 inline constexpr float kLineFirstInMovement = 1;  // odds; movement shifts beats more than lines
-inline constexpr float kLeastBeatOdds = 0.45F;    // a rate is shown only if it is more likely right
+inline constexpr float kLeastBeatOdds = 0.55F;    // a rate is shown only if it is more likely right
 inline constexpr float kLeastLineOdds = 2.2F;     // at rest a pulse should show its beats too
 inline constexpr float kLeastMovingOdds =
-    0.4F;  // in movement, a line that is wrong is seldom far off
+    1.1F;  // in movement, a line that is wrong is seldom far off
+inline constexpr float kLeastExerciseOdds = -0.2F;  // and even less so once the steps are cancelled
+inline constexpr float kOverconfidence =
+    0.5F;  // odds; the better of two candidates looks better than it is
 
 // ---- Readings
 

@@ -31,11 +31,12 @@ Verdict judge(const BeatRate& beats, const Line& line, const Disturbance& distur
   }
 
   if (beat_odds < kLeastBeatOdds) beat_odds = -kHuge;
-  if (line_odds < (calm ? kLeastLineOdds : kLeastMovingOdds)) line_odds = -kHuge;
+  const float least_in_movement = disturbance.felt ? kLeastExerciseOdds : kLeastMovingOdds;
+  if (line_odds < (calm ? kLeastLineOdds : least_in_movement)) line_odds = -kHuge;
   const bool by_beats = beat_odds > line_odds;
   const float odds = greater(beat_odds, line_odds);
   if (odds == -kHuge) return {};
-  return {by_beats ? beats.rate : line.rate, chance(odds), by_beats,
+  return {by_beats ? beats.rate : line.rate, chance(odds - kOverconfidence), by_beats,
           calm && counted && beats.irregular};
 }
 

@@ -189,8 +189,9 @@ void RateTracker::learn_trust(const Line& line, const Look& look, const Hints& h
                      kTrustShare * look.share + kTrustMoving * moving;
   // A line that may be the movement's own gains no trust, though it keeps what it has.
   const bool swollen = hints.pulse_power > 0 && line.power > kSwollenLine * hints.pulse_power;
-  const bool aliased = moving < 1 && line.rate > kFastestNewLine;
-  const float most = swollen || aliased || !hints.whole || line.at_steps ? 0 : kMostGain;
+  float most = swollen || !hints.whole || line.at_steps ? 0 : kMostGain;
+  // A very fast line may be an alias or a harmonic, so it gains little, and only in exercise.
+  if (line.rate > kFastestNewLine) most = lesser(most, moving < 1 ? 0.0F : 1.0F);
   trust_ = bounded(trust_ + lesser(gain, most), 0.0F, kMostTrust);
   idle_ = trust_ == 0 && gain < kHopelessGain;
   const float enough = kEnoughTrust + (kEnoughTrustMoving - kEnoughTrust) * moving;
