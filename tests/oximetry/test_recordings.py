@@ -30,6 +30,17 @@ BOUNDS = {
     "model-clean": {"spo2_right": (99.5, 100), "spo2_arms": (0, 0.3)},
     "model-weak": {"spo2_right": (94, 100), "spo2_wrong": (0, 4)},
     "model-motion": {"spo2_right": (90, 100), "spo2_wrong": (0, 1)},
+    "alarms": {"rate_right": (72, 100), "rate_gross": (0, 2), "sure_gross": (0, 0.25)},
+    "rhythms": {"sinus_irregular": (0, 1), "premature_irregular": (80, 100), "af_irregular": (90, 100)},
+    "bami": {"rate_right": (93, 100), "rate_gross": (0, 0.7)},
+    "arms": {"rate_right": (80, 100), "rate_gross": (0, 1.5)},
+    "welltory": {"rate_right": (91, 100), "rmssd_off": (0, 0)},
+    "gym": {"rate_right": (68, 100), "rate_gross": (0, 3.5), "false_falls": (0, 0.5)},
+    "gym-blind": {"rate_right": (66, 100), "rate_gross": (0, 2.5), "false_falls": (0, 0.5)},
+    "model-tapping": {"spo2_right": (92, 100), "spo2_gross": (0, 1), "rate_gross": (0, 1)},
+    "model-shaking": {"spo2_right": (85, 100), "spo2_gross": (0, 1), "rate_right": (92, 100)},
+    "model-uneven": {"spo2_right": (99, 100), "rate_right": (95, 100), "rate_gross": (0, 1)},
+    "model-stopped": {"false_readings": (0, 0)},
     "nopulse": {"false_readings": (0, 0)},
 }
 
