@@ -31,7 +31,11 @@ BOUNDS = {
     "model-weak": {"spo2_right": (94, 100), "spo2_wrong": (0, 4)},
     "model-motion": {"spo2_right": (90, 100), "spo2_wrong": (0, 1)},
     "alarms": {"rate_right": (72, 100), "rate_gross": (0, 2), "sure_gross": (0, 0.25)},
-    "rhythms": {"sinus_irregular": (0, 1), "premature_irregular": (80, 100), "af_irregular": (90, 100)},
+    "rhythms": {
+        "sinus_irregular": (0, 1),
+        "premature_irregular": (80, 100),
+        "af_irregular": (90, 100),
+    },
     "bami": {"rate_right": (93, 100), "rate_gross": (0, 0.7)},
     "arms": {"rate_right": (80, 100), "rate_gross": (0, 1.5)},
     "welltory": {"rate_right": (91, 100), "rmssd_off": (0, 0)},
