@@ -364,6 +364,7 @@ inline constexpr float kLeastMovingOdds =
 inline constexpr float kLeastExerciseOdds = -0.2F;  // and even less so once the steps are cancelled
 inline constexpr float kOverconfidence =
     0.5F;  // odds; the better of two candidates looks better than it is
+inline constexpr float kExerciseCredit = 0.25F;  // odds; in exercise a true line stands out less
 
 // ---- Readings
 

@@ -36,8 +36,8 @@ Verdict judge(const BeatRate& beats, const Line& line, const Disturbance& distur
   const bool by_beats = beat_odds > line_odds;
   const float odds = greater(beat_odds, line_odds);
   if (odds == -kHuge) return {};
-  return {by_beats ? beats.rate : line.rate, chance(odds - kOverconfidence), by_beats,
-          calm && counted && beats.irregular};
+  const float quality = chance(odds + (disturbance.felt ? kExerciseCredit : -kOverconfidence));
+  return {by_beats ? beats.rate : line.rate, quality, by_beats, calm && counted && beats.irregular};
 }
 
 }  // namespace pulseox::core
