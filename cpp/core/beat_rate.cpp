@@ -12,6 +12,7 @@ BeatRate count_beats(const BeatTrain& train, const BeatLog& log, Moment now, con
                      float seconds) {
   const float patience = lesser(kOverduePeriods * train.period() + kOverdueSeconds, kMostOverdue);
   if (!log.locked() || rate.seconds(now - log.last_sure()) > patience) return {};
+  if (rate.seconds(now - log.run_start()) < kShortestRun) return {};
 
   // Beats too new to be measured count too, unless those before them were already in doubt.
   const Moment window = now - rate.ticks(seconds);

@@ -181,9 +181,10 @@ inline constexpr float kLongestDoubt = 8;        // s without a sure beat that e
 
 // ---- The rate from the beats
 
-inline constexpr float kRateSeconds = 10;       // s; spans two breaths, and so their effect
-inline constexpr float kLeastIntervals = 2;     // however short the averaging
-inline constexpr float kOverduePeriods = 2;     // a beat is measured a period after the last...
+inline constexpr float kRateSeconds = 10;    // s; spans two breaths, and so their effect
+inline constexpr float kLeastIntervals = 2;  // however short the averaging
+inline constexpr float kShortestRun = 1.7F;  // s; over less, one breath moves a fast rate too far
+inline constexpr float kOverduePeriods = 2;  // a beat is measured a period after the last...
 inline constexpr float kOverdueSeconds = 0.3F;  // ...and a beat may be this many s late
 inline constexpr float kMostOverdue = 6;        // s; with the hold, 10 s after the last beat
 inline constexpr float kPause = 1.7F;           // periods; a longer interval hides a beat

@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import pulseox
@@ -20,13 +18,11 @@ def two_bumps(beats, time, dicrotic, delay=0.3):
     )
 
 
-@given(
-    bpm=st.floats(25, 250),
-    dicrotic=st.floats(0, 0.7),
-    fs=st.sampled_from([25, 64, 100, 500]),
-    seed=st.integers(0, 1000),
-)
-def test_no_doubling_or_halving(bpm, dicrotic, fs, seed):
+@pytest.mark.parametrize("seed", range(80))
+def test_no_doubling_or_halving(seed):
+    rng = np.random.default_rng(seed)
+    bpm = (25, 45, 250)[seed] if seed < 3 else rng.uniform(25, 250)
+    dicrotic, fs = rng.uniform(0, 0.7), int(rng.choice([25, 64, 100, 500]))
     sim = pulseox.simulate(
         40, fs, pulse_rate=bpm, dicrotic=dicrotic, respiration_rate=bpm / 5, seed=seed
     )

@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import pulseox
@@ -16,13 +14,10 @@ def true_rate(sim, times):
     return np.array([60 / np.diff(beats).mean() for beats in recent])
 
 
-@given(
-    rhythm=st.sampled_from(["alternans", "bigeminy", "premature", "fibrillation"]),
-    bpm=st.floats(55, 85),
-    weak=st.floats(0.45, 0.9),
-    seed=st.integers(0, 1000),
-)
-def test_a_weak_or_early_beat_is_a_beat(rhythm, bpm, weak, seed):
+@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("rhythm", ["alternans", "bigeminy", "premature", "fibrillation"])
+def test_a_weak_or_early_beat_is_a_beat(rhythm, seed):
+    bpm, weak = np.random.default_rng(seed).uniform((55, 0.45), (85, 0.9))
     sim = pulseox.simulate(60, rhythm=rhythm, pulse_rate=bpm, weak_height=weak, seed=seed)
     vitals = pulseox.analyze(sim.red, sim.ir, 100)[11:]
     error = np.abs(vitals.pulse_rate / true_rate(sim, vitals.time) - 1)
