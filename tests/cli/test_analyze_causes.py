@@ -2,6 +2,7 @@
 
 import _thread
 import re
+import signal
 import time
 
 import numpy as np
@@ -56,7 +57,10 @@ def test_noise_is_still_put_down_to_the_signal(tmp_path, capsys):
     assert "--" not in text
 
 
-def test_ctrl_c_keeps_the_finished_rows_and_stops_the_rest(tmp_path, capsys, monkeypatch):
+def test_ctrl_c_keeps_the_finished_rows_and_stops_the_rest(tmp_path, capsys, monkeypatch, request):
+    # A job that a shell starts in the background inherits a Ctrl-C that is ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     for name in "abcd":
         pd.DataFrame({"red": RED, "ir": IR}).to_csv(tmp_path / f"{name}.csv", index=False)
     real, started = many_files.analyze_file, []
