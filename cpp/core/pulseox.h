@@ -17,7 +17,7 @@ extern "C" {
 #endif
 
 /// The version of this header. pulseox_version() gives that of the compiled library.
-#define PULSEOX_VERSION "0.1.0"
+#define PULSEOX_VERSION "0.2.0"
 
 /// Push this in place of a light sample that was lost, so that the clock stays true.
 #define PULSEOX_MISSING INT32_MIN
@@ -146,7 +146,7 @@ const char* pulseox_status_name(uint32_t status);
 /// A sentence that gives an error's cause and its fix.
 const char* pulseox_error_text(pulseox_error error);
 
-/// The library's version, such as "0.1.0".
+/// The library's version, such as "0.2.0".
 const char* pulseox_version(void);
 
 /// Runs a built-in signal through `scratch`, and checks every bit of the readings.

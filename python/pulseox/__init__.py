@@ -14,7 +14,7 @@ from pulseox._model.vitals import Reading, Vitals
 from pulseox._model.waveform import Waveform
 from pulseox.curves import Curve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Agreement",

@@ -9,6 +9,7 @@ from .firmware import call, hostile
 from .refresh import PAGE
 
 PROGRAM = Path(__file__).with_name("interface.c")
+RELEASED = Path(__file__).with_name("program-f25e6e0")
 STRICT_C = "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Werror"
 
 # For the manual's example: 20 s of a pulse of 75 bpm, with an R of 0.5.
@@ -40,6 +41,13 @@ def test_a_c_program_links_with_gcc_and_libm_alone(firmware, tmp_path):
     (tmp_path / "main.c").write_text(example + SENSOR)
     call("gcc", *STRICT_C, include, "main.c", *objects, "-lm", "-o", "example", cwd=tmp_path)
     assert re.search(r"20 s: SpO2 97\.\d %, 75 bpm, OK\n$", call(tmp_path / "example"))
+
+
+def test_a_program_written_against_a_release_prints_what_it_did(firmware, tmp_path):
+    firmware.make("all", "CHIP=host", "CXXFLAGS=-Werror")
+    include, library = f"-I{firmware.folder / 'src'}", firmware.folder / "build/host/libpulseox.a"
+    call("gcc", *STRICT_C, include, RELEASED / "main.c", library, "-lm", "-o", tmp_path / "program")
+    assert call(tmp_path / "program") == (RELEASED / "printed.txt").read_text()
 
 
 def test_the_headers_flags_are_pythons(firmware):
