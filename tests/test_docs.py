@@ -1,6 +1,7 @@
 """The manual's examples run, in order, and print what it says that they print.
 
-`python` and `sh` blocks are run. A `console` block needs a clone, a device or a person.
+`python` and `sh` blocks are run; one that starts with a comment such as `# mine.py` is saved as
+that file. A `console` block needs a clone, a device or a person.
 `python tests/test_docs.py [PAGE ...]` writes what the examples print now into the pages.
 """
 
@@ -36,7 +37,9 @@ def run_examples(page):
     for example in EXAMPLE.finditer(text_of(page)):
         language, code, _ = example.groups()
         with contextlib.redirect_stdout(io.StringIO()) as printed:
-            if language == "python":
+            if named := re.match(r"# (\w+\.py)\n", code):
+                Path(named[1]).write_text(code, encoding="utf-8")
+            elif language == "python":
                 exec(code, names)
                 plt.close("all")
             else:

@@ -48,8 +48,11 @@ __all__ = [
     "spot_check",
 ]
 
-# The pickles of release 0.1.0 look for our public classes in these modules.
-for _old in "_batch", "_hrv", "_oximeter", "_simulator", "_status", "_summary", "_vitals":
+# The pickles of earlier releases look for our public classes in these modules.
+for _old in (
+    *("_batch", "_hrv", "_oximeter", "_simulator", "_status", "_summary", "_vitals"),
+    "_engine.simulator",
+):
     sys.modules[f"{__name__}.{_old}"] = sys.modules[__name__]
 
 if TYPE_CHECKING:
@@ -58,9 +61,9 @@ if TYPE_CHECKING:
     from pulseox._analysis.parity.agreement import Agreement
     from pulseox._analysis.parity.comparison import Comparison, compare_readings
     from pulseox._engine.alerts import Alert, Alerts
-    from pulseox._engine.simulator import Simulation, simulate
     from pulseox._model.hrv import Hrv
     from pulseox._model.summary import Desaturation, Summary
+    from pulseox._simulation import Simulation, simulate
     from pulseox.io import Recording, read
 else:
     # Loaded on first use, so that `import pulseox` costs little more than NumPy.
@@ -73,12 +76,12 @@ else:
         "FileResult": "_analysis.many_files",
         "Hrv": "_model.hrv",
         "Recording": "io",
-        "Simulation": "_engine.simulator",
+        "Simulation": "_simulation",
         "Summary": "_model.summary",
         "analyze_files": "_analysis.many_files",
         "compare_readings": "_analysis.parity.comparison",
         "read": "io",
-        "simulate": "_engine.simulator",
+        "simulate": "_simulation",
     }
 
     def __getattr__(name: str) -> object:

@@ -9,14 +9,14 @@ Without an argument it does all three. Each prints what it writes.
 
 import os
 import re
-import runpy
 import sys
 import tempfile
-import warnings
 from functools import partial
 from pathlib import Path
 
 import pulseox
+from pulseox._scoring import archived_sets, ours, published, score_set
+from pulseox._util.messages import collect_warnings
 from pulseox.fixed._recordings import analyze_light
 
 from . import budget
@@ -76,28 +76,27 @@ def refresh_budget(firmware):
 def refresh_scores(_firmware):
     if not os.environ.get("PULSEOX_DATA"):
         sys.exit("The scores need the public recordings; set PULSEOX_DATA to their folder.")
-    data = Path(os.environ["PULSEOX_DATA"]).resolve()
-    scorer = runpy.run_path(str(data.parent / "score.py"))
+    sets = {one.name: one for one in archived_sets(Path(os.environ["PULSEOX_DATA"]))}
 
     def kernel(target, case):
-        return analyze_light(case["red"], case["ir"], case["fs"], target, pulseox.curves.GENERIC)
+        light = case.channels["red"], case.channels["ir"], case.fs
+        with collect_warnings():
+            return published(analyze_light(*light, target, pulseox.curves.GENERIC))
 
     kernels = {target: partial(kernel, target) for target in ("max32664", "attiny10")}
-    scorer["CONTENDERS"].update(kernels)
 
     def scores(name):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return [scorer["score"](who, data / "cases" / name) for who in ("pulseox", *kernels)]
+        found = score_set(sets[name], {"robust": ours(), **kernels})
+        return [score.figures for score in found.values()]
 
     def shares(score):
-        right, wrong = score["spo2_right"], score["spo2_wrong"]
+        right, wrong = score["spo2.right"], score["spo2.wrong"]
         return f"{right:.1f}; {wrong:.2f} %" if right or wrong else "No reading"
 
     write_row("SpO2 right; wrong, on a clean signal", *map(shares, scores("model-clean")))
     write_row("On a weak signal", *map(shares, scores("model-weak")))
     write_row("With bursts of movement", *map(shares, scores("model-motion")))
-    shown = (f"{score['shown']:.1f} %" for score in scores("oximeter"))
+    shown = (f"{score['ratio.shown']:.1f} %" for score in scores("oximeter"))
     write_row("R shown, on a real oximeter's light", *shown)
 
 

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import CubicSpline
 
 import pulseox
-from pulseox._engine.simulator import BREATH_HOLD
+from pulseox._simulation import BREATH_HOLD
 from pulseox.devices import nfc
 
 CURVE = pulseox.curves.BEER_LAMBERT

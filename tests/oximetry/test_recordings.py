@@ -1,64 +1,75 @@
-"""The robust method on public recordings, by the scorer that comes with them.
+"""The robust method on public recordings.
 
 The bounds are a little under the figures in docs/accuracy.md, and guard against a step back.
 """
 
-import json
-import subprocess
-import sys
-
 import pytest
+
+from pulseox._scoring import archived_sets, ours, score_set
 
 BOUNDS = {
     "capnobase": {
-        "rate_right": (99.5, 100),
-        "beat_f1": (99.85, 100),
-        "interval_mae_ms": (0, 6.3),
-        "breath_shown": (85, 100),
-        "breath_mae": (0, 1.5),
+        "pulse_rate.right": (99.5, 100),
+        "beats.f1": (99.85, 100),
+        "beats.interval_error": (0, 6.3),
+        "respiration_rate.shown": (85, 100),
+        "respiration_rate.mean_error": (0, 1.5),
     },
     "bidmc": {
-        "rate_right": (90, 100),
-        "rate_wrong": (0, 7),
-        "breath_shown": (75, 100),
-        "breath_mae": (0, 2),
+        "pulse_rate.right": (90, 100),
+        "pulse_rate.wrong": (0, 7),
+        "respiration_rate.shown": (75, 100),
+        "respiration_rate.mean_error": (0, 2),
     },
-    "phone": {"rate_right": (97.5, 100), "rate_wrong": (0, 1.5)},
-    "treadmill": {"rate_right": (90, 100), "rate_mae": (0, 2.5)},
-    "oximeter": {"shown": (75, 100), "r": (-1, -0.85)},
-    "clips": {"shown": (90, 100), "r": (-1, -0.93)},
-    "model-clean": {"spo2_right": (99.5, 100), "spo2_arms": (0, 0.3)},
-    "model-weak": {"spo2_right": (94, 100), "spo2_wrong": (0, 4)},
-    "model-motion": {"spo2_right": (90, 100), "spo2_wrong": (0, 1)},
-    "alarms": {"rate_right": (72, 100), "rate_gross": (0, 2), "sure_gross": (0, 0.25)},
+    "phone": {"pulse_rate.right": (97.5, 100), "pulse_rate.wrong": (0, 1.5)},
+    "treadmill": {"pulse_rate.right": (90, 100), "pulse_rate.mean_error": (0, 2.5)},
+    "oximeter": {"ratio.shown": (75, 100), "ratio.correlation": (-1, -0.85)},
+    "clips": {"ratio.shown": (90, 100), "ratio.correlation": (-1, -0.93)},
+    "model-clean": {"spo2.right": (99.5, 100), "spo2.rms_error": (0, 0.3)},
+    "model-weak": {"spo2.right": (94, 100), "spo2.wrong": (0, 4)},
+    "model-motion": {"spo2.right": (90, 100), "spo2.wrong": (0, 1)},
+    "alarms": {
+        "pulse_rate.right": (72, 100),
+        "pulse_rate.gross": (0, 2),
+        "pulse_rate.sure_gross": (0, 0.25),
+    },
     "rhythms": {
-        "sinus_irregular": (0, 1),
-        "premature_irregular": (80, 100),
-        "af_irregular": (90, 100),
+        "irregular.sinus": (0, 1),
+        "irregular.premature": (80, 100),
+        "irregular.fibrillation": (90, 100),
     },
-    "bami": {"rate_right": (93, 100), "rate_gross": (0, 0.7)},
-    "arms": {"rate_right": (80, 100), "rate_gross": (0, 1.5)},
-    "welltory": {"rate_right": (91, 100), "rmssd_off": (0, 0)},
-    "gym": {"rate_right": (68, 100), "rate_gross": (0, 3.5), "false_falls": (0, 0.5)},
-    "gym-blind": {"rate_right": (66, 100), "rate_gross": (0, 2.5), "false_falls": (0, 0.5)},
-    "model-tapping": {"spo2_right": (92, 100), "spo2_gross": (0, 1), "rate_gross": (0, 1)},
-    "model-shaking": {"spo2_right": (85, 100), "spo2_gross": (0, 1), "rate_right": (92, 100)},
-    "model-uneven": {"spo2_right": (99, 100), "rate_right": (95, 100), "rate_gross": (0, 1)},
+    "bami": {"pulse_rate.right": (93, 100), "pulse_rate.gross": (0, 0.7)},
+    "arms": {"pulse_rate.right": (80, 100), "pulse_rate.gross": (0, 1.5)},
+    "welltory": {"pulse_rate.right": (91, 100), "rmssd.off": (0, 0)},
+    "gym": {
+        "pulse_rate.right": (68, 100),
+        "pulse_rate.gross": (0, 3.5),
+        "spo2.false_falls": (0, 0.5),
+    },
+    "gym-blind": {
+        "pulse_rate.right": (66, 100),
+        "pulse_rate.gross": (0, 2.5),
+        "spo2.false_falls": (0, 0.5),
+    },
+    "model-tapping": {"spo2.right": (92, 100), "spo2.gross": (0, 1), "pulse_rate.gross": (0, 1)},
+    "model-shaking": {"spo2.right": (85, 100), "spo2.gross": (0, 1), "pulse_rate.right": (92, 100)},
+    "model-uneven": {
+        "spo2.right": (99, 100),
+        "pulse_rate.right": (95, 100),
+        "pulse_rate.gross": (0, 1),
+    },
     "model-stopped": {"false_readings": (0, 0)},
     "nopulse": {"false_readings": (0, 0)},
 }
 
 
-def test_scores(data):
-    scorer = data.parent / "score.py"
-    if not scorer.exists():
-        pytest.skip("the scorer is not beside the recordings")
-    command = [sys.executable, scorer, "--json", "--cases", data / "cases"]
-    scores = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+@pytest.mark.parametrize("name", BOUNDS)
+def test_scores(data, name):
+    (cases,) = (one for one in archived_sets(data) if one.name == name)
+    figures = score_set(cases, {"ours": ours()})["ours"].figures
     outside = {
-        (name, figure): scores[name][figure]
-        for name, bounds in BOUNDS.items()
-        for figure, (low, high) in bounds.items()
-        if not low <= scores[name][figure] <= high
+        figure: figures[figure]
+        for figure, (low, high) in BOUNDS[name].items()
+        if not low <= figures[figure] <= high
     }
     assert not outside

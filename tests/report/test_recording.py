@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import pulseox
-from pulseox._engine.simulator import BREATH_HOLD
 from pulseox._report.recording import write_figure, write_report
 from pulseox._report.summary_text import curve_text
+from pulseox._simulation import BREATH_HOLD
 
 MARKUP = "<script>alert(1)</script> $\\x{$ & 试验"
 

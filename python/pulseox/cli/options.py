@@ -4,7 +4,10 @@ import argparse
 import glob
 import os
 from dataclasses import fields
+from pathlib import Path
 from typing import Any, TypeVar
+
+from pulseox._util.extras import needs
 
 _T = TypeVar("_T")
 
@@ -41,3 +44,11 @@ def typed(kind: type[_T], args: argparse.Namespace) -> _T:
 def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
     """Those of these flags that the user gave, to pass on as keyword arguments."""
     return {name: value for name in names if (value := getattr(args, name)) is not None}
+
+
+def check_drawing(path: str, suffixes: tuple[str, ...] = (".png", ".svg", ".pdf")) -> None:
+    """Refuses a picture or a page that could not be written. Call it before long work."""
+    if Path(path).suffix.lower() not in suffixes:
+        raise ValueError(f"cannot write {path}: its name must end in {', '.join(suffixes)}")
+    with needs("report", "Drawing"):
+        import matplotlib  # noqa: F401

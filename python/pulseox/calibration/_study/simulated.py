@@ -11,8 +11,8 @@ from typing import TextIO
 
 import numpy as np
 
-from pulseox._engine.simulator import _ratio_for, simulate
 from pulseox._model.curve_file import encode
+from pulseox._simulation import ratio_for, simulate
 from pulseox._util.arguments import Floats, whole, within
 from pulseox._util.files import StrPath
 from pulseox.curves import Curve, polynomial
@@ -60,7 +60,7 @@ def _write_subject(
 ) -> None:
     knots, levels = _course(rng)
     time = np.arange(knots[-1])
-    ratio = scale * _ratio_for(np.interp(time, knots, levels), curve)
+    ratio = scale * ratio_for(np.interp(time, knots, levels), curve)
     rate = rng.uniform(58, 80)
     jolt = rng.uniform(60, time[-1] - 60)
     light = simulate(

@@ -7,24 +7,21 @@ files, or a folder, give one table with a row for each.
 import argparse
 import os
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from pulseox._analysis.one_file import SUMMARY_OPTIONS, Analysis, analyze_file
 from pulseox._engine.options import METHODS, SMOOTHINGS, TRANSFORMS, Tuning, default_of
 from pulseox._model.desaturations import RULES
 from pulseox._report.summary_text import GENERIC_CURVE, duration_text, summary_rows, table
-from pulseox._util.extras import needs
 from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
 from pulseox.cli.engine_options import add_averaging, add_curve, curve_from
 from pulseox.cli.input_options import add_input_options
-from pulseox.cli.options import Files, UsageError, given
+from pulseox.cli.options import Files, UsageError, check_drawing, given
 from pulseox.io._formats.opening import title_of
 from pulseox.io._request import Request
 
 _ENGINE = ("method", "zero_phase", "interval", *Tuning.__annotations__)
-_FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True)
@@ -109,12 +106,10 @@ def _check_outputs(options: Options) -> None:
         from pulseox.io._write import check_format
 
         check_format(options.out)
-    for path, suffixes in (options.plot, _FIGURE_SUFFIXES), (options.report, (".html", ".htm")):
-        if path is not None:
-            if Path(path).suffix.lower() not in suffixes:
-                raise ValueError(f"cannot write {path}: its name must end in {', '.join(suffixes)}")
-            with needs("report", "Drawing"):
-                import matplotlib  # noqa: F401
+    if options.plot is not None:
+        check_drawing(options.plot)
+    if options.report is not None:
+        check_drawing(options.report, (".html", ".htm"))
 
 
 def _write_outputs(options: Options, found: Analysis) -> None:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 import pulseox
-from pulseox._engine.simulator import BREATH_HOLD
 from pulseox._model.status import flags_in, label
 from pulseox._report.summary_text import summary_rows, table
+from pulseox._simulation import BREATH_HOLD
 from pulseox.cli.engine_options import add_method
 
 _PULSE = ((25, 72), (75, 62), (100, 78))

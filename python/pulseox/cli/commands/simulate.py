@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import pulseox
-from pulseox._engine.heartbeats import RHYTHMS
-from pulseox._engine.simulator import BREATH_HOLD
+from pulseox._simulation import BREATH_HOLD, RHYTHMS
 from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, progress
 from pulseox.cli.engine_options import add_curve, curve_from

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pulseox._engine.simulator import BREATH_HOLD, simulate
+from pulseox._simulation import BREATH_HOLD, simulate
 from pulseox._util.arguments import Floats
 from pulseox.live._sources.source import TICK, Batch, Layout, Link, Source
 

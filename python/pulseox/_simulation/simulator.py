@@ -1,4 +1,4 @@
-"""Simulated red and infrared light, with the truth that made it."""
+"""`simulate`: one recording to order, with the truth that made it."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pulseox import dsp
-from pulseox._engine.heartbeats import RHYTHMS, place_beats, pulse_wave
+from pulseox._simulation.heartbeats import RHYTHMS, Rhythm, Shape, place_beats, pulse_wave
+from pulseox._simulation.light import digitised, ratio_for
+from pulseox._simulation.waves import band_passed, cadence, edges
 from pulseox._util.arguments import Floats, bounded, choice, pair, whole, within
 from pulseox._util.messages import say
 from pulseox.curves import GENERIC, Curve
@@ -77,32 +78,14 @@ def _follow(name: str, course: Course, time: Floats, low: float, high: float) ->
     return np.interp(time, points[:, 0], points[:, 1])
 
 
-def _ratio_for(spo2: Floats, curve: Curve) -> Floats:
-    if not isinstance(curve, Curve):
-        raise TypeError(f"curve must be a pulseox.Curve, not {curve!r}")
-    ratios = np.linspace(min(curve.ratio_range[1], 10), max(curve.ratio_range[0], 0), 8193)
-    values = curve(ratios)
-    if (np.diff(values) < 0).any() or spo2.min() < values[0] or spo2.max() > values[-1]:
-        raise ValueError(
-            f"the curve must fall through SpO2 {spo2.max():g} to {spo2.min():g} % as R rises over "
-            f"its range, but {curve.name} goes from {values[-1]:.4g} to {values[0]:.4g} %"
-        )
-    return np.asarray(np.interp(spo2, values, ratios))
-
-
 def _shaking(count: int, fs: float, rng: np.random.Generator) -> Floats:
     """Noise in the pulse's own band."""
-    low, high = _SHAKING_BAND
-    band = dsp.butter(2, (low, min(high, 0.4 * fs)), "bandpass", fs=fs)
-    return dsp.sosfilt(band, rng.standard_normal(count))
+    return band_passed(rng.standard_normal(count), fs, _SHAKING_BAND)
 
 
 def _tapping(count: int, fs: float, per_minute: float, rng: np.random.Generator) -> Floats:
     """A wave that repeats, a little unevenly, and so passes for a pulse."""
-    time = np.arange(count) / fs
-    knots = np.arange(0, time[-1] + 2, 2.0)
-    wander = np.interp(time, knots, _TAP_WANDER * rng.standard_normal(knots.size))
-    angle = 2 * np.pi * np.cumsum(per_minute * (1 + wander)) / 60 / fs
+    angle = cadence(count, fs, per_minute, _TAP_WANDER, rng)
     waves = (size * np.sin(k * angle) for k, size in enumerate(_TAP_HARMONICS, 1))
     return sum(waves, np.zeros(count))
 
@@ -122,8 +105,7 @@ def _movement(
         count = int(np.count_nonzero(inside))
         if count > 1:
             burst = _shaking(count, fs, rng) if taps is None else _tapping(count, fs, taps, rng)
-            edges = np.minimum(1, np.minimum(time[inside] - start, end - time[inside]) / _RAMP)
-            shake[inside] += edges * burst / burst.std()
+            shake[inside] += edges(time[inside], start, end, _RAMP) * burst / burst.std()
     return shake
 
 
@@ -199,7 +181,7 @@ def simulate(
     rng = np.random.default_rng(whole("seed", seed, 0, 2**64))
     time = np.arange(count) / fs
     true_spo2 = _follow("spo2", spo2, time, 0, 100)
-    ratio = _ratio_for(true_spo2, curve)
+    ratio = ratio_for(true_spo2, curve)
     rate = _follow("pulse_rate", pulse_rate, time, 15, 300)
 
     choice("rhythm", rhythm, RHYTHMS)
@@ -210,19 +192,16 @@ def simulate(
                 say("{tapping_rate} needs {movement}, the times between which the finger taps")
             )
 
-    beats = place_beats(
-        rate,
-        fs,
-        rhythm=rhythm,
-        variability=variability,
-        weak_height=within("weak_height", weak_height, 0, 1),
-        breaths_hz=breaths,
-        rng=rng,
-    )
-    pulse = pulse_wave(beats, rate, fs, within("dicrotic", dicrotic, 0, 1))
+    def breathing(at: Floats) -> Floats:
+        return np.asarray(np.sin(2 * np.pi * breaths * at))
+
+    weak_height = within("weak_height", weak_height, 0, 1)
+    pattern = Rhythm(kind=rhythm, variability=variability, weak_height=weak_height)
+    beats = place_beats(rate, fs, pattern, breathing if breaths else None, rng)
+    pulse = pulse_wave(beats, rate, fs, Shape(dicrotic=within("dicrotic", dicrotic, 0, 1)))
     recorded = (beats.time >= 0) & (beats.time <= time[-1])
 
-    breath = np.sin(2 * np.pi * breaths * time)
+    breath = breathing(time)
     depth = within("respiration_depth", respiration_depth, 0, 1)
     blood = _follow("perfusion", perfusion, time, 0, 30) / 100
     blood *= pulse * (1 - depth * breath) - _BASELINE_SWAY * breath
@@ -233,7 +212,7 @@ def simulate(
     for level, change in (_RED_LEVEL, red_moved - ratio * blood), (_IR_LEVEL, moved - blood):
         hiss = within("noise", noise, 0, 100, "%") / 100 * rng.standard_normal(count)
         light = full_scale * level * (np.exp(change) + hiss)
-        channels.append(light if bits is None else np.clip(np.rint(light), 0, full_scale))
+        channels.append(light if bits is None else digitised(light, full_scale))
     return Simulation(
         red=channels[0],
         ir=channels[1],

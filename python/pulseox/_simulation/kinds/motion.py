@@ -1,0 +1,204 @@
+"""Kinds of movement: first at a finger, and then at a wrist."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pulseox._simulation.events import Desaturation, Effort
+from pulseox._simulation.kinds.draft import Draft, short
+from pulseox._simulation.movements import Repeating, Shaking
+
+
+def _stretches(d: Draft) -> list[dict[str, Any]]:
+    """Two stretches of movement, and in half the cases a fall in SpO2 that they might hide."""
+    if d.chance(0.5):
+        start, depth = d.between(35, 60), d.between(6, 20)
+        d.add(
+            Desaturation(start=start, end=d.between(95, 115), depth=depth, fall=d.between(0.2, 0.6))
+        )
+    return [
+        {"start": d.between(22, 35), "end": d.between(60, 75)},
+        {"start": d.between(85, 95), "end": d.between(125, 150)},
+    ]
+
+
+def _colours(d: Draft) -> dict[str, Any]:
+    """A moving sensor changes both colours alike, and moving venous blood changes red more."""
+    ratio = d.between(0.85, 1.15) if d.chance(0.5) else d.venous_ratio()
+    return {"ratio": ratio, "green": d.spread(0.5, 2), "untidy": d.spread(0.005, 0.08)}
+
+
+def _taps(d: Draft) -> dict[str, Any]:
+    harmonics = (1, d.between(0.1, 0.7), d.between(0, 0.3))
+    return {"rate": d.between(55, 270), "stray": d.spread(0.005, 0.05), "harmonics": harmonics}
+
+
+def shaking(d: Draft) -> None:
+    """Random movement, 0.5 to 4 times the pulse, for half the time."""
+    band = d.spread(0.3, 1), d.between(2.5, 6)
+    how = {**_colours(d), "band": band, "surge": d.between(0, 0.4)}
+    d.add(*(Shaking(size=d.times_the_pulse(0.5, 4), **how, **when) for when in _stretches(d)))
+
+
+def venous(d: Draft) -> None:
+    """The same, and it is always venous blood that moves."""
+    ratio = d.venous_ratio()
+    d.add(*(Shaking(size=d.times_the_pulse(0.5, 4), ratio=ratio, **when) for when in _stretches(d)))
+
+
+def tapping(d: Draft) -> None:
+    """Rhythmic movement of the same size, at 55 to 270 a minute."""
+    how = {**_colours(d), **_taps(d), "unsteady": d.between(0, 0.2)}
+    d.add(*(Repeating(size=d.times_the_pulse(0.5, 4), **how, **when) for when in _stretches(d)))
+
+
+def drumming(d: Draft) -> None:
+    """Tapping that goes on for six minutes."""
+    d.seconds = 400
+    d.device(fs=min(d.sensor.fs, 50.0))
+    start, size = d.between(25, 50), d.times_the_pulse(0.7, 4)
+    d.add(Repeating(start=start, size=size, **_colours(d), **_taps(d)))
+
+
+def bursts(d: Draft) -> None:
+    """Movement for 1 to 8 s at a time, 3 to 20 times the pulse."""
+    start = d.between(15, 30)
+    while start < d.seconds:
+        end = short(start + d.spread(1, 8))
+        d.add(Shaking(start=start, end=end, size=d.times_the_pulse(3, 20), **_colours(d)))
+        start = short(end + d.between(12, 35))
+
+
+def typing(d: Draft) -> None:
+    """Separate knocks, from one in 5 s to three a second."""
+    how = {**_colours(d), "band": (d.spread(0.5, 2), d.between(4, 10)), "knocks": d.spread(0.2, 3)}
+    d.add(Shaking(start=d.between(15, 40), size=d.times_the_pulse(0.3, 2), **how))
+
+
+def _from_the_start_or_later(d: Draft) -> float:
+    return 0 if d.chance(0.3) else d.between(20, 50)
+
+
+def tremor(d: Draft) -> None:
+    """A tremor of 3.5 to 8 Hz, up to five times the pulse."""
+    how = {"stray": d.spread(0.005, 0.04), "harmonics": (1, d.between(0, 0.3)), **_colours(d)}
+    size, start = d.times_the_pulse(0.5, 5), _from_the_start_or_later(d)
+    d.add(
+        Repeating(start=start, rate=d.between(210, 480), size=size, surge=d.between(0, 0.3), **how)
+    )
+
+
+def shivering(d: Draft) -> None:
+    """A cold person: a weak pulse under quick, random shaking."""
+    d.body(perfusion=d.spread(0.2, 1))
+    how = {"band": (d.between(3, 5), d.between(7, 12)), "surge": d.between(0.2, 0.7), **_colours(d)}
+    d.add(Shaking(start=_from_the_start_or_later(d), size=d.times_the_pulse(0.5, 5), **how))
+
+
+def ventilator(d: Draft) -> None:
+    """A machine's even, sharp breaths move venous blood."""
+    breaths = d.between(10, 32)
+    d.body(breaths=breaths, breath_stray=0, breath_sway=0, breath_depth=d.between(0.05, 0.25))
+    harmonics = (1, d.between(0.2, 0.6), d.between(0.05, 0.35), d.between(0, 0.2))
+    size, ratio = d.times_the_pulse(0.3, 2), d.venous_ratio()
+    d.add(
+        Repeating(rate=breaths, harmonics=harmonics, size=size, ratio=ratio, green=d.person.green)
+    )
+
+
+def vehicle(d: Draft) -> None:
+    """A ride shakes the accelerometer hard, and the light only a little."""
+    d.device(accel=True)
+    felt = {"acceleration": d.spread(0.05, 0.4), "explained": d.between(0.3, 0.9)}
+    band = d.spread(0.5, 2), d.between(4, 12)
+    d.add(Shaking(size=d.times_the_pulse(0.03, 0.6), band=band, surge=0.4, **felt, **_colours(d)))
+
+
+def wrist(d: Draft) -> None:
+    """A watch at rest: a small, unsteady pulse, with green and an accelerometer or without."""
+    d.body(perfusion=d.spread(0.1, 1), spo2=d.between(94, 99), rate=d.between(52, 100))
+    d.body(height_wander=d.between(0.1, 0.4), murmur=d.spread(0.01, 0.12), drift=d.spread(0.5, 4))
+    d.shape(dicrotic_rise=d.between(0.08, 0.14), rise=d.between(0.055, 0.095))
+    d.device(
+        fs=d.one_of([25.0, 25.0, 32.0, 50.0, 64.0]), bits=19, noise=d.times_the_pulse(0.02, 0.2)
+    )
+    d.device(pleth=d.chance(0.5), green=d.chance(0.6), accel=d.chance(0.85))
+
+
+def _at_the_wrist(d: Draft, acceleration: float, size: float) -> dict[str, Any]:
+    return {
+        "acceleration": short(acceleration),
+        "size": short(size),
+        "explained": d.between(0.3, 0.9),
+        "ratio": d.between(0.8, 1.5),
+        "green": d.spread(0.4, 1.5),
+        "untidy": d.spread(0.05, 0.5),
+        "ramp": d.between(1, 4),
+    }
+
+
+def _loose(d: Draft, when: dict[str, Any], acceleration: float, size: float) -> None:
+    band = d.spread(0.2, 0.6), d.spread(1.5, 5)
+    how = _at_the_wrist(d, acceleration, size)
+    d.add(Shaking(band=band, surge=d.between(0.2, 0.6), **how, **when))
+
+
+def _gait(d: Draft, when: dict[str, Any], strides: float, acceleration: float, size: float) -> None:
+    """The arm swings once in a stride, and the feet land twice."""
+    steps = Repeating(
+        rate=strides,
+        change=d.between(-0.06, 0.06),
+        stray=d.spread(0.004, 0.025),
+        harmonics=(0.8, 0.8, d.spread(0.1, 0.7), d.spread(0.1, 0.4), 0.1),
+        felt=(0.7, 1, d.spread(0.02, 0.25), d.spread(0.03, 0.35)),
+        variety=0.6,
+        unsteady=d.between(0.1, 0.35),
+        **_at_the_wrist(d, acceleration, size),
+        **when,
+    )
+    d.add(steps)
+    _loose(d, when, acceleration * d.spread(0.05, 0.2), size * d.spread(0.05, 0.4))
+
+
+def _exercise(d: Draft, least_rise: float, most_rise: float) -> dict[str, Any]:
+    """Puts a watch on, and returns when the exercise starts and ends."""
+    wrist(d)
+    d.seconds = 180
+    start = -60 if d.chance(0.2) else d.between(20, 45)
+    when = {"start": start, "end": d.between(130, 200)}
+    d.add(Effort(rise=d.between(least_rise, most_rise), lag=d.between(15, 50), **when))
+    return when
+
+
+def walking(d: Draft) -> None:
+    """A watch in a walk."""
+    when = _exercise(d, 5, 45)
+    _gait(d, when, d.between(40, 63), d.spread(0.1, 0.45), d.times_the_pulse(0.4, 6))
+
+
+def running(d: Draft) -> None:
+    """A watch in a run."""
+    when = _exercise(d, 40, 100)
+    _gait(d, when, d.between(68, 93), d.spread(0.5, 1.5), d.times_the_pulse(0.7, 10))
+
+
+def in_step(d: Draft) -> None:
+    """A run in which the pulse comes to the rate of the steps."""
+    steps = d.between(140, 175)
+    when = _exercise(d, 0, 0)
+    d.add(
+        Effort(rise=short(steps - d.person.rate + d.between(-4, 8)), lag=d.between(15, 30), **when)
+    )
+    _gait(d, when, short(steps / 2), d.spread(0.5, 1.5), d.times_the_pulse(0.7, 6))
+
+
+def cycling(d: Draft) -> None:
+    """A hard effort in which the wrist moves little."""
+    when = _exercise(d, 30, 95)
+    _gait(d, when, d.between(55, 100), d.spread(0.03, 0.2), d.times_the_pulse(0.2, 3))
+
+
+def arm_work(d: Draft) -> None:
+    """Large, irregular movements of the arm."""
+    when = _exercise(d, 0, 70)
+    _loose(d, when, d.spread(0.15, 0.9), d.times_the_pulse(0.5, 6))
