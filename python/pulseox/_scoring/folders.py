@@ -66,9 +66,12 @@ def _true_values(path: Path) -> tuple[Floats, dict[str, Floats]]:
     if "time" not in names or not given:
         raise ValueError(f"{path} needs rows of time, and of spo2 or pulse_rate or both")
     time = table.numbers(names["time"])
-    if not (np.isfinite(time).all() and (np.diff(time) > 0).all()):
-        raise ValueError(f"{path}: time must be in seconds, and rise from each row to the next")
+    rises = np.diff(time, prepend=-np.inf) > 0
+    if not (rises & np.isfinite(time)).all():
+        row = 1 + int(np.argmin(rises & np.isfinite(time)))
+        raise ValueError(f"{path}: time must be seconds that rise, and in row {row} it is not")
     values = {quantity: table.numbers(names[quantity]) for quantity in given}
+    values = {quantity: column for quantity, column in values.items() if np.isfinite(column).any()}
     for sentence in table.warnings:
         warn(f"{path}: {sentence}", stacklevel=2)
     return time, values
