@@ -94,3 +94,16 @@ def test_bad_input_is_named_and_changes_nothing():
     assert len(alerts.active) == 1
     with pytest.raises(ValueError, match=r"spo2_below must be 1 to 100 %, not 0\.9"):
         Alerts(spo2_below=0.9)
+
+
+@pytest.mark.filterwarnings("ignore:R stays above")
+@pytest.mark.parametrize(("spo2", "low"), [([(20, 93), (22, 62)], True), (62, True), (99.5, False)])
+@pytest.mark.parametrize("one_by_one", [False, True])
+def test_below_the_end_of_a_curve_is_low_and_above_it_is_not(spo2, low, one_by_one):
+    curve = pulseox.Curve("polynomial", (-25, 110), ratio_range=(0.5, 0.76))
+    light = pulseox.simulate(60, 50, spo2=spo2)
+    vitals, alerts = pulseox.analyze(light.red, light.ir, 50, curve=curve), pulseox.Alerts()
+    for part in vitals if one_by_one else [vitals]:
+        alerts.push(part)
+    assert np.isnan(vitals.spo2[-1]) and pulseox.Status.OUT_OF_RANGE in vitals[-1].status
+    assert [(alert.kind, alert.worst) for alert in alerts.active] == [("low_spo2", 90)] * low

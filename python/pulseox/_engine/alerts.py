@@ -6,12 +6,15 @@ import math
 from dataclasses import dataclass, replace
 
 from pulseox._engine.stateful import Stateful
+from pulseox._model.status import Status
 from pulseox._model.vitals import Reading, Vitals
 from pulseox._util.arguments import within
 
 _LONGEST = 86400.0  # seconds, of a delay
 _FASTEST = 500.0  # bpm, of a limit
 _BACK_SECONDS = 3.0  # of readings without a break, which end a "no_reading" alert
+_MIDDLE_RATIO = 0.7  # an R that lies within the range of any calibration
+_WATCHED = ("time", "spo2", "pulse_rate", "ratio", "status")
 _SLACK = 1e-6  # seconds: a sum of intervals such as 0.1 falls just short
 
 
@@ -24,7 +27,8 @@ class Alert:
         start: The time of the reading that raised it, after the delay, in seconds.
         end: The time of the reading that cleared it, or None while it lasts.
         limit: The limit that was passed, in % or bpm. None for "no_reading".
-        worst: The value that was furthest beyond the limit so far. None for "no_reading".
+        worst: The value that was furthest beyond the limit so far, or the limit itself if SpO2 has
+            only been below the end of its curve. None for "no_reading".
     """
 
     kind: str
@@ -50,15 +54,15 @@ class _Limit:
         """How far a value is beyond the limit."""
         return self._sign * (value - self.limit)
 
-    def step(self, time: float, elapsed: float, value: float) -> Alert | None:
-        """The alert, if it begins or ends here."""
-        if math.isnan(value):
+    def step(self, time: float, elapsed: float, value: float, off_scale: bool) -> Alert | None:
+        """The alert, if it begins or ends here. A value that is `off_scale` is NaN, but beyond."""
+        if math.isnan(value) and not off_scale:
             return None
-        excess = self.excess(value)
+        excess = math.inf if off_scale else self.excess(value)
         if self.alert is None and excess <= 0:
             self._beyond_for, self._worst = None, self.limit
             return None
-        if excess > self.excess(self._worst):
+        if self.excess(value) > self.excess(self._worst):
             self._worst = value
             self.alert = self.alert and replace(self.alert, worst=value)
         if self.alert is None:
@@ -99,7 +103,8 @@ class Alerts(Stateful):
 
     An alert begins once a value has been beyond its limit for `delay` seconds, and ends when the
     value is back inside by the hysteresis. A missing value pauses the delay, and never ends an
-    alert. Time is that of the readings, so push NaN to the `Oximeter` for samples that never came.
+    alert. But an SpO2 that is missing because it is below the end of its curve counts as below any
+    limit. Time is that of the readings, so push NaN to the `Oximeter` for samples that never came.
 
     Args:
         spo2_below: The lowest SpO2 that raises no alert, %. None turns a limit off.
@@ -114,6 +119,9 @@ class Alerts(Stateful):
     Raises:
         ValueError: If a number is out of range, or the limits leave no value that ends an alert.
     """
+
+    _holds_engine = False
+    _ratio_in_range = _MIDDLE_RATIO  # the last R that had an SpO2
 
     def __init__(
         self,
@@ -176,28 +184,40 @@ class Alerts(Stateful):
         """
         if not isinstance(vitals, (Vitals, Reading)):
             raise TypeError(f"vitals must be Vitals or a Reading, not {type(vitals).__name__}")
+        columns = [getattr(vitals, name) for name in _WATCHED]
         if isinstance(vitals, Reading):
-            rows = [(vitals.time, vitals.spo2, vitals.pulse_rate)]
+            rows = [tuple(columns)]
         else:
-            columns = vitals.time.tolist(), vitals.spo2.tolist(), vitals.pulse_rate.tolist()
-            rows = list(zip(*columns, strict=True))
+            rows = list(zip(*(column.tolist() for column in columns), strict=True))
         if rows and not rows[0][0] > self._time:
             raise ValueError(
                 f"these readings start at {rows[0][0]:g} s, but one at {self._time:g} s has been "
                 "pushed already; push each once, and make a new Alerts for a new stream"
             )
         changed = {}
-        for time, spo2, pulse_rate in rows:
-            for alert in self._step(time, {"spo2": spo2, "pulse_rate": pulse_rate}):
+        for time, spo2, pulse_rate, ratio, status in rows:
+            below_curve = self._below_curve(ratio, status)
+            for alert in self._step(time, {"spo2": spo2, "pulse_rate": pulse_rate}, below_curve):
                 changed[alert.start, alert.kind] = alert
         for alert in self.active:
             if (alert.start, alert.kind) in changed:
                 changed[alert.start, alert.kind] = alert  # with the worst value since
         return [changed[key] for key in sorted(changed)]
 
-    def _step(self, time: float, values: dict[str, float]) -> list[Alert]:
+    def _below_curve(self, ratio: float, status: int) -> bool:
+        """A `Reading` does not know its curve, but R rises as SpO2 falls."""
+        if status & Status.OUT_OF_RANGE:
+            return ratio > self._ratio_in_range
+        if not math.isnan(ratio):
+            self._ratio_in_range = ratio
+        return False
+
+    def _step(self, time: float, values: dict[str, float], below_curve: bool) -> list[Alert]:
         elapsed, self._time = time - self._time, time
-        changes = [each.step(time, elapsed, values[each.field]) for each in self._limits]
+        changes = [
+            each.step(time, elapsed, values[each.field], below_curve and each.field == "spo2")
+            for each in self._limits
+        ]
         if self._absence is not None:
             present = {name for name, value in values.items() if not math.isnan(value)}
             self._expected |= present & {each.field for each in self._limits}

@@ -211,7 +211,7 @@ class Oximeter:
     def __setstate__(self, state: bytes) -> None:
         from pulseox._engine.saved_state import unseal
 
-        arguments, warned, owed, saved = unseal(state)
+        arguments, warned, owed, saved = unseal(state, holds_engine=True)
         self._start(*arguments)
         self._engine.load(saved)
         self._warned, self._owed = warned, owed

@@ -26,13 +26,13 @@ def seal(state: object) -> bytes:
     return hashlib.sha256(body).digest() + body
 
 
-def unseal(sealed: bytes) -> Any:
-    """The state that `seal` was given."""
+def unseal(sealed: bytes, *, holds_engine: bool) -> Any:
+    """The state that `seal` was given. One that holds no engine may come from any build."""
     if not isinstance(sealed, bytes) or hashlib.sha256(sealed[_SIZE:]).digest() != sealed[:_SIZE]:
         raise ValueError(
             "this saved Oximeter is damaged; make a new one and push the samples again"
         )
-    if sealed[_SIZE : 2 * _SIZE] != _build():
+    if holds_engine and sealed[_SIZE : 2 * _SIZE] != _build():
         raise ValueError(
             "this Oximeter was saved by another build of pulseox; "
             "install the same wheel, or make a new Oximeter and push the samples again"

@@ -11,8 +11,10 @@ _Self = TypeVar("_Self", bound="Stateful")
 class Stateful:
     """A copy, shallow or deep, goes on from the same point in the stream and shares nothing.
 
-    A pickle is for the same build of pulseox, not for storage.
+    A pickle that holds an engine is for the same build of pulseox, not for storage.
     """
+
+    _holds_engine = True
 
     def _state(self) -> dict[str, Any]:
         """The attributes to copy or to pickle."""
@@ -39,7 +41,7 @@ class Stateful:
         from pulseox._engine.saved_state import unseal
 
         try:
-            state = unseal(sealed)
+            state = unseal(sealed, holds_engine=self._holds_engine)
         except ValueError:
             raise ValueError(
                 f"this saved {type(self).__name__} is damaged, or is from another build of "

@@ -25,7 +25,8 @@ def alert_sentence(alert: Alert) -> str:
     title, limit = alert_words(alert)
     if alert.end is None:
         return f"ALERT at {_clock_text(alert.start)}: {title}{f', {limit}' if limit else ''}."
-    worst = "" if alert.worst is None else f"; the worst was {alert.worst:.0f}"
+    # Below the end of a curve there is no value, and the worst stays at the limit.
+    worst = "" if alert.worst in (None, alert.limit) else f"; the worst was {alert.worst:.0f}"
     lasted = alert.end - alert.start
     return f"Cleared at {_clock_text(alert.end)}: {title}, after {lasted:.0f} s{worst}."
 
