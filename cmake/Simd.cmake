@@ -30,6 +30,13 @@ if(PULSEOX_X86)
     list(APPEND core_flags --param=max-inline-insns-auto=200 --param=max-inline-insns-single=400
       --param=inline-unit-growth=300)
   endif()
+  # All of the core but its C interface, whose names can exist only once.
+  file(GLOB core_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/cpp/core cpp/core/*.cpp)
+  list(REMOVE_ITEM core_sources pulseox.cpp self_test.cpp)
+  list(TRANSFORM core_sources REPLACE ".+" "#include \"\\0\"\n")
+  list(JOIN core_sources "" core_includes)
+  file(CONFIGURE OUTPUT generated/core_sources.hpp CONTENT "${core_includes}")
+  target_include_directories(pulseox PRIVATE ${PROJECT_BINARY_DIR}/generated)
   pulseox_instruction_set(avx2_core "${core_flags}" "/arch:AVX2")
   pulseox_instruction_set(avx512 "-mavx512f;-mfma" "/arch:AVX512")
 elseif(PULSEOX_ARM)

@@ -1,74 +1,70 @@
 #include "accelerometer.hpp"
 
 namespace pulseox::core {
-namespace {
-
-// The light's frames can be this many points behind, while the sampler looks ahead.
-constexpr int kSlack = 2;
-
-}  // namespace
-
-Accelerometer::Accelerometer(const FrameRate& rate, const Spectrometer& spectrometer)
-    : band_(rate),
-      size_(rate.size()),
-      thinning_(spectrometer.thinning()),
-      window_(spectrometer.points()) {}
 
 void Accelerometer::restart(int64_t sample) {
-  const int64_t frame = sample / size_;
   next_sample_ = sample;
   filled_ = static_cast<int>(sample % size_);
-  frames_in_point_ = static_cast<int>(frame % thinning_);
+  ready_ = static_cast<int>(sample / size_ - taken_);
   blind_ = kTriangleFrames;
-  held_ = window_ + kLags + kSlack;
-  first_point_ = frame / thinning_ - held_;
-  for (float* row : points_) {
-    for (int i = 0; i < held_; ++i) row[i] = 0;
+  for (int a = 0; a < kAxes; ++a) {
+    for (int i = 0; i < ready_; ++i) changes_[a][i] = 0;
+    for (float& point : points_[a]) point = 0;
   }
 }
 
 void Accelerometer::finish_frame() {
-  float change[kAxes];
   for (int a = 0; a < kAxes; ++a) {
     const float mean = sum_.at[a] / real(size_);
-    change[a] = blind_ > 0 ? 0 : mean - frame_[a];
+    changes_[a][ready_] = blind_ > 0 ? 0 : mean - frame_[a];
     frame_[a] = mean;
     sum_.at[a] = 0;
   }
+  ++ready_;
   blind_ = greater(blind_ - 1, 0);
   filled_ = 0;
-  band_.step(change);
-  for (int a = 0; a < kAxes; ++a) {
-    point_[a] += band_.value(a);
-    squares_ += square(band_.value(a));
-  }
-  ++frames_in_second_;
-  if (++frames_in_point_ < thinning_) return;
-  for (int a = 0; a < kAxes; ++a) {
-    points_[a][held_] = point_[a] / real(thinning_);
-    point_[a] = 0;
-  }
-  ++held_;
-  frames_in_point_ = 0;
 }
 
-void Accelerometer::update(int64_t samples) {
+void Accelerometer::update(int64_t samples, const Regrid& regrid, int64_t frames) {
   present_ = samples == next_sample_;
-  effort_ = present_ ? root(squares_ / real(greater(frames_in_second_, 1))) : 0;
-  squares_ = 0;
-  frames_in_second_ = 0;
+  effort_ = 0;
+  taken_ += regrid.raw_count();
   if (!present_) return;
-  band_.settle();
-  const int dropped = held_ - (window_ + kLags + kSlack);
-  held_ -= dropped;
-  first_point_ += dropped;
-  for (float* row : points_) {
-    for (int i = 0; i < held_; ++i) row[i] = row[i + dropped];
+  filter(regrid, frames);
+  ready_ -= regrid.raw_count();
+  for (float* row : changes_) {
+    for (int i = 0; i < ready_; ++i) row[i] = row[regrid.raw_count() + i];
   }
 }
 
-const float* Accelerometer::axis(int a, int64_t end, int lag) const {
-  return &points_[a][end - window_ - lag - first_point_];
+void Accelerometer::filter(const Regrid& regrid, int64_t frames) {
+  const int count = regrid.count();
+  int in_point = static_cast<int>((frames - count) % kThinning);
+  int next = kHeld - (in_point + count) / kThinning;
+  float changes[kAxes][kMostFramesInSecond];
+  for (int a = 0; a < kAxes; ++a) {
+    for (int i = 0; i < regrid.raw_count(); ++i) changes[a][i] = changes_[a][i];
+    regrid.apply(memory_[a], changes[a]);
+    for (int i = 0; i < next; ++i) points_[a][i] = points_[a][i + kHeld - next];
+  }
+  // A local copy stays in registers.
+  PulseBand<kAxes> band = band_;
+  float squares = 0;
+  for (int i = 0; i < count; ++i) {
+    band.step({changes[0][i], changes[1][i], changes[2][i]});
+    for (int a = 0; a < kAxes; ++a) point_[a] += band.value(a);
+    squares += square(band.value(0)) + square(band.value(1)) + square(band.value(2));
+    if (++in_point < kThinning) continue;
+    for (int a = 0; a < kAxes; ++a) {
+      points_[a][next] = point_[a] / kThinning;
+      point_[a] = 0;
+    }
+    ++next;
+    in_point = 0;
+  }
+  band.settle();
+  band_ = band;
+  effort_ = root(squares / real(greater(count, 1)));
 }
 
 }  // namespace pulseox::core

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "pulse_band.hpp"
+#include "regrid.hpp"
 #include "spectrometer.hpp"
 
 namespace pulseox::core {
@@ -12,7 +13,7 @@ inline constexpr int kAxes = 3;
 class Accelerometer {
  public:
   Accelerometer() = default;
-  Accelerometer(const FrameRate& rate, const Spectrometer& spectrometer);
+  explicit Accelerometer(const RawRate& rate) : size_(rate.size()) {}
 
   // Takes the acceleration, in g, of n of the light's samples, from number `sample` on. If the
   // sample before them had none, it starts again.
@@ -40,21 +41,23 @@ class Accelerometer {
     }
   }
 
-  // Call it each second, with the number of light samples so far.
-  void update(int64_t samples);
+  // Call it each second, with the number of light samples so far, and the number of frames that
+  // `regrid` has made of them.
+  void update(int64_t samples, const Regrid& regrid, int64_t frames);
 
   // Whether the newest light sample came with an acceleration.
   bool present() const { return present_; }
 
   // The RMS in the pulse's band over the last second, in g.
   float effort() const { return effort_; }
-  bool moving() const { return effort_ > kStillAcceleration; }
 
-  // An axis over the window whose last point is number `end` - 1, `lag` points earlier.
-  const float* axis(int a, int64_t end, int lag) const;
+  // An axis over the newest window, `lag` points earlier.
+  const float* axis(int a, int lag) const { return points_[a] + kLags - 1 - lag; }
 
  private:
-  static constexpr int kHeld = kMostWindowPoints + kLags + kMostFramesInSecond;
+  static constexpr int kHeld = kWindowPoints + kLags - 1;
+  // The light's raw frames can be two behind, while the sampler looks ahead.
+  static constexpr int kMostRaw = kMostFramesInSecond + 2;
 
   struct Axes {
     float at[kAxes];
@@ -62,24 +65,22 @@ class Accelerometer {
 
   void restart(int64_t sample);
   void finish_frame();
+  void filter(const Regrid& regrid, int64_t frames);
 
   PulseBand<kAxes> band_;
+  Regrid::Memory memory_[kAxes];
+  float changes_[kAxes][kMostRaw] = {};  // from one raw frame to the next
   float points_[kAxes][kHeld] = {};
   Axes last_{};
   Axes sum_{};
   float frame_[kAxes] = {};
   float point_[kAxes] = {};
-  float squares_ = 0;
   float effort_ = 0;
   int64_t next_sample_ = -1;
-  int64_t first_point_ = 0;  // the number of the point at the start of the rows
-  int held_ = 0;
+  int64_t taken_ = 0;  // the number of the raw frame that changes_ starts with
+  int ready_ = 0;      // raw frames in changes_
   int size_ = 1;
-  int thinning_ = 1;
-  int window_ = 0;
   int filled_ = 0;
-  int frames_in_point_ = 0;
-  int frames_in_second_ = 0;
   int blind_ = 0;
   bool present_ = false;
 };

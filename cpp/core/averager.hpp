@@ -4,35 +4,23 @@
 
 namespace pulseox::core {
 
-// The mean of a value over its last few seconds, leaving out the seconds that had none.
+// The mean of a positive value over its last few seconds, leaving out the seconds that had none.
 class Averager {
  public:
-  Averager() = default;
-  explicit Averager(int seconds) : seconds_(bounded(seconds, 1, kLongestAveraging)) { forget(); }
-
   // Call it each second. NaN in is NaN out.
-  float add(float value) {
-    values_[next_] = value;
-    next_ = next_ + 1 < seconds_ ? next_ + 1 : 0;
-    if (seconds_ == 1 || !known(value)) return value;
-    float all = 0;
+  float add(float value, int seconds) {
+    seconds = bounded(seconds, 1, kLongestAveraging);
+    if (seconds == 1) return value;
+    for (int age = seconds - 1; age > 0; --age) values_[age] = values_[age - 1];
+    values_[0] = known(value) ? value : 0;
+    if (!known(value)) return value;
     int count = 0;
-    for (int i = 0; i < seconds_; ++i) {
-      if (!known(values_[i])) continue;
-      all += values_[i];
-      ++count;
-    }
-    return all / real(count);
-  }
-
-  void forget() {
-    for (float& value : values_) value = kNone;
+    for (int age = 0; age < seconds; ++age) count += static_cast<int>(values_[age] > 0);
+    return total(values_, seconds) / real(count);
   }
 
  private:
-  float values_[kLongestAveraging] = {};
-  int seconds_ = 1;
-  int next_ = 0;
+  float values_[kLongestAveraging] = {};  // the newest first, and 0 for none
 };
 
 }  // namespace pulseox::core

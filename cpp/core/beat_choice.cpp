@@ -1,18 +1,21 @@
 #include "beat_choice.hpp"
 
+#include "dicrotic.hpp"
+
 namespace pulseox::core {
 
-BeatChoice::BeatChoice(const Upstrokes& upstrokes, const FrameRate& rate) : upstrokes_(upstrokes) {
-  set_times(rate, 0);
+BeatChoice::BeatChoice(const Upstrokes& upstrokes) : upstrokes_(upstrokes) {
+  rhythm_.dicrotic = dicrotic_share(upstrokes);
+  set_times(0);
   set_bars();
   choose_by_strength(-1);
   if (find_rhythm() > kBeatsForRhythm) choose_by_rhythm(-1);
 }
 
-BeatChoice::BeatChoice(const Upstrokes& upstrokes, const FrameRate& rate, int beat, Rhythm rhythm)
+BeatChoice::BeatChoice(const Upstrokes& upstrokes, int beat, Rhythm rhythm)
     : upstrokes_(upstrokes), rhythm_(rhythm) {
-  set_times(rate, beat);
-  const Moment since = upstrokes.horizon() - rate.ticks(kNeighbourSeconds);
+  set_times(beat);
+  const Moment since = upstrokes.horizon() - ticks_in(kNeighbourSeconds);
   float strongest = 0;
   for (int i = upstrokes.size() - 1; i >= 0 && upstrokes[i].at > since; --i) {
     strongest = greater(strongest, upstrokes[i].strength);
@@ -22,9 +25,9 @@ BeatChoice::BeatChoice(const Upstrokes& upstrokes, const FrameRate& rate, int be
   choose_by_rhythm(beat);
 }
 
-void BeatChoice::set_times(const FrameRate& rate, int first) {
+void BeatChoice::set_times(int first) {
   for (int i = first; i < upstrokes_.size(); ++i) {
-    time_[i] = rate.seconds(upstrokes_[i].at - upstrokes_.horizon());
+    time_[i] = seconds_in(upstrokes_[i].at - upstrokes_.horizon());
   }
 }
 
@@ -62,7 +65,9 @@ void BeatChoice::set_bar(int i, float neighbours) {
 float BeatChoice::margin_after(int i, int last_beat) const {
   const float strength = upstrokes_[i].strength;
   // The oldest may be the dicrotic wave of a beat that is already forgotten.
-  if (last_beat < 0) return strength / (own_bar_[i] * (dicrotic_share_ / faint_share_));
+  if (last_beat < 0)
+    return strength /
+           (own_bar_[i] * bounded(rhythm_.dicrotic, faint_share_, kDicroticShare) / faint_share_);
   const float since = time_[i] - time_[last_beat];
   if (since > kLatestDicrotic * kDicroticEnd) return strength / own_bar_[i];
   const Upstroke& beat = upstrokes_[last_beat];
@@ -71,12 +76,16 @@ float BeatChoice::margin_after(int i, int last_beat) const {
       greater(beat.width / kUsualUpstrokeWidth, upstrokes_[i].width / beat.width);
   const float stretch = bounded(slowness, 1.0F, kLatestDicrotic);
   const float dicrotic = ramp(since, stretch * kDicroticEnd, stretch * kDicroticFade);
-  return strength / greater(own_bar_[i], dicrotic_share_ * dicrotic * beat.strength);
+  // A low one can come later still.
+  const float late = kLateDicrotic * ramp(since, kLateDicroticEnd, kDicroticEnd);
+  return strength /
+         greater(own_bar_[i], rhythm_.dicrotic * greater(dicrotic, late) * beat.strength);
 }
 
 void BeatChoice::choose_by_strength(int last_beat) {
   for (int i = last_beat + 1; i < upstrokes_.size(); ++i) {
     margin_[i] = margin_after(i, last_beat);
+    own_margin_[i] = margin_[i];
     if (margin_[i] > 1) last_beat = i;
   }
 }
@@ -107,22 +116,29 @@ float BeatChoice::oddness(float interval) const {
   return square(lesser(disparity(interval, rhythm_.period), kOddestInterval));
 }
 
+// Whether an upstroke that has only just passed may yet be an earlier one's dicrotic wave.
+bool BeatChoice::may_be_wave_of(int beat, int i) const {
+  return margin_[i] < 1 + kClearMargin && upstrokes_[i].strength < upstrokes_[beat].strength &&
+         time_[i] - time_[beat] < kDicroticEnd;
+}
+
 // An upstroke gains if it fills a gap in the rhythm, and loses if it splits a usual interval.
 void BeatChoice::choose_by_rhythm(int last_beat) {
   const float stiffness = kRhythmSay / (1 + rhythm_.unrest / kUnrestScale);
   const int count = upstrokes_.size();
   int last = last_beat;
-  int next = 0;
   for (int i = last_beat + 1; i < count; ++i) {
-    next = greater(next, i + 1);
-    while (next < count && margin_[next] <= 1) ++next;
+    int next = i + 1;
+    while (next < count && (margin_[next] <= 1 || may_be_wave_of(i, next))) ++next;
     margin_[i] = margin_after(i, last);
     if (last >= 0 && margin_[i] < kBeyondRhythm && margin_[i] * kBeyondRhythm > 1) {
       // After the newest beat, the next is taken to come on time.
       const float end = next < count ? time_[next] : time_[i] + rhythm_.period;
       const float with = oddness(time_[i] - time_[last]) + oddness(end - time_[i]);
       const float without = next < count ? oddness(end - time_[last]) : 0;
-      margin_[i] *= exponential(stiffness * (without - with));
+      const float gain = exponential(stiffness * (without - with));
+      // A mere ripple is no beat, however well it would fill a pause.
+      margin_[i] *= margin_[i] > kLeastRescued ? gain : lesser(gain, 1.0F);
     }
     if (margin_[i] > 1) last = i;
   }

@@ -7,6 +7,7 @@ namespace pulseox::core {
 struct Rhythm {
   float period = 0;  // the usual time from beat to beat, in seconds; 0 with fewer than two beats
   float unrest = 0;  // the usual disparity of an interval and the period
+  float dicrotic = kDicroticShare;  // see dicrotic_share()
 };
 
 // Decides which upstrokes are beats.
@@ -17,31 +18,38 @@ struct Rhythm {
 class BeatChoice {
  public:
   // Decides on all the upstrokes, and finds their rhythm.
-  BeatChoice(const Upstrokes& upstrokes, const FrameRate& rate);
+  BeatChoice(const Upstrokes& upstrokes);
 
   // Decides only on those after number `beat`, which is a beat in a known rhythm.
-  BeatChoice(const Upstrokes& upstrokes, const FrameRate& rate, int beat, Rhythm rhythm);
+  BeatChoice(const Upstrokes& upstrokes, int beat, Rhythm rhythm);
 
   // An upstroke's strength over the strength that it needs. Over 1, it is a beat.
   float margin(int i) const { return margin_[i]; }
 
+  // The same, if the rhythm had no say.
+  float own_margin(int i) const { return own_margin_[i]; }
+
+  // Its strength over that of the strongest around it.
+  float size(int i) const { return faint_share_ * upstrokes_[i].strength / own_bar_[i]; }
+
   Rhythm rhythm() const { return rhythm_; }
 
  private:
-  void set_times(const FrameRate& rate, int first);
+  void set_times(int first);
   void set_bars();
   void set_bar(int i, float neighbours);
   float margin_after(int i, int last_beat) const;
   void choose_by_strength(int last_beat);
   int find_rhythm();
+  bool may_be_wave_of(int beat, int i) const;
   float oddness(float interval) const;
   void choose_by_rhythm(int last_beat);
 
   const Upstrokes& upstrokes_;
   float faint_share_ = kFaintBeat + kRingingFaint * upstrokes_.ringing();
-  float dicrotic_share_ = kDicroticShare + kRingingDicrotic * upstrokes_.ringing();
   float time_[kMostUpstrokes];     // seconds, up to 0 at the horizon
   float own_bar_[kMostUpstrokes];  // the strength that a beat needs, whatever came before it
+  float own_margin_[kMostUpstrokes];
   float margin_[kMostUpstrokes];
   Rhythm rhythm_;
 };

@@ -1,5 +1,7 @@
 #include "beat_log.hpp"
 
+#include "height.hpp"
+
 namespace pulseox::core {
 
 namespace {
@@ -14,16 +16,18 @@ float skew_of(const Wave& wave, float frames) {
 
 // One period around an upstroke, in each form that a beat is measured in.
 struct BeatLog::Cutting {
-  Cutting(Moment upstroke, float seconds, float frames, const Signal& signal)
+  Cutting(Moment upstroke, float seconds, const Signal& signal, float sign)
       : at(upstroke),
         period(seconds),
-        cutter(kBeatLead * frames, (1 - kBeatLead) * frames),
-        ir(cutter.cut(signal.trace, signal.colours, Trace::kLead, at, signal.polarity)),
-        red(cutter.cut(signal.trace, signal.colours, Trace::kOther, at, signal.polarity)),
-        outline(signal.trace, at, frames, signal.polarity) {}
+        polarity(sign),
+        cutter(kBeatLead * kFrameRate * period, (1 - kBeatLead) * kFrameRate * period),
+        ir(cutter.cut(signal.trace(), signal.colours(), Trace::kLead, at, sign)),
+        red(cutter.cut(signal.trace(), signal.colours(), Trace::kOther, at, sign)),
+        outline(signal.trace(), at, kFrameRate * period, sign) {}
 
   Moment at;
   float period;
+  float polarity;
   WaveCutter cutter;
   Wave ir;
   Wave red;
@@ -39,40 +43,44 @@ float Resemblance::evidence() const {
   return bounded(root(greater(period, kUsualWave)) * sum, kWorstEvidence, kBestEvidence);
 }
 
-void BeatLog::update(const BeatTrain& train, const Signal& signal) {
-  const Trace& trace = signal.trace;
+void BeatLog::update(const BeatTrain& train, const Signal& signal, float polarity,
+                     ShapeSum& shape) {
+  const Trace& trace = signal.trace();
   const float period = bounded(train.period(), kShortestWave, kLongestPeriod);
-  const Moment newest = trace.now() - rate_.ticks((1 - kBeatLead) * period) - kTicksInFrame;
-  const Moment oldest = (trace.oldest() + kWaveLead) * kTicksInFrame + rate_.ticks(period);
-  const Moment after = greater(oldest, last_upstroke_ + rate_.ticks(kUpstrokesApart));
+  const Moment newest = trace.now() - ticks_in((1 - kBeatLead) * period) - kTicksInFrame;
+  const Moment oldest = (trace.oldest() + kWaveLead) * kTicksInFrame + ticks_in(period);
+  const Moment after = greater(oldest, last_upstroke_ + ticks_in(kUpstrokesApart));
   int first = train.size();
   while (first > 0 && train[first - 1].at > after) --first;
   for (int i = first; train.size() > 1 && i < train.size() && train[i].at < newest; ++i) {
-    measure(train[i].at, period, signal);
+    const Cutting cutting(train[i].at, period, signal, polarity);
+    measure(cutting, signal);
+    if (end_sure_ == total_) shape.add(cutting.outline);
   }
-  if (rate_.seconds(trace.now() - last_sure_) > kLongestDoubt && locked_) {
+  if (seconds_in(trace.now() - last_sure_) > kLongestDoubt && locked_) {
     locked_ = false;
     evidence_ = 0;
   }
 }
 
-void BeatLog::measure(Moment at, float period, const Signal& signal) {
-  const Trace& trace = signal.trace;
-  const Cutting cutting(at, period, period * rate_.hertz(), signal);
+void BeatLog::measure(const Cutting& cutting, const Signal& signal) {
+  const Trace& trace = signal.trace();
+  const Moment at = cutting.at;
+  const float period = cutting.period;
   const float size = root(dot(cutting.ir, cutting.ir)) + kTiny;
   // A step in the light leaves a short tail in the filters.
   const int64_t frame = at / kTicksInFrame;
-  const unsigned marks = trace.marks(frame - rate_.frames(kBeatLead * period + kStepTail),
-                                     frame + rate_.frames((1 - kBeatLead) * period) + 1);
+  const unsigned marks = trace.marks(frame - frames_in(kBeatLead * period + kStepTail),
+                                     frame + frames_in((1 - kBeatLead) * period) + 1);
   Beat beat{};
   beat.at = at;
   beat.fit = fit(cutting);
   beat.match = bounded(beat.fit.ir / size, -1.0F, 1.0F);
   beat.height = cutting.outline.height;
   beat.baseline = cutting.outline.baseline;
-  beat.sound = (marks & kBroken) == 0 && beat.height > signal.least_height;
+  beat.sound = (marks & kBroken) == 0 && beat.height > signal.least_height();
 
-  const float interval = rate_.seconds(at - last_upstroke_);
+  const float interval = seconds_in(at - last_upstroke_);
   const int64_t last_frame = last_upstroke_ / kTicksInFrame;
   const bool follows = interval < kLongestPause && last_frame - kWaveLead > trace.oldest();
   const float timing = mistiming(interval);
@@ -108,18 +116,17 @@ void BeatLog::measure(Moment at, float period, const Signal& signal) {
   const float scale = 1 / size;
   for (int i = 0; i < kWaveFrames; ++i)
     follow(average_.at[i], scale * cutting.ir.at[i], kAverageGain);
-  if (beat.good) follow(height_, beat.height, locked_ ? kAverageGain : 1);
+  if (beat.good) follow_height(cutting, signal);
   last_upstroke_ = at;
   beats_[total_++ % kMostBeats] = beat;
   weigh(compared.evidence, beat);
-  if (end_sure_ == total_) add_to_shape(cutting.outline);
 }
 
 // Beats that alternate are more like the one before the last.
 BeatLog::Comparison BeatLog::compare_with_earlier(const Cutting& now, float timing,
                                                   const Signal& signal) {
-  const float frames = lesser(now.period * rate_.hertz(), real(kWaveFrames));
-  const Wave slope = now.cutter.cut(signal.trace, Trace::kSlope, now.at, signal.polarity);
+  const float frames = lesser(now.period * kFrameRate, real(kWaveFrames));
+  const Wave slope = now.cutter.cut(signal.trace(), Trace::kSlope, now.at, now.polarity);
   const float skew = greater(skew_of(slope, frames), now.outline.skew() - kCrestHandicap);
   Resemblance resemblance{};
   resemblance.timing = logarithm(timing + kBestTiming);
@@ -128,30 +135,37 @@ BeatLog::Comparison BeatLog::compare_with_earlier(const Cutting& now, float timi
   resemblance.period = now.period;
   last_skew_ = skew;
 
-  const Wave rise = rise_.trim(slope);
+  const WaveCutter rising(kRiseBefore * kFrameRate, kRiseAfter * kFrameRate);
+  const Wave rise = rising.trim(slope);
   const auto compare = [&](Moment other) {
     const Wave wave =
-        now.cutter.cut(signal.trace, signal.colours, Trace::kLead, other, signal.polarity);
+        now.cutter.cut(signal.trace(), signal.colours(), Trace::kLead, other, now.polarity);
     const float like =
-        likeness(rise, rise_.cut(signal.trace, Trace::kSlope, other, signal.polarity));
+        likeness(rise, rising.cut(signal.trace(), Trace::kSlope, other, now.polarity));
     resemblance.rise = logarithm(1 - like + kBestLikeness);
     resemblance.whole = logarithm(1 - likeness(now.ir, wave) + kBestLikeness);
     return Comparison{resemblance.evidence(), like};
   };
   Comparison best = compare(last_upstroke_);
-  const Moment earlier = last_upstroke_ - rate_.ticks(intervals_[0]);
-  const bool in_trace = earlier / kTicksInFrame - kWaveLead > signal.trace.oldest();
+  const Moment earlier = last_upstroke_ - ticks_in(intervals_[0]);
+  const bool in_trace = earlier / kTicksInFrame - kWaveLead > signal.trace().oldest();
   if (best.evidence < kPlainEvidence && intervals_[0] > 0 && in_trace) {
     best.evidence = greater(best.evidence, compare(earlier).evidence - kSecondTry);
   }
   return best;
 }
 
-void BeatLog::add_to_shape(const Outline& outline) {
-  // After days the sum would be too large to change, so older beats then count for less.
-  const float keep = shape_[kUsualCrestPoint] > kLargestShape ? 0.5F : 1;
-  const float scale = 1 / (outline.height + kTiny);
-  for (int i = 0; i < kOutlinePoints; ++i) shape_[i] = keep * shape_[i] + scale * outline.points[i];
+void BeatLog::follow_height(const Cutting& cutting, const Signal& signal) {
+  const Outline& outline = cutting.outline;
+  follow(height_, outline.height, locked_ ? kAverageGain : 1);
+  // The shape changes slowly, so a few of the beats are enough. Two neighbours are taken, since at
+  // a fixed stride they could all fall alike on the frames.
+  if (locked_ && total_ % kRoundingStride > 1) return;
+  const float period = kFrameRate * cutting.period;
+  const float climb = cutting.polarity * outline.climb / period;
+  const float height =
+      true_height(signal.trace(), cutting.at, period, climb, signal.front_end().rate().blur());
+  follow(rounding_, height / outline.height, locked_ ? kRoundingGain : 1);
 }
 
 // Beats that come in pairs repeat the interval before the last.
@@ -192,7 +206,7 @@ void BeatLog::weigh(float evidence, const Beat& beat) {
 Moment BeatLog::toward_crest(float crest) {
   const float shift = bounded(crest - usual_crest_, -kCrestShift, kCrestShift);
   follow(usual_crest_, crest, kCrestGain);
-  return rate_.ticks(shift);
+  return ticks_in(shift);
 }
 
 }  // namespace pulseox::core

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "beat_train.hpp"
+#include "signal.hpp"
 #include "wave.hpp"
 
 namespace pulseox::core {
@@ -44,19 +45,8 @@ struct Resemblance {
 // locks on to the pulse, and a few bumps of noise use it up again.
 class BeatLog {
  public:
-  BeatLog() = default;
-  explicit BeatLog(const FrameRate& rate)
-      : rate_(rate), rise_(kRiseBefore * rate.hertz(), kRiseAfter * rate.hertz()) {}
-
-  // What the beats are measured in.
-  struct Signal {
-    const Trace& trace;
-    const Colours& colours;
-    float polarity;
-    float least_height;
-  };
-
-  void update(const BeatTrain& train, const Signal& signal);
+  // `polarity` is 1, or -1 if the signal is upside down. Sure beats are added to `shape`.
+  void update(const BeatTrain& train, const Signal& signal, float polarity, ShapeSum& shape);
 
   // The number of beats ever logged; those that are still held; and one of them, 0 the newest.
   int64_t total() const { return total_; }
@@ -66,10 +56,12 @@ class BeatLog {
   }
 
   // The height of the last few good beats.
-  float height() const { return height_; }
+  float height() const { return height_ * rounding_; }
 
   bool locked() const { return locked_; }
-  float evidence() const { return evidence_; }
+
+  // There are beats, but too few so far to be sure of.
+  bool promising() const { return evidence_ > kPlainEvidence && !locked_; }
 
   // The beats that are a pulse: their numbers, from the first to one past the last, and their
   // times.
@@ -77,9 +69,6 @@ class BeatLog {
   int64_t end_sure() const { return end_sure_; }
   Moment run_start() const { return run_start_; }
   Moment last_sure() const { return last_sure_; }
-
-  // The sum of the outlines of the sure beats, each with a height of 1.
-  const float* shape() const { return shape_; }
 
  private:
   struct Cutting;
@@ -90,19 +79,16 @@ class BeatLog {
     float likeness = 0;  // the correlation of their rises
   };
 
-  void measure(Moment at, float period, const Signal& signal);
+  void measure(const Cutting& cutting, const Signal& signal);
   Comparison compare_with_earlier(const Cutting& now, float timing, const Signal& signal);
   float mistiming(float interval) const;
   Fit fit(const Cutting& cutting) const;
   void weigh(float evidence, const Beat& beat);
+  void follow_height(const Cutting& cutting, const Signal& signal);
   Moment toward_crest(float crest);
-  void add_to_shape(const Outline& outline);
 
-  FrameRate rate_;
-  WaveCutter rise_{0, 0};
   Beat beats_[kMostBeats] = {};
   Wave average_{};
-  float shape_[kOutlinePoints] = {};
   int64_t total_ = 0;
   int64_t first_sure_ = 0;
   int64_t end_sure_ = 0;
@@ -113,6 +99,7 @@ class BeatLog {
   float last_skew_ = 0;
   float usual_crest_ = 0;
   float height_ = 0;
+  float rounding_ = 0;  // the true height over an outline's
   float evidence_ = 0;
   bool locked_ = false;
 };

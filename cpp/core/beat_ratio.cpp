@@ -27,8 +27,7 @@ struct FitSum {
 
 }  // namespace
 
-Ratio ratio_of_beats(const BeatLog& log, const FrameRate& rate, Moment start, float shortest,
-                     float longest) {
+Ratio ratio_of_beats(const BeatLog& log, Moment start, float shortest, float longest) {
   Ratio ratio;
   FitSum fits;
   float slack = 0;
@@ -36,7 +35,7 @@ Ratio ratio_of_beats(const BeatLog& log, const FrameRate& rate, Moment start, fl
   const int first = static_cast<int>(lesser<int64_t>(log.total() - log.end_sure(), kMostBeats));
   for (int age = first; age < log.size() && log.back(age).at > start; ++age) {
     const Beat& beat = log.back(age);
-    const float seconds = rate.seconds(log.last_sure() - beat.at);
+    const float seconds = seconds_in(log.last_sure() - beat.at);
     if (count >= kBeatsForRatio && seconds > shortest &&
         (seconds > longest || fits.error() < kWantedError))
       break;
@@ -46,6 +45,7 @@ Ratio ratio_of_beats(const BeatLog& log, const FrameRate& rate, Moment start, fl
       ratio.newest = beat.at;
       slack = kMisfitSlack * square(beat.fit.ir) + kTiny;
     }
+    ratio.middle = (ratio.newest + beat.at) / 2;
     // A beat that fits the average badly has more movement in it.
     const float misfit = greater(beat.fit.red_red + beat.fit.ir_ir, 0.0F);
     fits.add(beat.fit, slack / (misfit + slack));

@@ -9,6 +9,7 @@ struct Ratio {
   float value = kNone;
   float error = 0;           // its standard error
   Moment newest = kLongAgo;  // the last beat in it
+  Moment middle = kLongAgo;  // halfway from the first
   bool no_red = false;       // there is no value because red does not show the pulse
 };
 
@@ -17,7 +18,6 @@ struct Ratio {
 //
 // Both colours are projected on the average of the earlier beats. Noise has nothing in common with
 // that average, so it scatters R but does not pull it toward 1, as a ratio of RMS values would.
-Ratio ratio_of_beats(const BeatLog& log, const FrameRate& rate, Moment start, float shortest,
-                     float longest);
+Ratio ratio_of_beats(const BeatLog& log, Moment start, float shortest, float longest);
 
 }  // namespace pulseox::core

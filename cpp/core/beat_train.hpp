@@ -11,6 +11,7 @@ struct Tally {
   float hidden = 0;       // beats that it might hide
   float close_calls = 0;  // upstrokes that might have gone the other way
   float faint = 0;        // upstrokes that were left out, each counted by how near it came
+  float weak = 0;         // beats that are small beside their neighbours
   float pairs = 0;        // 1 if the interval before it is known, and then...
   float unrest = 0;       // ...their disparity
   float disorder = 0;     // the same, or that of the last but one if it is less
@@ -21,6 +22,7 @@ struct Tally {
     hidden += other.hidden;
     close_calls += other.close_calls;
     faint += other.faint;
+    weak += other.weak;
     pairs += other.pairs;
     unrest += other.unrest;
     disorder += other.disorder;
@@ -30,6 +32,8 @@ struct Tally {
 // A beat, and the interval that it ends. That is empty if the signal was broken in it.
 struct Link {
   Moment at;
+  float strength;
+  float left_out;  // the greatest margin of an upstroke in the interval that is no beat
   Tally tally;
 };
 
@@ -39,9 +43,6 @@ struct Link {
 // the beats are chosen afresh, so no mistake lasts.
 class BeatTrain {
  public:
-  BeatTrain() = default;
-  explicit BeatTrain(const FrameRate& rate) : rate_(rate) {}
-
   // Call it each second. `plain` says that the beats so far left no doubt.
   void update(const Upstrokes& upstrokes, const Trace& trace, bool plain);
 
@@ -50,11 +51,11 @@ class BeatTrain {
   float period() const { return rhythm_.period; }
 
  private:
+  bool dropped_before(const Link& link) const;
   bool go_on(const Upstrokes& upstrokes, const Trace& trace);
   void append(const BeatChoice& choice, const Upstrokes& upstrokes, int first, const Trace& trace);
   void measure_interval(Link& link, const Trace& trace) const;
 
-  FrameRate rate_;
   Link links_[kMostLinks] = {};
   int size_ = 0;
   Rhythm rhythm_;

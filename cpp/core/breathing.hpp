@@ -11,9 +11,6 @@ namespace pulseox::core {
 // that slow counts only if nothing at a usual breathing rate stands out.
 class Breathing {
  public:
-  Breathing() = default;
-  explicit Breathing(const FrameRate& rate);
-
   // Takes the beats of a pulse, in order.
   void add(const Beat& beat);
 
@@ -28,14 +25,11 @@ class Breathing {
   void add_spectra(float pulse_rate);
   void decide();
 
-  FrameRate rate_;
-  float twice_cosine_[kBreathBins] = {};
-  float taper_[kBreathPoints] = {};
-
   // All that starts again after a gap.
   struct Run {
     float series[kSeries][kBreathPoints] = {};
-    float last[kSeries] = {};     // the last beat's values
+    float own[kSeries] = {};      // the last beat's values
+    float last[kSeries] = {};     // the same, or its pair's
     float gridded[kSeries] = {};  // and the last grid point's
     float usual_change[kSeries] = {};
     float filtered[kSeries] = {};

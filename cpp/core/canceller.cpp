@@ -1,52 +1,56 @@
 #include "canceller.hpp"
 
 namespace pulseox::core {
+namespace {
 
-void Canceller::fit(const Accelerometer& accelerometer, int64_t end, int points,
-                    const Window (&light)[kColours]) {
-  constexpr int kColumns = kTerms + kColours;
-  const float* column[kColumns];
-  for (int k = 0; k < kTerms; ++k) column[k] = accelerometer.axis(k / kLags, end, k % kLags);
-  for (int c = 0; c < kColours; ++c) column[kTerms + c] = light[c].at;
+const float* term(const Accelerometer& accelerometer, int k) {
+  return accelerometer.axis(k / kLags, k % kLags);
+}
 
-  float system[kTerms][kColumns];
+float mean_product(const float* a, const float* b) {
+  return dot<kWindowPoints>(a, b) * (1.0F / kWindowPoints);
+}
+
+}  // namespace
+
+void Canceller::prepare(const Accelerometer& accelerometer) {
   float diagonal = 0;
   for (int i = 0; i < kTerms; ++i) {
-    for (int j = i; j < kColumns; ++j) {
-      follow(products_[i][j], dot(column[i], column[j], points) / real(points), kFitGain);
-      system[i][j] = products_[i][j];
+    for (int j = i; j < kTerms; ++j) {
+      const float product = mean_product(term(accelerometer, i), term(accelerometer, j));
+      follow(products_[i][j], product, kFitGain);
+      eliminated_[i][j] = products_[i][j];
     }
-    diagonal += system[i][i];
+    diagonal += products_[i][i];
   }
 
-  // Gaussian elimination on the upper triangle, which is enough for a symmetric matrix. The ridge
-  // keeps it from explaining the pulse by the faintest tremor.
+  // The upper triangle is enough for a symmetric matrix, so the lower one keeps the factors. The
+  // ridge keeps the fit from explaining the pulse by the faintest tremor.
   const float ridge = kRidgeShare * diagonal / kTerms + square(kRidgeAcceleration);
   for (int i = 0; i < kTerms; ++i) {
-    system[i][i] += ridge;
+    eliminated_[i][i] += ridge;
     for (int row = i + 1; row < kTerms; ++row) {
-      const float factor = system[i][row] / system[i][i];
-      for (int j = row; j < kColumns; ++j) system[row][j] -= factor * system[i][j];
-    }
-  }
-  for (int c = 0; c < kColours; ++c) {
-    for (int i = kTerms - 1; i >= 0; --i) {
-      float rest = system[i][kTerms + c];
-      for (int j = i + 1; j < kTerms; ++j) rest -= system[i][j] * weights_[c][j];
-      weights_[c][i] = rest / system[i][i];
+      const float factor = eliminated_[i][row] / eliminated_[i][i];
+      eliminated_[row][i] = factor;
+      for (int j = row; j < kTerms; ++j) eliminated_[row][j] -= factor * eliminated_[i][j];
     }
   }
 }
 
-Window Canceller::explained(const Accelerometer& accelerometer, int64_t end, int points,
-                            int colour) const {
-  Window part{};
-  for (int k = 0; k < kTerms; ++k) {
-    const float* term = accelerometer.axis(k / kLags, end, k % kLags);
-    const float weight = weights_[colour][k];
-    for (int i = 0; i < points; ++i) part.at[i] += weight * term[i];
+void Canceller::cancel(const Accelerometer& accelerometer, int colour, Window& light) {
+  float weights[kTerms];
+  for (int i = 0; i < kTerms; ++i) {
+    follow(with_light_[colour][i], mean_product(term(accelerometer, i), light.at), kFitGain);
+    weights[i] = with_light_[colour][i];
+    for (int j = 0; j < i; ++j) weights[i] -= eliminated_[i][j] * weights[j];
   }
-  return part;
+  for (int i = kTerms - 1; i >= 0; --i) {
+    for (int j = i + 1; j < kTerms; ++j) weights[i] -= eliminated_[i][j] * weights[j];
+    weights[i] /= eliminated_[i][i];
+    const float* values = term(accelerometer, i);
+    for (int point = 0; point < kWindowPoints; ++point)
+      light.at[point] -= weights[i] * values[point];
+  }
 }
 
 }  // namespace pulseox::core

@@ -5,26 +5,26 @@
 
 namespace pulseox::core {
 
-// Finds the part of each colour that the accelerometer explains, by least squares on its three
+// Takes out of each colour the part that the accelerometer explains, by least squares on its three
 // axes, each at a few delays.
 //
 // The fit remembers the last windows. So a pulse that passes through the step rate is not at once
 // taken for the steps.
 class Canceller {
  public:
-  // `end` is the number of the point after the windows, which have `points` each.
-  void fit(const Accelerometer& accelerometer, int64_t end, int points,
-           const Window (&light)[kColours]);
+  // Call it first, for each new window.
+  void prepare(const Accelerometer& accelerometer);
 
-  // What the last fit explains of a colour.
-  Window explained(const Accelerometer& accelerometer, int64_t end, int points, int colour) const;
+  // Fits the window of one colour, and subtracts the fit from it.
+  void cancel(const Accelerometer& accelerometer, int colour, Window& light);
 
  private:
   static constexpr int kTerms = kAxes * kLags;
 
-  // The terms' mean products with each other (the upper triangle), and then with each colour.
-  float products_[kTerms][kTerms + kColours] = {};
-  float weights_[kColours][kTerms] = {};
+  // The terms' mean products with each other, in the upper triangle, and with each colour.
+  float products_[kTerms][kTerms] = {};
+  float with_light_[kColours][kTerms] = {};
+  float eliminated_[kTerms][kTerms] = {};  // the first of those, after Gaussian elimination
 };
 
 }  // namespace pulseox::core

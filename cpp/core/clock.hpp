@@ -9,35 +9,39 @@ namespace pulseox::core {
 using Moment = int64_t;
 inline constexpr int kTicksInFrame = 1024;
 inline constexpr Moment kLongAgo = -(Moment{1} << 60);
+inline constexpr float kTicksInSecond = kFrameRate * kTicksInFrame;
 
-// The method's own rate. Samples are averaged into frames, about 25 a second, and all that follows
-// works on those, so its cost and its results hardly depend on the sample rate.
-class FrameRate {
+constexpr int frames_in(float seconds) { return nearest(seconds * kFrameRate); }
+constexpr Moment ticks_in(float seconds) { return static_cast<int32_t>(seconds * kTicksInSecond); }
+inline float seconds_in(Moment span) { return static_cast<float>(span) * (1 / kTicksInSecond); }
+
+// The power of half a sine's change across two frames, over the sine's own.
+constexpr float change_gain(float hertz) { return square(sine(hertz / kFrameRate)); }
+
+// A filter with one pole at `corner` Hz keeps this share of its state from frame to frame.
+constexpr float pole(float corner) { return exponential(-2 * kPi * corner / kFrameRate); }
+
+// Samples are first averaged into raw frames, each of a whole number of samples. Those come at 8 to
+// 37.5 Hz, as near to the frames' own rate as they can.
+class RawRate {
  public:
-  FrameRate() = default;
-  explicit FrameRate(double sample_rate)
+  RawRate() = default;
+  explicit RawRate(double sample_rate)
       : size_(greater(1, nearest(static_cast<float>(sample_rate) / kFrameRate))),
-        hertz_(static_cast<float>(sample_rate) / real(size_)),
-        tick_(1 / (hertz_ * kTicksInFrame)) {}
+        hertz_(static_cast<float>(sample_rate) / real(size_)) {}
 
-  // Samples in a frame.
+  // Samples in a raw frame.
   int size() const { return size_; }
   float hertz() const { return hertz_; }
 
   int frames(float seconds) const { return nearest(seconds * hertz_); }
-  Moment ticks(float seconds) const { return static_cast<int32_t>(seconds / tick_); }
-  float seconds(Moment span) const { return static_cast<float>(span) * tick_; }
 
-  // The power of half a sine's change across two frames, over the sine's own.
-  float change_gain(float hertz) const { return square(sine(hertz / hertz_)); }
-
-  // A filter with one pole at `corner` Hz keeps this share of its state from frame to frame.
-  float pole(float corner) const { return exponential(-2 * kPi * corner / hertz_); }
+  // The variance of the triangle that averages the samples, in frames².
+  float blur() const { return (1 - 1 / square(real(size_))) / 6 * square(kFrameRate / hertz_); }
 
  private:
   int size_ = 1;
   float hertz_ = 0;
-  float tick_ = 0;  // seconds
 };
 
 // Counts the samples to the end of each second. A second need not be a whole number of samples, so

@@ -26,22 +26,32 @@ float Colours::Products::leftover() const {
   return greater(red_red - copied - lagged, 0.0F);
 }
 
-void Colours::add(const Trace& trace, int count, bool steady) {
+void Colours::add(const Trace& trace, int count) {
   // The derivative needs the frame after, so this runs one frame behind.
   const float* red = trace.at(Trace::kOther, trace.end() - count - 1);
   const float* ir = trace.at(Trace::kLead, trace.end() - count - 1);
+  // Without each second's means, breathing and a dimming red leave little that looks like movement.
+  const float share = 1 / real(greater(count, 1));
+  const float red_mean = share * total(red, count);
+  const float ir_mean = share * total(ir, count);
   float slope[kMostFramesInSecond];
   for (int i = 0; i < count; ++i) slope[i] = (ir[i + 1] - ir[i - 1]) / 2;
-  const Products sums{dot(red, red, count),   dot(red, ir, count),   dot(ir, ir, count),
-                      dot(red, slope, count), dot(ir, slope, count), dot(slope, slope, count)};
+  const float slope_sum = total(slope, count);
+  const float n = real(count);
+  const Products sums{dot(red, red, count) - n * red_mean * red_mean,
+                      dot(red, ir, count) - n * red_mean * ir_mean,
+                      greater(dot(ir, ir, count) - n * ir_mean * ir_mean, 0.0F),
+                      dot(red, slope, count) - red_mean * slope_sum,
+                      dot(ir, slope, count) - ir_mean * slope_sum,
+                      greater(dot(slope, slope, count) - share * slope_sum * slope_sum, 0.0F)};
 
   for (int age = kColourSeconds - 1; age > 0; --age) seconds_[age] = seconds_[age - 1];
   seconds_[0] = {};
-  seconds_[0].add(sums, 1 / real(greater(count, 1)));
-  if (steady) learn_lag(seconds_[0]);
+  seconds_[0].add(sums, share);
 }
 
-void Colours::learn_lag(const Products& second) {
+void Colours::learn_lag() {
+  const Products& second = seconds_[0];
   if (!(second.leftover() < kLagLeftover * second.red_red && second.ir_ir > square(kSilence))) {
     return;
   }
@@ -52,7 +62,7 @@ void Colours::learn_lag(const Products& second) {
   const float ahead = long_run_.red_against_slope() / long_run_.free_slope();
   const float ratio =
       root(square(in_step) + square(ahead) * long_run_.free_slope() / long_run_.ir_ir);
-  const float half_lag = bounded(ahead / (ratio + in_step + kTiny), -1.0F, 1.0F);
+  const float half_lag = bounded(ahead / (ratio + in_step + kTiny), -kMostHalfLag, kMostHalfLag);
   half_lag_ = in_step > 0 && magnitude(half_lag) > kLeastHalfLag ? half_lag : 0;
 }
 

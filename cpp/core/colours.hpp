@@ -12,8 +12,11 @@ namespace pulseox::core {
 // read one LED a whole frame after the other. So the lag is measured, and read() takes it out.
 class Colours {
  public:
-  // Takes the `count` newest frames. The lag is learnt only if they are `steady`.
-  void add(const Trace& trace, int count, bool steady);
+  // Takes the `count` newest frames.
+  void add(const Trace& trace, int count);
+
+  // Learns from those frames, if they are free of movement.
+  void learn_lag();
 
   // The mean square of infrared over the last so many seconds, up to kColourSeconds.
   float power(int seconds) const;
@@ -23,9 +26,6 @@ class Colours {
 
   // The mean square of the part of red that is no copy of infrared, likewise.
   float leftover(int seconds) const;
-
-  // Whether so much is left over that there may be a second source beside the pulse.
-  bool mixed() const { return leftover(kWatchSeconds) > kMixedShare * power(kWatchSeconds); }
 
   // Whether the colours are so much alike that something real, and not noise, moves both.
   bool coherent() const;
@@ -50,7 +50,6 @@ class Colours {
   };
 
   Products recent(int seconds) const;
-  void learn_lag(const Products& second);
 
   Products seconds_[kColourSeconds];  // the newest first
   Products long_run_;

@@ -18,7 +18,7 @@ class FlatWatch {
   };
 
   FlatWatch() = default;
-  explicit FlatWatch(const FrameRate& rate)
+  explicit FlatWatch(const RawRate& rate)
       : least_run_(rate.size() == 1 ? 2 : 1),
         patience_(rate.frames(kFlatSeconds)),
         patience_after_jump_(rate.frames(kFlatSecondsAfterJump)) {}
@@ -26,12 +26,15 @@ class FlatWatch {
   bool flat() const { return run_ > 0; }
   float usual_step() const { return usual_; }
 
-  // Takes a sample of the steps, to learn their sizes.
-  void learn(float step) {
-    const float size = magnitude(step);
-    if (!(size > 0)) return;
-    finest_ = lesser(finest_, size);
-    follow(usual_, lesser(size, kStepOutlier * usual_ + finest_), kStepGain);
+  // Takes a second's steps, to learn their sizes.
+  void learn(const float* steps, int n) {
+    for (int i = 0; i < n; ++i)
+      finest_ = lesser(finest_, steps[i] != 0 ? magnitude(steps[i]) : kHuge);
+    const float moves = sum(n, [=](int i) { return steps[i] != 0 ? 1.0F : 0.0F; });
+    if (moves == 0) return;
+    const float most = kStepOutlier * (usual_ + finest_);
+    const float sizes = sum(n, [=](int i) { return lesser(magnitude(steps[i]), most); });
+    usual_ = greater(sizes / moves, kStepMemory * usual_);
   }
 
   // Every sample of the frame was `value`. The frame before ended with the step `entry`.
@@ -47,7 +50,8 @@ class FlatWatch {
     const bool brighter = jumped && (entry_ > 0) == (value_ > 0) && value_ != 0 && entry_ != value_;
     const int frames = told_ ? 1 : run_;
     told_ = true;
-    return {brighter || at_rail() || at_full_scale() ? kClipped : kDark, frames};
+    const unsigned cause = brighter || at_rail() || at_full_scale() ? kClipped : kDark;
+    return {cause | kFlat, frames};
   }
 
   // The frame was not flat.

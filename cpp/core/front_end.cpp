@@ -38,24 +38,20 @@ bool swings(const RawFrames& raw, int colour, float travel) {
   return range > kSwingWithoutDc * magnitude(high + low) / 2 && travel > kTravel * range;
 }
 
+// The logarithm of the factor between two levels, from their difference over their mean.
+float jump_of(float fall) { return magnitude(fall) < 2 ? logarithm((2 - fall) / (2 + fall)) : 0; }
+
 }  // namespace
 
-FrontEnd::FrontEnd(const FrameRate& rate, bool two_colours)
-    : rate_(rate),
-      band_(rate),
-      span_(greater(1, rate.frames(kUpstrokeSeconds))),
-      level_pole_(rate.pole(kBaselineCorner)),
-      drift_gain_(1 - rate.pole(kDriftCorner)),
+FrontEnd::FrontEnd(double sample_rate, bool two_colours)
+    : rate_(sample_rate),
+      regrid_(sample_rate / rate_.size()),
       two_colours_(two_colours),
       relative_(two_colours) {
   for (Channel& channel : channels_) {
-    channel.watch = FlatWatch(rate);
-    channel.blind = kTriangleFrames + static_cast<int>(kStartSeconds * rate.hertz());
+    channel.watch = FlatWatch(rate_);
+    channel.blind = kTriangleFrames + static_cast<int>(kStartSeconds * rate_.hertz());
   }
-}
-
-Moment FrontEnd::delay() const {
-  return nearest(kTicksInFrame * (band_.delay() + real(span_) / 2));
 }
 
 // Mains hum is periodic, and a trace of it gets through the filters.
@@ -65,8 +61,10 @@ float FrontEnd::least_height() const {
 }
 
 void FrontEnd::add(const RawFrames& raw, Trace& trace) {
+  regrid_.advance(raw.count);
+  for (Channel& channel : channels_) channel.jump = 0;
   if (raw.count == 0) return;
-  trace.grow(raw.count);
+  trace.grow(regrid_.count());
   const float travels[kColours] = {travel(raw, kRed), travel(raw, kInfrared)};
   if (two_colours_)
     look_for_dc(swings(raw, kRed, travels[kRed]) && swings(raw, kInfrared, travels[kInfrared]));
@@ -88,11 +86,11 @@ void FrontEnd::add(const RawFrames& raw, Trace& trace) {
     inspect(raw, kRed, changes, trace);
     inspect(raw, kInfrared, changes, trace);
   }
-  learn_steps(raw);
+  learn_steps(raw, travels);
   if (two_colours_) compare_channels(raw, travels);
-  if (pair_fault_ != 0) trace.mark(trace.end() - raw.count, trace.end(), kOneColour);
+  if (pair_fault_ != 0) trace.mark(trace.end() - regrid_.count(), trace.end(), kOneColour);
   light_ = magnitude(raw.level[lead_][raw.count - 1]);
-  filter(changes, raw.count, trace);
+  filter(changes, trace);
 }
 
 // Light never comes near zero, second after second. A signal without its DC does.
@@ -122,8 +120,23 @@ float FrontEnd::largest_change() const {
   return relative_ ? kFastestChange / rate_.hertz() : kPlethChange * square(kPlethRange);
 }
 
+// A step is a change that no pulse can make; or a smaller one that stands alone, which movement
+// does not make. Averaging spreads it over two frames.
+bool FrontEnd::is_step(const RawFrames& raw, const Changes& changes, int colour, int frame) const {
+  const float size = magnitude(changes[colour][frame]);
+  if (!(size < largest_change())) return true;
+  const float travelled = channels_[colour].travel / magnitude(raw.level[colour][frame]);
+  if (!relative_ || size < greater(kLeastStep, kStepOverTravel * travelled)) return false;
+  float around = 0;
+  for (int i = greater(frame - kStepReach, 0); i <= lesser(frame + kStepReach, raw.count - 1);
+       ++i) {
+    if (i < frame - 1 || i > frame + 1) around = greater(around, magnitude(changes[colour][i]));
+  }
+  return travelled > 0 && size > kStepAlone * around;
+}
+
 bool FrontEnd::all_is_plain(const RawFrames& raw, const Changes& changes) const {
-  const float largest = largest_change();
+  const float largest = relative_ ? kLeastStep : largest_change();
   int odd = gap_;
   for (const Channel& channel : channels_) odd += channel.blind + (channel.watch.flat() ? 1 : 0);
   for (const uint8_t note : raw.notes) odd |= note;
@@ -138,11 +151,10 @@ bool FrontEnd::all_is_plain(const RawFrames& raw, const Changes& changes) const 
 
 // Marks one channel's frames, and zeroes the changes that mean nothing.
 void FrontEnd::inspect(const RawFrames& raw, int colour, Changes& changes, Trace& trace) {
-  const float largest = largest_change();
   Channel& channel = channels_[colour];
   int gap = gap_;
   for (int i = 0; i < raw.count; ++i) {
-    const int64_t end = trace.end() - raw.count + i + 1;
+    const int age = raw.count - 1 - i;
     const float entry = i > 0 ? raw.step[colour][i - 1] : channel.step;
     const float step = raw.step[colour][i];
     const float last = raw.last[colour][i];
@@ -150,20 +162,23 @@ void FrontEnd::inspect(const RawFrames& raw, int colour, Changes& changes, Trace
     if (!missing) {
       const FlatWatch::Verdict verdict =
           is_flat(raw, i, colour) ? channel.watch.stayed(last, entry) : channel.watch.moved(step);
-      mark(colour, end - verdict.frames, end, verdict.mark, trace);
+      mark(colour, age + verdict.frames - 1, age, verdict.mark, trace);
     }
 
     gap = (raw.notes[i] & RawFrames::kMostMissing) != 0 ? lesser(gap + 1, kTraceFrames) : 0;
     const bool dark = relative_ && last == 0;
     unsigned marks = dark ? unsigned{kDark} : 0U;
     if (real(gap) > kLongestBridge * rate_.hertz() || (missing && dark)) marks = kGap;
-    if (marks != 0) channel.blind = 2 * kTriangleFrames;
-    const bool plausible = magnitude(changes[colour][i]) < largest;
-    if (channel.blind == 0 && !plausible) {
+    // The change across a short gap is real, and without it the baseline would step each time.
+    if (dark || real(gap) > kLongestStall * rate_.hertz()) channel.blind = 2 * kTriangleFrames;
+    if (channel.blind == 0 && is_step(raw, changes, colour, i)) {
       marks = kStepped;
       channel.blind = kTriangleFrames;
+      channel.stepping = relative_;
     }
-    mark(colour, end - 1, end, missing ? marks | kBridged : marks, trace);
+    mark(colour, age, age, missing ? marks | kBridged : marks, trace);
+    channel.stepping = channel.stepping && channel.blind > 0 && (marks & (kDark | kGap)) == 0;
+    if (channel.stepping) channel.jump += jump_of(changes[colour][i]);
     if (channel.blind > 0) {
       changes[colour][i] = 0;
       --channel.blind;
@@ -172,20 +187,28 @@ void FrontEnd::inspect(const RawFrames& raw, int colour, Changes& changes, Trace
   if (colour == kInfrared) gap_ = gap;
 }
 
-// A fault in the second channel alone takes R away, but not the beats.
-void FrontEnd::mark(int colour, int64_t first, int64_t end, unsigned marks, Trace& trace) {
+// Marks the raw frames from one age to another, where 0 is the newest. A fault in the second
+// channel alone takes R away, but not the beats.
+void FrontEnd::mark(int colour, int oldest, int newest, unsigned marks, Trace& trace) {
   if (marks == 0) return;
   channels_[colour].marks |= marks;
   if (colour != lead_ && (marks & (kDark | kStepped)) != 0) {
-    marks = (marks & ~(kDark | kStepped)) | kOneColour;
+    marks = (marks & ~(kDark | kStepped | kFlat)) | kOneColour;
   }
-  if (two_colours_ || colour == lead_) trace.mark(first, end, marks);
+  if (!two_colours_ && colour != lead_) return;
+  const float stretch = kFrameRate / rate_.hertz();
+  const int64_t end = trace.end() - static_cast<int>(real(newest) * stretch);
+  trace.mark(lesser(trace.end() - nearest(real(oldest + 1) * stretch), end - 1), end, marks);
 }
 
-void FrontEnd::learn_steps(const RawFrames& raw) {
+void FrontEnd::learn_steps(const RawFrames& raw, const float (&travels)[kColours]) {
   for (int c = 0; c < kColours; ++c) {
     Channel& channel = channels_[c];
-    for (int i = 1; i < raw.count; i += kStepStride) channel.watch.learn(raw.step[c][i]);
+    channel.watch.learn(raw.step[c], raw.count);
+    // A slow pulse is all but flat for a second or two, and a step teaches little.
+    const float most = channel.marks != 0 ? 2 * channel.travel : kHuge;
+    channel.travel = greater(lesser(travels[c], most), kStepMemory * channel.travel);
+    if (channel.travel < kTiny) channel.travel = 0;
     channel.step = raw.step[c][raw.count - 1];
   }
 }
@@ -218,7 +241,11 @@ void FrontEnd::compare_channels(const RawFrames& raw, const float (&travels)[kCo
   if (same) pair_fault_ = PULSEOX_SAME_CHANNELS;
 }
 
-void FrontEnd::filter(const Changes& changes, int count, Trace& trace) {
+void FrontEnd::filter(Changes& changes, Trace& trace) {
+  constexpr float kLevelPole = pole(kBaselineCorner);
+  constexpr float kDriftGain = 1 - pole(kDriftCorner);
+  for (int c = 0; c < kColours; ++c) regrid_.apply(channels_[c].memory, changes[c]);
+  const int count = regrid_.count();
   const int64_t first = trace.end() - count;
   float* other = trace.at(Trace::kOther, first);
   float* lead = trace.at(Trace::kLead, first);
@@ -230,9 +257,9 @@ void FrontEnd::filter(const Changes& changes, int count, Trace& trace) {
   float drift = drift_;
   for (int i = 0; i < count; ++i) {
     band.step({changes[kInfrared - lead_][i], changes[lead_][i]});
-    level = level_pole_ * level + band.smooth_change(Trace::kLead);
-    const float rise = level - levels[i - span_];
-    follow(drift, rise, drift_gain_);
+    level = kLevelPole * level + band.smooth_change(Trace::kLead);
+    const float rise = level - levels[i - kSpan];
+    follow(drift, rise, kDriftGain);
     other[i] = band.value(Trace::kOther);
     lead[i] = band.value(Trace::kLead);
     levels[i] = level;

@@ -2,6 +2,7 @@
 
 #include "flat_watch.hpp"
 #include "pulse_band.hpp"
+#include "regrid.hpp"
 
 namespace pulseox::core {
 
@@ -13,9 +14,17 @@ namespace pulseox::core {
 class FrontEnd {
  public:
   FrontEnd() = default;
-  FrontEnd(const FrameRate& rate, bool two_colours);
+  FrontEnd(double sample_rate, bool two_colours);
 
   void add(const RawFrames& raw, Trace& trace);
+
+  const RawRate& rate() const { return rate_; }
+
+  // How the last raw frames became the trace's.
+  const Regrid& regrid() const { return regrid_; }
+
+  // The logarithm of the factor by which a colour's level jumped in the last raw frames, or 0.
+  float jump(int colour) const { return channels_[colour].jump; }
 
   // The status flag for what is wrong with the pair, or 0.
   uint32_t pair_fault() const { return pair_fault_; }
@@ -27,39 +36,46 @@ class FrontEnd {
   float light() const { return light_; }
 
   // Ticks by which the trace's slope lags behind the samples.
-  Moment delay() const;
+  static constexpr Moment delay() {
+    return nearest(kTicksInFrame * (PulseBand<kColours>::delay() + real(kSpan) / 2));
+  }
 
   // Nothing lower than this, in the unit of the trace, is a pulse.
   float least_height() const;
 
  private:
+  static constexpr int kSpan = frames_in(kUpstrokeSeconds);  // frames in the slope
+
   using Changes = float[kColours][kMostFramesInSecond];
 
   // What is known of one channel.
   struct Channel {
     FlatWatch watch;
-    float step = 0;      // the last one, from frame to frame
-    int blind = 0;       // frames to come whose change means nothing
-    int dead = 0;        // seconds for which it has been dead beside a live channel
-    unsigned marks = 0;  // those of the last second
+    Regrid::Memory memory;
+    float jump = 0;
+    float travel = 0;       // how far it has lately gone up and down in a second
+    float step = 0;         // the last one, from frame to frame
+    int blind = 0;          // frames to come whose change means nothing
+    int dead = 0;           // seconds for which it has been dead beside a live channel
+    unsigned marks = 0;     // those of the last second
+    bool stepping = false;  // it is blind because of a step
   };
 
   void look_for_dc(bool swinging);
   void choose_gain(const RawFrames& raw);
   float largest_change() const;
+  bool is_step(const RawFrames& raw, const Changes& changes, int colour, int frame) const;
   bool all_is_plain(const RawFrames& raw, const Changes& changes) const;
   void inspect(const RawFrames& raw, int colour, Changes& changes, Trace& trace);
-  void mark(int colour, int64_t first, int64_t end, unsigned marks, Trace& trace);
-  void learn_steps(const RawFrames& raw);
+  void mark(int colour, int oldest, int newest, unsigned marks, Trace& trace);
+  void learn_steps(const RawFrames& raw, const float (&travels)[kColours]);
   void compare_channels(const RawFrames& raw, const float (&travels)[kColours]);
-  void filter(const Changes& changes, int count, Trace& trace);
+  void filter(Changes& changes, Trace& trace);
 
-  FrameRate rate_;
+  RawRate rate_;
+  Regrid regrid_;
   PulseBand<kColours> band_;
   Channel channels_[kColours];
-  int span_ = 1;  // frames in the slope
-  float level_pole_ = 0;
-  float drift_gain_ = 0;
   float level_ = 0;
   float drift_ = 0;
   float light_ = 0;

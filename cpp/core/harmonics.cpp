@@ -22,7 +22,10 @@ Bins smoothed(const Bins& power) {
 
 }  // namespace
 
-Harmonics::Harmonics(const Spectra& spectra, float rate) : spectra_(spectra) {
+void Harmonics::split(const Spectra& spectra, float rate) {
+  if (!spectra.two_colours || !known(rate)) return;
+  spectra_ = &spectra;
+  rate_ = rate;
   Bins gaps;
   const float per_rate = 1 / rate;
   for (int i = 0; i < kBins; ++i) {
@@ -39,8 +42,8 @@ Harmonics::Harmonics(const Spectra& spectra, float rate) : spectra_(spectra) {
 }
 
 Covariance Harmonics::weighted(const Bins& weights) const {
-  return {dot(weights, spectra_.red_red) + kTiny, dot(weights, spectra_.red_ir),
-          dot(weights, spectra_.ir_ir) + kTiny};
+  return {dot(weights, spectra_->red_red) + kTiny, dot(weights, spectra_->red_ir),
+          dot(weights, spectra_->ir_ir) + kTiny};
 }
 
 float Harmonics::movement() const {
@@ -48,15 +51,31 @@ float Harmonics::movement() const {
   return coherent > kCoherentMovement * between_.ir_ir ? coherent / inside_.ir_ir : 0;
 }
 
+bool Harmonics::distinct() const {
+  return magnitude(between_.red_ir / between_.ir_ir - inside_.red_ir / inside_.ir_ir) >
+         kDistinctRatios;
+}
+
+bool Harmonics::only_noise_differs() const {
+  const float ratio = inside_.red_ir / inside_.ir_ir;
+  const float between = between_.without(ratio) / bins_between_;
+  return movement() == 0 &&
+         inside_.without(ratio) < kNoiseInHarmonics * between * (kBins - bins_between_);
+}
+
 bool Harmonics::has_rival() const {
   constexpr int kFirst = nearest(bin_of_rate(kSlowestRival));
   constexpr int kEnd = nearest(bin_of_rate(kFastestRate));
-  Bins other = spectra_.without(inside_.red_ir / inside_.ir_ir);
+  const float ratio = inside_.red_ir / inside_.ir_ir;
+  Bins other = spectra_->without(ratio);
   const float all = total<kBins>(other.at);
   for (int i = 0; i < kBins; ++i) other.at[i] *= 1 - mask_.at[i];
   const int top = kFirst + highest(other.at + kFirst, kEnd - kFirst);
   const float line = total(other.at + top - 1, 3);
-  const float in_ir = total(spectra_.ir_ir.at + top - 1, 3);
+  const float in_ir = total(spectra_->ir_ir.at + top - 1, 3);
+  // Quick breaths make a line too: a slower one than the pulse's, of darker, venous blood.
+  const bool slow = rate_of_bin(real(top)) < lesser(kFastestBreath, kBreathsToBeats * rate_);
+  if (slow && total(spectra_->red_ir.at + top - 1, 3) > ratio * in_ir) return false;
   return other.at[top] > other.at[top - 1] && line > kRivalShare * all &&
          line > square(kDistinctRatios) * in_ir && in_ir > kRivalSize * inside_.ir_ir;
 }
@@ -67,7 +86,7 @@ Estimate Harmonics::ratio_in_noise() const {
   const float shared = magnitude(between_.red_ir);
   const float red_noise = greater(between_.red_red - shared, 0.0F) / bins_between_;
   const float ir_noise = greater(between_.ir_ir - shared, 0.0F) / bins_between_;
-  const Bins level = smoothed(spectra_.red_ir);
+  const Bins level = smoothed(spectra_->red_ir);
   Bins weights;
   for (int i = 0; i < kBins; ++i) {
     const float here = greater(level.at[i], 0.0F);
@@ -94,10 +113,10 @@ float Harmonics::movement_ratio() const {
 }
 
 CleanPulse Harmonics::without(float movement_ratio) const {
-  const Bins clean = spectra_.without(movement_ratio);
+  const Bins clean = spectra_->without(movement_ratio);
   Bins shared;
   for (int i = 0; i < kBins; ++i) {
-    shared.at[i] = spectra_.red_ir.at[i] - movement_ratio * spectra_.ir_ir.at[i];
+    shared.at[i] = spectra_->red_ir.at[i] - movement_ratio * spectra_->ir_ir.at[i];
   }
   const float power = inside_.without(movement_ratio);
   const float noise = between_.without(movement_ratio) * (kBins - bins_between_) / bins_between_;
@@ -111,7 +130,7 @@ CleanPulse Harmonics::without(float movement_ratio) const {
     Bins left;
     for (int i = 0; i < kBins; ++i) {
       const float fitted = gain * (2 * shared.at[i] - gain * clean.at[i]);
-      left.at[i] = greater(spectra_.ir_ir.at[i] - fitted, 0.0F);
+      left.at[i] = greater(spectra_->ir_ir.at[i] - fitted, 0.0F);
     }
     const float floor = kMovementFloor * total<kBins>(left.at) / kBins + rounding + kTiny;
     Bins weights = smoothed(left);

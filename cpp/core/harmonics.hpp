@@ -35,11 +35,20 @@ struct CleanPulse {
 // them. What lies between is noise if it is another in each colour, and else it is movement.
 class Harmonics {
  public:
-  // `rate` is in beats a minute.
-  Harmonics(const Spectra& spectra, float rate);
+  // `rate` is in beats a minute. With NaN, or with one colour, there is nothing to split.
+  void split(const Spectra& spectra, float rate);
+
+  // Nothing else may be asked unless this is so.
+  bool measured() const { return spectra_ != nullptr; }
 
   // The movement's power between the harmonics, over infrared's in them; 0 if there is only noise.
   float movement() const;
+
+  // Whether what lies between them has another ratio than what lies in them.
+  bool distinct() const;
+
+  // Whether the colours differ as much between the harmonics as in them, as they do in noise.
+  bool only_noise_differs() const;
 
   // Whether there is a line between the harmonics, at a rate that a pulse can have and with a ratio
   // of its own. Either of the two might then be the pulse.
@@ -57,11 +66,12 @@ class Harmonics {
  private:
   Covariance weighted(const Bins& weights) const;
 
-  const Spectra& spectra_;
+  const Spectra* spectra_ = nullptr;
   Bins mask_;  // 1 in the harmonics, and 0 between them
   Covariance inside_;
   Covariance between_;
   float bins_between_;
+  float rate_;
   int first_bins_;  // those below the second harmonic
 };
 

@@ -2,8 +2,6 @@
 
 namespace pulseox::core {
 
-bool beyond_doubt(const BeatRate& beats) { return known(beats.rate) && beats.odds > kPlainOdds; }
-
 Verdict judge(const BeatRate& beats, const Line& line, const Disturbance& disturbance) {
   const bool calm = !disturbance.any();
   // A pulse outside the range would show in the spectrum at twice or half its rate.

@@ -22,14 +22,6 @@ struct Disturbance {
   bool any() const { return felt || seen; }
 };
 
-inline bool in_range(float rate) { return rate >= kSlowestRate && rate <= kFastestRate; }
-
-// Whether two rates are near enough to be the same pulse's. False if either is NaN.
-inline bool agree(float a, float b) { return disparity(a, b) < kDisagreement; }
-
-// Whether the beats are so plain that the spectrum need not be asked.
-bool beyond_doubt(const BeatRate& beats);
-
 // Weighs the two candidates against each other.
 //
 // They fail on different signals: the beats in noise and movement, the line on an irregular rhythm.

@@ -32,9 +32,17 @@
 #pragma GCC optimize("fp-contract=off")
 #endif
 
+// Keeps a function's large variables off the stack while its caller goes on to other work.
+#ifdef __GNUC__
+#define PULSEOX_OWN_FRAME __attribute__((noinline))
+#else
+#define PULSEOX_OWN_FRAME
+#endif
+
 namespace pulseox::core {
 
 inline constexpr float kPi = 3.14159265F;
+inline constexpr float kRootOfTwo = 1.41421356F;
 inline constexpr float kLogOfTwo = 0.693147181F;
 inline constexpr float kSecondsInMinute = 60;
 inline constexpr float kTiny = 1e-30F;  // keeps a divisor from being zero
@@ -111,7 +119,7 @@ inline float logarithm(float x) {
 }
 
 // e to the power x, within 2e-4 of its value; x is limited to ±16.
-inline float exponential(float x) {
+constexpr float exponential(float x) {
   constexpr int kHalvings = 4;
   constexpr float kReach = 1 << kHalvings;
   const float z = bounded(x / kReach, -1.0F, 1.0F);
@@ -127,16 +135,16 @@ inline float exponential(float x) {
 inline float chance(float log_odds) { return 1 / (1 + exponential(-log_odds)); }
 
 // The sine of an angle from 0 up, in whole turns, within 1e-6.
-inline float sine(float turns) {
+constexpr float sine(float turns) {
   float part = turns - real(nearest(turns));
-  if (magnitude(part) > 0.25F) part = (part > 0 ? 0.5F : -0.5F) - part;
+  if (part > 0.25F || part < -0.25F) part = (part > 0 ? 0.5F : -0.5F) - part;
   const float x = 2 * kPi * part;
   float series = 1;
   for (int n = 11; n > 1; n -= 2) series = 1 - series * x * x / real(n * (n - 1));
   return x * series;
 }
 
-inline float cosine(float turns) { return sine(turns + 0.25F); }
+constexpr float cosine(float turns) { return sine(turns + 0.25F); }
 
 inline float sum_of_lanes(const float (&parts)[kLanes]) {
   float halves[kLanes / 2];
@@ -195,17 +203,20 @@ inline int highest(const float* x, int n) {
   return best;
 }
 
-// The middle one of a few values, or the upper of the middle two. It counts and does not sort,
-// which has no branch to mispredict.
-inline float median(const float* x, int n) {
+// The one of a few values that has `rank` others below it. It counts and does not sort, which has
+// no branch to mispredict.
+inline float ranked(const float* x, int n, int rank) {
   float best = kHuge;
   for (int i = 0; i < n; ++i) {
     int not_above = 0;
     for (int k = 0; k < n; ++k) not_above += static_cast<int>(x[k] <= x[i]);
-    best = lesser(best, 2 * not_above > n ? x[i] : kHuge);
+    best = lesser(best, not_above > rank ? x[i] : kHuge);
   }
   return best;
 }
+
+// The middle one, or the upper of the middle two.
+inline float median(const float* x, int n) { return ranked(x, n, n / 2); }
 
 // Where a parabola through three points peaks, from -0.5 to 0.5 around the middle one.
 inline float vertex(float before, float at, float after) {

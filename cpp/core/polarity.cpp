@@ -29,11 +29,11 @@ void Polarity::update(const Trace& trace, int count) {
   follow(steep_, steep, slow_gain);
   follow(sharp_, sharp, slow_gain);
 
-  // Sharp troughs are common the right way up, so they say less than sharp crests do.
-  const float skew = steep_ + greater(sharp_, kTroughSay * sharp_);
+  const float skew = steep_ + sharp_;
   // The first seconds must show more than the later ones.
   const float limit = -kUpsideDownSkew * (1 + kFirstSkewDoubt / seen);
-  if (skew < limit && seconds_seen_ > 1) sign_ = -1;
+  // And the past must not turn over a signal that now is plainly the right way up.
+  if (skew < limit && seconds_seen_ > 1 && steep < kUpsideDownSkew) sign_ = -1;
   if (skew > limit / 2) sign_ = 1;
 }
 

@@ -12,24 +12,13 @@ namespace pulseox::core {
 template <int kChannels>
 class PulseBand {
  public:
-  PulseBand() = default;
-  explicit PulseBand(const FrameRate& rate) : leak_(rate.pole(kBandLow)) {
-    const float half_turn = lesser(kBandHigh / rate.hertz(), kHighestCorner) / 2;
-    const float k = sine(half_turn) / cosine(half_turn);
-    const float damping = root(2) * k;
-    const float scale = 1 / (1 + damping + k * k);
-    gain_ = k * k * scale;
-    a1_ = 2 * (k * k - 1) * scale;
-    a2_ = (1 - damping + k * k) * scale;
-  }
-
   void step(const float (&change)[kChannels]) {
     for (int c = 0; c < kChannels; ++c) {
-      const float x = gain_ * change[c];
+      const float x = kGain * change[c];
       smooth_[c] = x + first_[c];
-      first_[c] = (x + x + second_[c]) - a1_ * smooth_[c];
-      second_[c] = x - a2_ * smooth_[c];
-      value_[c] = leak_ * value_[c] + smooth_[c];
+      first_[c] = (x + x + second_[c]) - kA1 * smooth_[c];
+      second_[c] = x - kA2 * smooth_[c];
+      value_[c] = kLeak * value_[c] + smooth_[c];
     }
   }
 
@@ -37,7 +26,13 @@ class PulseBand {
   float smooth_change(int c) const { return smooth_[c]; }
 
   // The low-pass filter's delay, in frames.
-  float delay() const { return 1 - (a1_ + 2 * a2_) / (1 + a1_ + a2_); }
+  static constexpr float delay() { return 1 - (kA1 + 2 * kA2) / (1 + kA1 + kA2); }
+
+  // The weight of the value from `age` frames ago, in a filter that cancels the low-pass's poles.
+  static constexpr float undoing(int age) {
+    const float weights[] = {1, kA1, kA2};
+    return weights[age] / (1 + kA1 + kA2);
+  }
 
   // Call it each second, so that silence ends in zeros and not in slow denormal numbers.
   void settle() {
@@ -50,10 +45,15 @@ class PulseBand {
   }
 
  private:
-  float leak_ = 0;
-  float gain_ = 0;
-  float a1_ = 0;
-  float a2_ = 0;
+  // The bilinear transform of the low-pass.
+  static constexpr float kWarped =
+      sine(kBandHigh / kFrameRate / 2) / cosine(kBandHigh / kFrameRate / 2);
+  static constexpr float kScale = 1 / (1 + kRootOfTwo * kWarped + square(kWarped));
+  static constexpr float kGain = square(kWarped) * kScale;
+  static constexpr float kA1 = 2 * (square(kWarped) - 1) * kScale;
+  static constexpr float kA2 = (1 - kRootOfTwo * kWarped + square(kWarped)) * kScale;
+  static constexpr float kLeak = pole(kBandLow);
+
   float first_[kChannels] = {};
   float second_[kChannels] = {};
   float smooth_[kChannels] = {};

@@ -155,10 +155,10 @@ bool pulseox_next_beat(pulseox_oximeter* oximeter, pulseox_beat* beat) {
 const char* pulseox_status_name(uint32_t status) {
   // In the order of their bits.
   static constexpr const char* kNames[] = {
-      "WARMING_UP",    "NO_FINGER", "NO_PULSE",        "LOW_PERFUSION",
-      "CLIPPING",      "MOVEMENT",  "MISSING_SAMPLES", "HELD",
-      "IRREGULAR",     "CLAMPED",   "OUT_OF_RANGE",    "MAYBE_SWAPPED",
-      "SAME_CHANNELS", "NO_RED",    "NO_INFRARED",     "NO_DC"};
+      "WARMING_UP",   "NO_FINGER",       "NO_PULSE",      "LOW_PERFUSION", "CLIPPING",
+      "MOVEMENT",     "MISSING_SAMPLES", "HELD",          "IRREGULAR",     "CLAMPED",
+      "OUT_OF_RANGE", "MAYBE_SWAPPED",   "SAME_CHANNELS", "NO_RED",        "NO_INFRARED",
+      "NO_DC",        "OFFSET_STEP"};
   if (status == 0) return "OK";
   for (const char* name : kNames) {
     if ((status & 1) != 0) return name;

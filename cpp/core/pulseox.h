@@ -50,7 +50,8 @@ enum pulseox_status {
   PULSEOX_SAME_CHANNELS = 1 << 12,   ///< Red and infrared are the same samples.
   PULSEOX_NO_RED = 1 << 13,          ///< Infrared has a pulse, but red is dead.
   PULSEOX_NO_INFRARED = 1 << 14,     ///< Red has a pulse, but infrared is dead.
-  PULSEOX_NO_DC = 1 << 15            ///< The light's steady level has been filtered out.
+  PULSEOX_NO_DC = 1 << 15,           ///< The light's steady level has been filtered out.
+  PULSEOX_OFFSET_STEP = 1 << 16  ///< A colour's level has stepped without its pulse, so R is wrong.
 };
 
 /// How a curve's parameters turn R into SpO2.

@@ -75,12 +75,6 @@ void RateTracker::know(float rate, float power, float effort) {
   follow(usual_effort_, effort, kEffortGain);
 }
 
-void RateTracker::forget() {
-  const float effort = usual_effort_;
-  *this = {};
-  usual_effort_ = effort;
-}
-
 bool RateTracker::take_rest() {
   const bool idle = idle_;
   idle_ = false;

@@ -32,9 +32,6 @@ class RateTracker {
   void know(float rate, float power, float effort);
   Line follow_spectra(const Spectra& spectra, const Hints& hints);
 
-  // Nothing is known any more, as when the finger has gone.
-  void forget();
-
   // Whether the last spectrum had nothing like a line in it, so that the next may be left out.
   bool take_rest();
 

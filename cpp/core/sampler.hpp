@@ -4,6 +4,9 @@
 
 namespace pulseox::core {
 
+// The furthest that two 32-bit samples can be apart.
+inline constexpr float kLargestWholeStep = 0x1p32F;
+
 inline constexpr int kRed = 0;
 inline constexpr int kInfrared = 1;
 inline constexpr int kColours = 2;
@@ -209,7 +212,9 @@ class Sampler {
     for (int c = 0; c < kColours; ++c) {
       Channel& channel = channels_[c];
       if (oldest.whole && !started_) {
-        channel.limit = Traits::to_limit(kFirstGlitchShare * magnitude(to_float(oldest.value[c])));
+        // Until the steps are known, a glitch is what no pulse could do in a frame.
+        const float level = magnitude(to_float(oldest.value[c]));
+        channel.limit = Traits::to_limit(kFastestChange / kFrameRate * level);
       }
       const bool good = oldest.whole && !is_glitch(c);
       const Sample x = good ? oldest.value[c] : static_cast<Sample>(channel.newest);

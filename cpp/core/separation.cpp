@@ -5,7 +5,7 @@ namespace pulseox::core {
 void Separation::know(float ratio, float power) {
   const float size = kHarmonicsShare * root(power);
   follow(size_, size, size_ > 0 ? kSizeGain : 1);
-  size_variance_ = square(kKnownSizeError * size_);
+  size_variance_ = 0;
   ratio_ = ratio;
   ratio_variance_ = 0;
   seconds_since_ratio_ = 0;
@@ -14,13 +14,12 @@ void Separation::know(float ratio, float power) {
 void Separation::wait() {
   size_variance_ += square(kSizeWander * size_);
   seconds_since_ratio_ = lesser(seconds_since_ratio_ + 1, kRatioMemory);
-  if (size_variance_ > square(size_)) forget();
+  if (size_variance_ > square(size_)) *this = {};
 }
 
 Sources Separation::separate(const Harmonics& harmonics, bool disturbed) {
   Sources sources;
-  sources.movement = harmonics.movement();
-  const bool moved = disturbed || sources.movement > kSomeMovement;
+  const bool moved = disturbed || harmonics.movement() > kSomeMovement;
   const Estimate estimate =
       moved ? through_movement(harmonics, sources) : harmonics.ratio_in_noise();
   const float worst = moved ? kWorstSeparationError : kWorstError;
@@ -75,7 +74,6 @@ Estimate Separation::through_movement(const Harmonics& harmonics, Sources& sourc
   }
 
   const float apart = pulse.rms / sources.size;
-  sources.distinct = clear && apart > kDistinctRatios;
   const float of_size = (1 - say) * swing / square(sources.size);
   const float of_side = 4 * above * (1 - above);
   const float of_noise = kNoiseInRatio * pulse.noise / square(sources.size);

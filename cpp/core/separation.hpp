@@ -6,10 +6,8 @@ namespace pulseox::core {
 
 // What the two colours say about a signal that may hold movement as well as the pulse.
 struct Sources {
-  float ratio = kNone;    // the pulse's R, if it is known well enough
-  float size = 0;         // the pulse's RMS in infrared; 0 if unknown
-  float movement = 0;     // its power over the pulse's
-  bool distinct = false;  // the movement's ratio is not the pulse's
+  float ratio = kNone;  // the pulse's R, if it is known well enough
+  float size = 0;       // the pulse's RMS in infrared; 0 if unknown
 };
 
 // Measures R from the spectra, through noise or movement.
@@ -27,9 +25,6 @@ class Separation {
 
   // A second passes.
   void wait();
-
-  // What is known of the pulse no longer holds.
-  void forget() { *this = {}; }
 
   // `disturbed` says that movement is known of already.
   Sources separate(const Harmonics& harmonics, bool disturbed);

@@ -10,59 +10,74 @@ Bins Spectra::without(float mix) const {
   return power;
 }
 
-Window SpectrumStage::read(const Trace& trace, const Colours& colours, Trace::Row row,
-                           int64_t end) const {
-  const int count = spectrometer_.points() * spectrometer_.thinning();
-  float frames[kMostWindowFrames];
-  colours.read(trace, row, end * spectrometer_.thinning() - count, count, frames);
-  return spectrometer_.thin(frames);
+namespace {
+
+void read_window(const Signal& signal, Trace::Row row, Window& window) {
+  // A few frames at a time keep the stack small.
+  constexpr int kPoints = kWindowPoints / 2;
+  int64_t first = (signal.trace().end() / kThinning - kWindowPoints) * kThinning;
+  for (float* points = window.at; points < window.at + kWindowPoints; points += kPoints) {
+    float frames[kThinning * kPoints];
+    signal.colours().read(signal.trace(), row, first, kThinning * kPoints, frames);
+    static_assert(kThinning == 2);
+    for (int i = 0; i < kPoints; ++i) points[i] = (frames[2 * i] + frames[2 * i + 1]) / 2;
+    first += kThinning * kPoints;
+  }
 }
 
-void SpectrumStage::analyse(const Trace& trace, const Colours& colours, bool two_colours,
-                            const Accelerometer& accelerometer, Spectra& out) {
-  const int64_t end = trace.end() / spectrometer_.thinning();
-  const int points = spectrometer_.points();
-  Window light[kColours] = {};
-  light[kInfrared] = read(trace, colours, Trace::kLead, end);
-  if (two_colours) light[kRed] = read(trace, colours, Trace::kOther, end);
+}  // namespace
 
-  Window moved{};
-  if (accelerometer.present()) {
-    canceller_.fit(accelerometer, end, points, light);
-    for (int c = two_colours ? kRed : kInfrared; c < kColours; ++c) {
-      moved = canceller_.explained(accelerometer, end, points, c);
-      for (int i = 0; i < points; ++i) light[c].at[i] -= moved.at[i];
-    }
+const Spectra& SpectrumStage::analyse(const Signal& signal) {
+  const Accelerometer& accelerometer = signal.accelerometer();
+  const bool felt = accelerometer.present();
+  Window window;
+  Window weights;
+  Spectrum ir;
+  Spectrum other;
+
+  read_window(signal, Trace::kLead, window);
+  if (felt) {
+    canceller_.prepare(accelerometer);
+    canceller_.cancel(accelerometer, kInfrared, window);
+  }
+  make_weights(window, weights);
+  transform(window, weights, ir);
+  cross(ir, ir, spectra_.ir_ir);
+
+  spectra_.two_colours = signal.paired();
+  if (spectra_.two_colours) {
+    read_window(signal, Trace::kOther, window);
+    if (felt) canceller_.cancel(accelerometer, kRed, window);
+    transform(window, weights, other);
+    cross(other, ir, spectra_.red_ir);
+    cross(other, other, spectra_.red_red);
   }
 
-  const Window weights = spectrometer_.weights(light[kInfrared]);
-  const Spectrum ir = spectrometer_.transform(light[kInfrared], weights);
-  out.ir_ir = cross(ir, ir);
-  out.raw = out.ir_ir;
-  out.two_colours = two_colours;
-  if (two_colours) {
-    const Spectrum red = spectrometer_.transform(light[kRed], weights);
-    out.red_ir = cross(red, ir);
-    out.red_red = cross(red, red);
+  spectra_.raw = spectra_.ir_ir;
+  spectra_.steps = {};
+  if (felt) {
+    read_window(signal, Trace::kLead, window);
+    transform(window, weights, other);
+    cross(other, other, spectra_.raw);
+    find_steps(accelerometer, weights, window, other);
   }
-  if (!accelerometer.present()) return;
+  return spectra_;
+}
 
-  const Spectrum part = spectrometer_.transform(moved, weights);
-  for (int i = 0; i < kBins; ++i) {
-    out.raw.at[i] =
-        square(ir.real.at[i] + part.real.at[i]) + square(ir.imaginary.at[i] + part.imaginary.at[i]);
-  }
+// The last two arguments are only room to work in.
+void SpectrumStage::find_steps(const Accelerometer& accelerometer, const Window& weights,
+                               Window& window, Spectrum& spectrum) {
   // Steps change slowly, so the axes take turns.
   axis_ = (axis_ + 1) % kAxes;
-  const float* axis = accelerometer.axis(axis_, end, 0);
-  for (int i = 0; i < points; ++i) moved.at[i] = axis[i];
-  const Spectrum one = spectrometer_.transform(moved, weights);
-  axes_[axis_] = cross(one, one);
+  copy_bytes(window.at, accelerometer.axis(axis_, 0), sizeof window.at);
+  transform(window, weights, spectrum);
+  cross(spectrum, spectrum, axes_[axis_]);
+  Bins& steps = spectra_.steps;
   for (const Bins& power : axes_) {
-    for (int i = 0; i < kBins; ++i) out.steps.at[i] += power.at[i];
+    for (int i = 0; i < kBins; ++i) steps.at[i] += power.at[i];
   }
-  const float scale = 1 / (out.steps.at[highest(out.steps.at, kBins)] + square(kFaintSteps));
-  for (float& power : out.steps.at) power *= scale;
+  const float scale = 1 / (steps.at[highest(steps.at, kBins)] + square(kFaintSteps));
+  for (float& power : steps.at) power *= scale;
 }
 
 }  // namespace pulseox::core

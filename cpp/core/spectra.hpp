@@ -1,14 +1,14 @@
 #pragma once
 
 #include "canceller.hpp"
-#include "colours.hpp"
+#include "signal.hpp"
 
 namespace pulseox::core {
 
 // The spectra of the last seconds, after what the accelerometer explains has been taken out.
 struct Spectra {
   Bins ir_ir{};
-  Bins red_ir{};  // these two are zero without a second colour
+  Bins red_ir{};  // these two mean nothing without a second colour
   Bins red_red{};
   Bins raw{};    // infrared as it was
   Bins steps{};  // the accelerometer's own, as a share of its highest bin; zero if it is still
@@ -21,18 +21,14 @@ struct Spectra {
 // Makes the spectra. This is the costly analysis, which runs only while the beats are in doubt.
 class SpectrumStage {
  public:
-  SpectrumStage() = default;
-  explicit SpectrumStage(const FrameRate& rate) : spectrometer_(rate) {}
-
-  const Spectrometer& spectrometer() const { return spectrometer_; }
-
-  void analyse(const Trace& trace, const Colours& colours, bool two_colours,
-               const Accelerometer& accelerometer, Spectra& out);
+  // The result lasts until the next call.
+  PULSEOX_OWN_FRAME const Spectra& analyse(const Signal& signal);
 
  private:
-  Window read(const Trace& trace, const Colours& colours, Trace::Row row, int64_t end) const;
+  void find_steps(const Accelerometer& accelerometer, const Window& weights, Window& window,
+                  Spectrum& spectrum);
 
-  Spectrometer spectrometer_;
+  Spectra spectra_;  // here, and not on a chip's small stack
   Canceller canceller_;
   Bins axes_[kAxes] = {};  // the power of each of the accelerometer's
   int axis_ = 0;           // the last to be taken

@@ -10,7 +10,9 @@ template <class Sample>
 class Stream {
  public:
   explicit Stream(const Settings& settings)
-      : method_(settings), sampler_(method_.rate().size()), clock_(settings.sample_rate) {}
+      : method_(settings),
+        sampler_(RawRate(settings.sample_rate).size()),
+        clock_(settings.sample_rate) {}
 
   // The number of samples to the next reading.
   int room() const { return clock_.remaining(); }
@@ -18,7 +20,7 @@ class Stream {
   // Gives the acceleration, in g, of each sample of the next add().
   template <class Value>
   void add_acceleration(const Value* x, const Value* y, const Value* z, int n) {
-    method_.accelerometer().add(samples_, x, y, z, n);
+    method_.signal().accelerometer().add(samples_, x, y, z, n);
   }
 
   // Takes up to room() samples; for one channel, give it as both. Returns whether that ended a
@@ -27,9 +29,8 @@ class Stream {
     sampler_.add(red, ir, n);
     samples_ += n;
     if (!clock_.count(n)) return false;
-    RawFrames frames;
-    sampler_.take_frames(frames);
-    reading = method_.read(frames, samples_);
+    hand_over();
+    reading = method_.read();
     reading.time = ++seconds_;
     return true;
   }
@@ -38,6 +39,12 @@ class Stream {
   const Method& method() const { return method_; }
 
  private:
+  PULSEOX_OWN_FRAME void hand_over() {
+    RawFrames frames;
+    sampler_.take_frames(frames);
+    method_.signal().add(frames, samples_);
+  }
+
   Method method_;
   Sampler<Sample> sampler_;
   SecondCounter clock_;

@@ -7,12 +7,13 @@ namespace pulseox::core {
 
 // What may be wrong with a frame.
 enum Mark : uint8_t {
-  kDark = 1,       // no light, or none that changes
-  kGap = 2,        // too many samples were missing
-  kBridged = 4,    // a few were missing, and were filled in
-  kStepped = 8,    // the light jumped further than a pulse can
-  kClipped = 16,   // it rests against a ceiling or a floor
-  kOneColour = 32  // the leading channel is sound, but there is no second one to measure R with
+  kDark = 1,        // no light, or none that changes
+  kGap = 2,         // too many samples were missing
+  kBridged = 4,     // a few were missing, and were filled in
+  kStepped = 8,     // the light jumped further than a pulse can
+  kClipped = 16,    // it rests against a ceiling or a floor
+  kOneColour = 32,  // the leading channel is sound, but there is no second one to measure R with
+  kFlat = 64        // it has not changed at all for a while; it is also dark or clipped
 };
 
 // The marks under which nothing is a beat.
@@ -33,12 +34,9 @@ class Trace {
     kRows
   };
 
-  Trace() = default;
-  explicit Trace(const FrameRate& rate) : kept_(rate.frames(kTraceSeconds)), first_(-kept_) {}
-
   // One past the newest frame, and the oldest frame that is sure to be there.
   int64_t end() const { return end_; }
-  int64_t oldest() const { return end_ - kept_; }
+  int64_t oldest() const { return end_ - kKept; }
   Moment now() const { return (end_ - 1) * kTicksInFrame; }
 
   const float* at(Row row, int64_t frame) const { return &rows_[row][frame - first_]; }
@@ -49,6 +47,13 @@ class Trace {
     if (end_ + count - first_ > kTraceFrames) slide();
     for (int i = 0; i < count; ++i) marks_[end_ - first_ + i] = 0;
     end_ += count;
+  }
+
+  // Silences all that came before `frame`.
+  void erase_before(int64_t frame) {
+    for (float* row : rows_) {
+      for (int i = 0; i < frame - first_; ++i) row[i] = 0;
+    }
   }
 
   void mark(int64_t first, int64_t end, unsigned marks) {
@@ -69,20 +74,23 @@ class Trace {
   }
 
  private:
+  static constexpr int kKept = frames_in(kTraceSeconds);
+  static_assert(kKept + kMostFramesInSecond <= kTraceFrames);
+  static_assert((kWindowPoints + 1) * kThinning <= kKept);
+
   void slide() {
     const int dropped = static_cast<int>(oldest() - first_);
     for (float* row : rows_) {
-      for (int i = 0; i < kept_; ++i) row[i] = row[i + dropped];
+      for (int i = 0; i < kKept; ++i) row[i] = row[i + dropped];
     }
-    for (int i = 0; i < kept_; ++i) marks_[i] = marks_[i + dropped];
+    for (int i = 0; i < kKept; ++i) marks_[i] = marks_[i + dropped];
     first_ += dropped;
   }
 
   // A reader may run a wave's length past the newest frame, and give what it finds no weight.
   float rows_[kRows][kTraceFrames + kWaveFrames] = {};
   uint8_t marks_[kTraceFrames] = {};
-  int kept_ = 0;
-  int64_t first_ = 0;  // the frame at the start of the rows
+  int64_t first_ = -kKept;  // the frame at the start of the rows
   int64_t end_ = 0;
   int64_t marked_until_ = kLongAgo;
 };

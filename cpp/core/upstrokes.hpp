@@ -1,6 +1,7 @@
 #pragma once
 
 #include "polarity.hpp"
+#include "signal.hpp"
 
 namespace pulseox::core {
 
@@ -10,6 +11,8 @@ struct Upstroke {
   Moment at;
   float strength;  // in the unit of the trace's slope
   float width;     // seconds; how gradual the rise is
+  float foot;      // the level that it starts from
+  float fall;      // the steepest fall just after it, over its own slope: how brief its wave is
 };
 
 // Finds the upstrokes in the trace, and keeps those of the last seconds, oldest first.
@@ -19,11 +22,9 @@ struct Upstroke {
 // around.
 class Upstrokes {
  public:
-  Upstrokes() = default;
-  Upstrokes(const FrameRate& rate, float keep_seconds);
-
-  // Looks at the new frames; or at all again, if the polarity has changed.
-  void update(const Trace& trace, const Polarity& polarity);
+  // Looks at the new frames; or at all again, if the polarity has changed. Upstrokes are kept
+  // for `keep` seconds.
+  void update(const Signal& signal, const Polarity& polarity, float keep);
 
   void forget_before(Moment moment);
 
@@ -33,22 +34,22 @@ class Upstrokes {
   // See Polarity.
   float ringing() const { return ringing_; }
 
+  // The power of what is no pulse, over the signal's, as far as two colours can tell.
+  float noise() const { return noise_; }
+
   // Upstrokes after this moment have not been looked for yet.
   Moment horizon() const { return next_ * kTicksInFrame; }
 
  private:
-  void measure(const float* slope, int64_t frame);
+  void measure(const Trace& trace, int64_t frame);
 
-  FrameRate rate_;
   Upstroke items_[kMostUpstrokes] = {};
   int size_ = 0;
-  int reach_ = 1;  // frames on each side that an upstroke is compared with
-  int apart_ = 1;  // and within which it must be the steepest
-  Moment keep_ = 0;
   int64_t next_ = 0;
   float strongest_ = 0;  // of late
   float polarity_ = 1;
   float ringing_ = 0;
+  float noise_ = 0;
 };
 
 }  // namespace pulseox::core

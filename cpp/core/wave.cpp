@@ -77,7 +77,7 @@ Outline::Outline(const Trace& trace, Moment upstroke, float period, float polari
   };
   for (int i = 0; i < kOutlinePoints; ++i) points[i] = at(i);
   baseline = total<kOutlinePoints>(points) / kOutlinePoints;
-  const float climb = at(kOutlinePoints) - points[0];
+  climb = at(kOutlinePoints) - points[0];
   for (int i = 0; i < kOutlinePoints; ++i) {
     points[i] -= baseline + climb * (real(2 * i + 1 - kOutlinePoints) / (2 * kOutlinePoints));
   }
@@ -111,6 +111,14 @@ float Outline::crest() const {
     around[1 + way] = smoothed(point + way);
   }
   return (real(point) + vertex(around[0], around[1], around[2])) / kOutlinePoints - kBeatLead;
+}
+
+void ShapeSum::add(const Outline& outline) {
+  // After days the sum would be too large to change, so older beats then count for less.
+  constexpr float kLargestShape = 1e4F;
+  const float keep = points[kUsualCrestPoint] > kLargestShape ? 0.5F : 1;
+  const float scale = 1 / (outline.height + kTiny);
+  for (int i = 0; i < kOutlinePoints; ++i) points[i] = keep * points[i] + scale * outline.points[i];
 }
 
 }  // namespace pulseox::core

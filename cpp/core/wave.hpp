@@ -54,7 +54,15 @@ struct Outline {
 
   float points[kOutlinePoints];  // without the baseline and its slope
   float baseline;
+  float climb;   // of the baseline, over the period
   float height;  // from trough to peak
+};
+
+// The sum of many beats' outlines, each with a height of 1.
+struct ShapeSum {
+  void add(const Outline& outline);
+
+  float points[kOutlinePoints] = {};
 };
 
 }  // namespace pulseox::core

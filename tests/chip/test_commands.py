@@ -125,6 +125,12 @@ def test_a_version_1_trace_opens():
     assert output.beats["beat_intervals"][-1] == pytest.approx(60 / 72, abs=0.05)
 
 
+def test_a_trace_from_an_earlier_release_says_so_where_it_differs():
+    trace = (TESTS / "chip/trace-robust-v1.bin").read_bytes()
+    with pytest.raises(AssertionError, match=r"release 0\.1\.0 of the method.*export it again"):
+        fixed.assert_parity(output=trace, target="robust", **case(12))
+
+
 def test_bad_requests(command, tmp_path):
     light = case(3)
     recording = save(tmp_path / "light.csv", **light)

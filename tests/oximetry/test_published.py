@@ -64,15 +64,11 @@ def test_each_method_finds_the_truth(options, spo2, bpm):
     settled = vitals.time > 15
     assert_allclose(vitals.spo2[settled], spo2, atol=0.6)
     assert_allclose(vitals.pulse_rate[settled], bpm, atol=0.5)
-    # Their perfusion index is the height of what the band-pass lets through, sampled at
-    # 3.3 times its upper edge.
+    # Their perfusion index is the height of what the band-pass lets through.
     band = options.get("order", 10) // 2, options.get("band", (0.5, 3))
     sos = signal.butter(*band, "band", fs=100, output="sos")
     passed = signal.sosfilt(sos, np.log(sim.ir / sim.ir.mean()))
-    size, stride = 100 * options.get("window", 5), int(100 / (3.3 * band[1][1]))
-    ends = np.rint(100 * vitals.time[settled]).astype(int)
-    heights = [np.ptp(passed[end - size : end][stride - 1 :: stride]) for end in ends]
-    assert_allclose(vitals.perfusion_index[settled], 100 * np.array(heights), rtol=0.06)
+    assert_allclose(vitals.perfusion_index[settled], 100 * np.ptp(passed[-500:]), rtol=0.02)
     assert not vitals.status[settled].any()
 
 

@@ -2,7 +2,10 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy import signal
 
 import pulseox
 from pulseox import Status
@@ -18,11 +21,13 @@ def two_bumps(beats, time, dicrotic, delay=0.3):
     )
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_no_doubling_or_halving(seed):
-    rng = np.random.default_rng(seed)
-    bpm = (25, 45, 250)[seed] if seed < 3 else rng.uniform(25, 250)
-    dicrotic, fs = rng.uniform(0, 0.7), int(rng.choice([25, 64, 100, 500]))
+@given(
+    bpm=st.floats(25, 250),
+    dicrotic=st.floats(0, 0.7),
+    fs=st.sampled_from([25, 64, 100, 500]),
+    seed=st.integers(0, 1000),
+)
+def test_no_doubling_or_halving(bpm, dicrotic, fs, seed):
     sim = pulseox.simulate(
         40, fs, pulse_rate=bpm, dicrotic=dicrotic, respiration_rate=bpm / 5, seed=seed
     )
@@ -138,6 +143,35 @@ def test_the_vessels_own_waves_are_not_breathing(waves, breaths):
     rate = pulseox.analyze(sim.red * swell**0.52, sim.ir * swell, 100).respiration_rate
     assert_allclose(rate[np.isfinite(rate)], breaths, atol=1)
     assert np.isfinite(rate).any() == bool(breaths)
+
+
+@pytest.mark.parametrize("stall", [0.12, 0.3])
+def test_a_stall_every_five_seconds_is_not_breathing(stall):
+    sim = pulseox.simulate(150, 25, pulse_rate=79, respiration_rate=17)
+    sim.ir[sim.time % 5 > 5 - stall - 0.01] = np.nan
+    rate = pulseox.analyze(sim.red, sim.ir, 25).respiration_rate
+    assert np.isfinite(rate[45:]).mean() > 0.5
+    assert_allclose(rate[np.isfinite(rate)], 17, atol=1.5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_slow_drift_is_not_breathing(seed):
+    sim = pulseox.simulate(240, 25, respiration_rate=14, seed=seed)
+    band = signal.butter(2, (0.03, 0.12), "bandpass", fs=25, output="sos")
+    drift = signal.sosfilt(band, np.random.default_rng(seed).normal(size=sim.ir.size))
+    rate = pulseox.analyze_pleth(np.ptp(sim.ir) * drift / drift.std() - sim.ir, 25).respiration_rate
+    assert np.isfinite(rate[45:]).mean() > 0.5
+    assert_allclose(rate[np.isfinite(rate)], 14, atol=2)
+
+
+@pytest.mark.parametrize("fs", [25, 50, 100, 400])
+@pytest.mark.parametrize("bpm", [40, 60, 90, 130, 180])
+@pytest.mark.parametrize("dicrotic", [0, 0.35])
+def test_the_perfusion_index_is_the_true_height(fs, bpm, dicrotic):
+    steady = {"variability": 0.005, "respiration_rate": 0}
+    sim = pulseox.simulate(60, fs, pulse_rate=bpm, perfusion=3, dicrotic=dicrotic, **steady)
+    index = pulseox.analyze(sim.red, sim.ir, fs).perfusion_index
+    assert np.median(index[15:]) == pytest.approx(3, rel=0.03)
 
 
 def test_a_steady_pulse_has_no_respiration_rate():

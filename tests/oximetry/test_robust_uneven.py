@@ -2,10 +2,16 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import pulseox
 from pulseox import Status
+from pulseox._simulation import Scenario
+from pulseox._simulation.heartbeats import Rhythm
+from pulseox._simulation.people import Person
+from pulseox._simulation.sensors import Sensor
 
 
 def true_rate(sim, times):
@@ -14,20 +20,22 @@ def true_rate(sim, times):
     return np.array([60 / np.diff(beats).mean() for beats in recent])
 
 
-@pytest.mark.parametrize("seed", range(15))
-@pytest.mark.parametrize("rhythm", ["alternans", "bigeminy", "premature", "fibrillation"])
-def test_a_weak_or_early_beat_is_a_beat(rhythm, seed):
-    bpm, weak = np.random.default_rng(seed).uniform((55, 0.45), (85, 0.9))
+@given(
+    rhythm=st.sampled_from(["alternans", "bigeminy", "premature", "fibrillation"]),
+    bpm=st.floats(55, 85),
+    weak=st.floats(0.45, 0.9),
+    seed=st.integers(0, 1000),
+)
+def test_a_weak_or_early_beat_is_a_beat(rhythm, bpm, weak, seed):
     sim = pulseox.simulate(60, rhythm=rhythm, pulse_rate=bpm, weak_height=weak, seed=seed)
     vitals = pulseox.analyze(sim.red, sim.ir, 100)[11:]
     error = np.abs(vitals.pulse_rate / true_rate(sim, vitals.time) - 1)
-    if rhythm != "fibrillation":  # which is often too uneven to count; see the next test
-        assert np.mean(error < 0.12) > 0.85
-    assert not (error[vitals.age == 0] > 0.3).any()
+    assert np.mean(error < 0.12) > 0.85
+    assert not (error > 0.3).any()
     assert np.mean(np.abs(vitals.spo2 - 97) < 0.5) > 0.9
 
 
-@pytest.mark.parametrize(("bpm", "share"), [(55, 0.6), (75, 0.85), (100, 0.7)])
+@pytest.mark.parametrize(("bpm", "share"), [(55, 0.85), (75, 0.85), (100, 0.7)])
 def test_a_fibrillating_pulse_is_counted_most_of_the_time(bpm, share):
     sim = pulseox.simulate(600, rhythm="fibrillation", pulse_rate=bpm)
     vitals = pulseox.analyze(sim.red, sim.ir, 100)[11:]
@@ -41,7 +49,41 @@ def test_beats_of_uneven_height_are_all_counted_and_not_irregular(bpm, uneven):
     vitals = pulseox.analyze(sim.red, sim.ir, 100)
     assert_allclose(vitals.pulse_rate[7:], bpm, rtol=0.03)
     assert not (vitals.status & Status.IRREGULAR).any()
-    assert len(vitals.beats) >= 0.96 * len(sim.beats)
+    assert len(vitals.beats) >= len(sim.beats) - 3
+
+
+@pytest.mark.parametrize("bpm", [160, 180, 200])
+@pytest.mark.parametrize("weak", [0.5, 0.75])
+def test_a_tachycardia_whose_beats_alternate_is_not_halved(bpm, weak):
+    sim = pulseox.simulate(60, pulse_rate=bpm, rhythm="alternans", weak_height=weak)
+    assert_allclose(pulseox.analyze(sim.red, sim.ir, 100).pulse_rate[12:], bpm, rtol=0.03)
+
+
+@pytest.mark.parametrize(("bpm", "every"), [(75, 4), (90, 3), (64, 6)])
+def test_where_beats_are_dropped_the_rate_is_their_average(bpm, every):
+    person = Person(rate=bpm, rhythm=Rhythm(kind="dropped", every=every), reservoir=0.3)
+    light = Scenario(kinds=(), seed=0, seconds=90, sensor=Sensor(), parts=(person,)).render()
+    rate = pulseox.analyze(**light.channels, fs=100).pulse_rate[12:]
+    assert np.mean(np.abs(rate - bpm * every / (every + 1)) < 6) > 0.85
+
+
+@pytest.mark.parametrize("breaths", [45, 58, 70])
+def test_a_newborns_breathing_is_not_movement(breaths):
+    sim = pulseox.simulate(60, pulse_rate=155, perfusion=1, bits=None)
+    veins = np.exp(0.0015 * np.sin(2 * np.pi * breaths / 60 * sim.time))
+    vitals = pulseox.analyze(sim.red * veins**1.3, sim.ir * veins, 100)[8:]
+    assert_allclose(vitals.pulse_rate, 155, atol=4)
+    assert_allclose(vitals.spo2, 97, atol=1.5)
+    assert not (vitals.status & Status.MOVEMENT).any()
+
+
+@pytest.mark.parametrize("speed", [1.5, 3])
+def test_red_that_dims_in_a_fast_fall_is_not_movement(speed):
+    course = [(time, 82 - 15 * np.tanh((time - 35) * speed / 15)) for time in np.arange(0, 70, 0.2)]
+    sim = pulseox.simulate(70, spo2=course, perfusion=1, bits=None)
+    vitals = pulseox.analyze(sim.red * np.exp(0.0027 * (sim.spo2 - 97)), sim.ir, 100)
+    assert_allclose(vitals.spo2[8:], sim.spo2[650:6800:100], atol=2)
+    assert not (vitals.status & Status.MOVEMENT).any()
 
 
 @pytest.mark.parametrize(

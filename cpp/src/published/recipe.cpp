@@ -27,12 +27,14 @@ WindowMeter::WindowMeter(double fs, const Options& options)
       reach_(step_ % stride_ == 0 ? step_ : size_),
       fresh_(reach_ / stride_),
       parts_(size_ / step_),
+      ends_(parts_.size()),
       thinned_(kept_, 2 * kept_),
       peak_(kept_, fs / static_cast<double>(stride_), options.band_low, options.band_high,
             options.transform) {}
 
 void WindowMeter::add_part(const double* red, const double* ir) {
   parts_[oldest_] = kernels_->products(red, ir, step_);
+  ends_[oldest_] = kernels_->extremes(ir, step_);
   if (++oldest_ == parts_.size()) oldest_ = 0;
 }
 
@@ -73,7 +75,12 @@ Reading WindowMeter::measure(double gain) {
     reading.status = kNoPulse;
     return reading;
   }
-  const simd::Extremes ends = kernels_->extremes(thinned, kept_);
+  // The thinned samples would miss the crests of a pulse that keeps step with them.
+  simd::Extremes ends = ends_.front();
+  for (const simd::Extremes& part : ends_) {
+    ends.least = std::min(ends.least, part.least);
+    ends.greatest = std::max(ends.greatest, part.greatest);
+  }
   reading.perfusion_index = 100 * gain * (ends.greatest - ends.least);
   reading.ratio = std::log(1 + red_rms) / std::log(1 + ir_rms);
   reading.pulse_rate = 60 * peak_.find(thinned);

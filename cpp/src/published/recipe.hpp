@@ -47,7 +47,7 @@ class WindowMeter {
   Reading measure(double gain = 1);
 
   void state(Archive& archive) {
-    archive(parts_, oldest_);
+    archive(parts_, ends_, oldest_);
     thinned_.state(archive);
   }
 
@@ -64,6 +64,7 @@ class WindowMeter {
   std::size_t reach_;
   std::size_t fresh_;                  // how many of the kept samples a step replaces
   std::vector<simd::Products> parts_;  // a ring, with the sums of each step
+  std::vector<simd::Extremes> ends_;   // and its least and greatest infrared
   std::size_t oldest_ = 0;
   dsp::History<double> thinned_;
   dsp::PeakFinder peak_;

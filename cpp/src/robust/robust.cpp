@@ -81,7 +81,7 @@ class Robust : public Estimator {
   }
 
   std::array<double, kShapePoints> beat_shape() const override {
-    const float* sum = stream_.method().log().shape();
+    const float* sum = stream_.method().shape().points;
     const auto [low, high] = std::minmax_element(sum, sum + kShapePoints);
     std::array<double, kShapePoints> shape{};
     for (std::size_t i = 0; i < kShapePoints && *high > *low; ++i) {

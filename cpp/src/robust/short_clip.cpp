@@ -1,4 +1,4 @@
-// A clip of a few seconds goes through the default method's first stages, and is then judged whole.
+// A clip of a few seconds goes through the default method, and its beats are then judged whole.
 // It needs less evidence than a stream does, which has endless chances to be fooled.
 #include <algorithm>
 #include <cmath>
@@ -20,41 +20,37 @@ constexpr float kSkewSay = 3;
 constexpr double kMostLeftover = 0.25;  // of red's power; more is noise or movement
 constexpr double kBeatsReach = 0.05;    // in R, around what the beats give
 
-// The stages up to the upstrokes, after all of a clip.
+// The method, after all of a clip.
 struct Clip {
-  Clip(const double* red, const double* ir, int n, double fs)
-      : rate(fs), front_end(rate, true), trace(rate), upstrokes(rate, kLongestShortClip + 1) {
-    const auto sampler = std::make_unique<core::Sampler<double>>(rate.size());
+  Clip(const double* red, const double* ir, int n, double fs) : method({fs}) {
+    const auto sampler = std::make_unique<core::Sampler<double>>(core::RawRate(fs).size());
     // Equal parts, so that the last is not too short to judge.
     const int parts = static_cast<int>(n / std::floor(fs)) + 1;
     for (int part = 0; part < parts; ++part) {
       const int first = n * part / parts;
-      sampler->add(red + first, ir + first, n * (part + 1) / parts - first);
+      const int end = n * (part + 1) / parts;
+      sampler->add(red + first, ir + first, end - first);
       core::RawFrames raw;
       sampler->take_frames(raw);
-      front_end.add(raw, trace);
-      colours.add(trace, raw.count, true);
-      polarity.update(trace, raw.count);
-      upstrokes.update(trace, polarity);
+      method.signal().add(raw, end);
+      method.read();
     }
   }
 
-  int settled() const { return rate.frames(kSettlingSeconds); }
+  static int settled() { return core::frames_in(kSettlingSeconds); }
   int frames() const { return static_cast<int>(trace.end()) - settled(); }
 
-  core::FrameRate rate;
-  core::FrontEnd front_end;
-  Trace trace;
-  core::Colours colours;
-  core::Polarity polarity;
-  core::Upstrokes upstrokes;
+  core::Method method;
+  const Trace& trace = method.signal().trace();
+  const core::FrontEnd& front_end = method.signal().front_end();
+  const core::Beats& beats = method.person().beats;
 };
 
 // The odds that the clip is a pulse, by how well it repeats after `period` seconds and by how much
 // faster it rises than falls. This also counts the parts of beats at its ends.
 float repeats(const Clip& clip, float period) {
-  const float* slope = clip.trace.at(Trace::kSlope, clip.settled());
-  const float lag = period * clip.rate.hertz();
+  const float* slope = clip.trace.at(Trace::kSlope, Clip::settled());
+  const float lag = period * core::kFrameRate;
   const int whole = static_cast<int>(lag);
   const int overlap = clip.frames() - whole - 1;
   if (2 * overlap < whole) return 0;
@@ -71,9 +67,9 @@ float repeats(const Clip& clip, float period) {
   const float cubes =
       core::sum(clip.frames(), [&](int i) { return core::square(slope[i]) * slope[i]; });
   const float skew =
-      clip.polarity.sign() * cubes / squares / core::root(squares / core::real(clip.frames()));
+      clip.beats.polarity() * cubes / squares / core::root(squares / core::real(clip.frames()));
   const float repeat = -core::logarithm(std::max(1 - likeness, 0.0F) + core::kBestLikeness);
-  return core::root(core::real(overlap) / clip.rate.hertz()) *
+  return core::root(core::real(overlap) / core::kFrameRate) *
          (kRepeatSay * repeat + kSkewSay * (skew - 0.5F));
 }
 
@@ -93,9 +89,8 @@ double ratio_of_all(const Clip& clip) {
 
 // The beats' own R keeps the whole clip's from following movement.
 double ratio_of(const Clip& clip, const core::BeatLog& log) {
-  const double beats =
-      core::ratio_of_beats(log, clip.rate, 0, kLongestShortClip, kLongestShortClip).value;
-  const unsigned marks = clip.trace.marks(clip.settled(), clip.trace.end());
+  const double beats = core::ratio_of_beats(log, 0, kLongestShortClip, kLongestShortClip).value;
+  const unsigned marks = clip.trace.marks(Clip::settled(), clip.trace.end());
   const double all = (marks & ~core::kBridged) == 0 ? ratio_of_all(clip) : kNaN;
   if (std::isnan(all) || std::isnan(beats)) return std::isnan(all) ? beats : all;
   return std::clamp(all, beats - kBeatsReach, beats + kBeatsReach);
@@ -109,18 +104,13 @@ Reading short_clip(const Samples& red, const Samples& ir, double fs) {
   const auto clip = std::make_unique<Clip>(red.read(0, n, scratch.data()),
                                            ir.read(0, n, &scratch[n]), static_cast<int>(n), fs);
   const Trace& trace = clip->trace;
-  const float polarity = clip->polarity.sign();
-  core::BeatTrain train(clip->rate);
-  train.update(clip->upstrokes, trace, false);
-  const auto log = std::make_unique<core::BeatLog>(clip->rate);
-  log->update(train, {trace, clip->colours, polarity, clip->front_end.least_height()});
+  const core::BeatTrain& train = clip->beats.train();
+  const core::BeatLog& log = clip->beats.log();
 
   Reading reading;
-  const unsigned marks =
-      trace.marks(trace.end() - clip->rate.frames(kShortestClip - kSettlingSeconds), trace.end());
+  const unsigned marks = clip->method.signal().marks_within(kShortestClip - kSettlingSeconds);
   reading.status = core::status_of(marks);
-  const core::BeatRate counted =
-      core::count_beats(train, *log, trace.now(), clip->rate, kLongestShortClip);
+  const core::BeatRate& counted = clip->beats.count();
   float period = core::kSecondsInMinute / counted.rate;
   float quality = core::chance(counted.odds);
   if (!core::known(period) && train.size() > 1 && (marks & core::kBroken) == 0) {
@@ -128,9 +118,9 @@ Reading short_clip(const Samples& red, const Samples& ir, double fs) {
     const float odds = repeats(*clip, period);
     quality = odds > kClipEvidence ? core::chance(odds / kClipEvidence) : 0;
   }
-  const float* lead = trace.at(Trace::kLead, clip->settled());
+  const float* lead = trace.at(Trace::kLead, Clip::settled());
   const float rms = core::root(core::dot(lead, lead, clip->frames()) / core::real(clip->frames()));
-  const float height = log->height() > 0 ? log->height() : core::kHeightOverRms * rms;
+  const float height = log.height() > 0 ? log.height() : core::kHeightOverRms * rms;
   const float rate = core::kSecondsInMinute / period;
   if (!(core::in_range(rate) && quality > 0.5F && height > clip->front_end.least_height())) {
     if (reading.status == 0) reading.status = kNoPulse;
@@ -142,7 +132,7 @@ Reading short_clip(const Samples& red, const Samples& ir, double fs) {
   reading.status |= clip->front_end.pair_fault();
   if (counted.irregular) reading.status |= kIrregular;
   if (clip->front_end.relative()) reading.perfusion_index = 100 * height;
-  if (clip->front_end.pair_fault() == 0) reading.ratio = ratio_of(*clip, *log);
+  if (clip->front_end.pair_fault() == 0) reading.ratio = ratio_of(*clip, log);
   const bool unexplained = std::isnan(reading.ratio) && reading.status == 0;
   if (reading.perfusion_index < core::kLowPerfusionIndex || unexplained)
     reading.status |= kLowPerfusion;

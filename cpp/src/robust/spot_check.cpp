@@ -36,7 +36,7 @@ Reading long_clip(const Samples& red, const Samples& ir, double fs) {
     if (!known.empty()) result.*member = median(known);
   }
   for (const Status flag : {kLowPerfusion, kClipping, kMovement, kMissingSamples, kIrregular,
-                            kSameChannels, kNoRed, kNoInfrared, kNoDc}) {
+                            kSameChannels, kNoRed, kNoInfrared, kNoDc, kOffsetStep}) {
     const auto count = static_cast<std::size_t>(
         std::count_if(readings.begin(), readings.end(),
                       [flag](const Reading& r) { return (r.status & flag) != 0; }));

@@ -14,25 +14,24 @@ Series swing(const Light& light, double g) {
 
 // The light's chain, with an accelerometer and the spectra beside it.
 struct Wearer {
-  explicit Wearer(const Light& light)
-      : chain(light), stage(chain.rate), accelerometer(chain.rate, stage.spectrometer()) {}
+  explicit Wearer(const Light& light) : chain(light) {}
+
+  const Accelerometer& accelerometer() const { return chain.signal.accelerometer(); }
 
   // Gravity is along the other two axes.
   void run(const Series& x, int seconds) {
     const Series gravity(x.size(), 0.7);
     for (int second = 0; second < seconds; ++second) {
       const int at = chain.taken;
+      const int n = chain.clock.remaining();
+      chain.signal.accelerometer().add(at, &x[at], &gravity[at], &gravity[at], n);
       chain.run(1);
-      accelerometer.add(at, &x[at], &gravity[at], &gravity[at], chain.taken - at);
-      accelerometer.update(chain.taken);
-      spectra = {};
-      stage.analyse(chain.trace, chain.colours, true, accelerometer, spectra);
+      spectra = stage.analyse(chain.signal);
     }
   }
 
   Chain chain;
   SpectrumStage stage;
-  Accelerometer accelerometer;
   Spectra spectra;
 };
 
@@ -40,15 +39,14 @@ TEST_CASE("accelerometer: effort is the RMS of the swing, without gravity or wil
   const Light light = plain_pulse(75, 5);
   Wearer walking(light);
   walking.run(swing(light, 0.5), 5);
-  CHECK(off(walking.accelerometer.effort(), 0.5 / std::sqrt(2)) < 0.06);
-  CHECK(walking.accelerometer.moving());
+  CHECK(off(walking.accelerometer().effort(), 0.5 / std::sqrt(2)) < 0.06);
 
   Series x = swing(light, 0);
   x[420] = NAN;
   x[440] = 1e30;
   Wearer still(light);
   still.run(x, 5);
-  CHECK(still.accelerometer.effort() < 1e-3);
+  CHECK(still.accelerometer().effort() < 1e-3);
 }
 
 TEST_CASE("accelerometer: it may stop and start again") {
@@ -56,11 +54,10 @@ TEST_CASE("accelerometer: it may stop and start again") {
   Wearer wearer(light);
   wearer.run(swing(light, 0.5), 4);
   wearer.chain.run(3);
-  wearer.accelerometer.update(wearer.chain.taken);
-  CHECK(!wearer.accelerometer.present());
-  CHECK(!wearer.accelerometer.moving());
+  CHECK(!wearer.accelerometer().present());
+  CHECK(wearer.accelerometer().effort() == 0);
   wearer.run(swing(light, 0.5), 2);
-  CHECK(wearer.accelerometer.moving());
+  CHECK(wearer.accelerometer().effort() > kStillAcceleration);
 }
 
 TEST_CASE("canceller: it takes the steps out of both colours, and leaves the pulse") {
@@ -72,7 +69,7 @@ TEST_CASE("canceller: it takes the steps out of both colours, and leaves the pul
     Wearer wearer(light);
     wearer.run(swing(light, 0.5), 20);
     const Spectra& clean = wearer.spectra;
-    const Spectra raw = wearer.chain.spectra();
+    const Spectra raw = after(light).spectra();
     CHECK(highest(raw.ir_ir.at, kBins) == steps);
     CHECK(highest(clean.raw.at, kBins) == steps);
     CHECK(highest(clean.steps.at, kBins) == steps);

@@ -18,7 +18,7 @@ TEST_CASE("beat log: it locks on to a pulse, and measures each beat once") {
   for (int age = 0; age < chain.log.size(); ++age, --truth) {
     const Beat& beat = chain.log.back(age);
     CHECK((beat.good && beat.coloured && beat.match > 0.9));
-    CHECK(off(chain.rate.seconds(beat.interval), beats[truth].at - beats[truth - 1].at) < 0.015);
+    CHECK(off(seconds_in(beat.interval), beats[truth].at - beats[truth - 1].at) < 0.015);
   }
 }
 

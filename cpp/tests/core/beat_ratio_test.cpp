@@ -6,7 +6,7 @@ namespace {
 Ratio beats_ratio(double ratio, double noise = 0, uint64_t seed = 1) {
   const Chain chain =
       after(Light(25, 25).pulse(heartbeats(75, 25, 0.05), ratio).noise(noise, seed));
-  return ratio_of_beats(chain.log, chain.rate, 0, kShortestRatioSeconds, kLongestRatioSeconds);
+  return ratio_of_beats(chain.log, 0, kShortestRatioSeconds, kLongestRatioSeconds);
 }
 
 TEST_CASE("beat ratio: R is that of the pulse") {
@@ -35,8 +35,7 @@ TEST_CASE("beat ratio: there is none without a pulse in red, or without beats") 
   const Ratio dead = beats_ratio(0.02);
   CHECK(!known(dead.value));
   CHECK(dead.no_red);
-  const FrameRate rate(100);
-  const Ratio none = ratio_of_beats(BeatLog(rate), rate, 0, 4, 8);
+  const Ratio none = ratio_of_beats(BeatLog(), 0, 4, 8);
   CHECK(!known(none.value));
   CHECK(!none.no_red);
 }

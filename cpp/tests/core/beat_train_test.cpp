@@ -26,7 +26,7 @@ void check_train(const Heartbeats& beats, bool plain) {
 
 TEST_CASE("beat choice: a dicrotic wave is an upstroke, but no beat") {
   const Chain chain = after(plain_pulse(60, 15));
-  const BeatChoice choice(chain.upstrokes, chain.rate);
+  const BeatChoice choice(chain.upstrokes);
   int dicrotic = 0;
   for (int i = 1; i < chain.upstrokes.size(); ++i) {
     const bool on_beat = off(std::fmod(chain.time_of(chain.upstrokes[i].at), 1), 0.5) < 0.05;
@@ -54,20 +54,32 @@ TEST_CASE("beat train: weak, early and fibrillating beats are beats") {
   }
 }
 
-TEST_CASE("beat train: a pause hides a beat, and a gap is not counted") {
-  const auto tally_of = [](const Light& light) {
-    const Chain chain = after(light);
-    Tally sums;
-    for (int i = 0; i < chain.train.size(); ++i) sums.add(chain.train[i].tally);
-    CHECK(off(sums.seconds / sums.beats, 1) < 0.02);
-    return sums;
-  };
+Tally tally_of(const Light& light) {
+  const Chain chain = after(light);
+  Tally sums;
+  for (int i = 0; i < chain.train.size(); ++i) sums.add(chain.train[i].tally);
+  return sums;
+}
+
+TEST_CASE("beat train: a pause among steady beats is the heart's own, and a gap is not counted") {
   Heartbeats beats = heartbeats(60, 20);
   beats[15].size = 0;
   Light light = Light(100, 20).pulse(beats);
-  CHECK(tally_of(light).hidden > 0.5);
+  const Tally paused = tally_of(light);
+  CHECK(off(paused.seconds, paused.beats + 1) < 0.1);
+  CHECK(paused.hidden > 0.5);
   for (int i = 1520; i < 1600; ++i) light.ir[i] = NAN;
-  CHECK(tally_of(light).hidden == 0);
+  const Tally broken = tally_of(light);
+  CHECK(off(broken.seconds, broken.beats) < 0.1);
+  CHECK(broken.hidden == 0);
+}
+
+TEST_CASE("beat train: a pause that ends in a much larger beat hides one") {
+  Heartbeats beats = heartbeats(60, 20);
+  beats[15].size = 0;
+  beats[16].size = 1.6;
+  const Tally tally = tally_of(Light(100, 20).pulse(beats));
+  CHECK(off(tally.seconds, tally.beats) < 0.1);
 }
 
 }  // namespace

@@ -6,23 +6,23 @@ namespace {
 // The rate after 90 s of beats at 80 bpm, which breathing and the vessels move by these shares.
 // It is asked for `later` seconds after the last beat.
 float breaths_found(double breaths, double depth, double vessels = 0, float later = 0) {
-  const FrameRate rate(100);
-  Breathing breathing(rate);
+  Breathing breathing;
   Random random(10);
   Beat beat{};
   beat.match = 1;
-  while (rate.seconds(beat.at) < 90) {
-    const double minutes = rate.seconds(beat.at) / 60.0;
+  beat.good = true;
+  while (seconds_in(beat.at) < 90) {
+    const double minutes = seconds_in(beat.at) / 60.0;
     const double wave =
         depth * std::sin(kTurn * breaths * minutes) + vessels * std::sin(kTurn * 4.5 * minutes);
     const auto moved = [&] { return static_cast<float>(1 + wave + 1e-4 * random.normal()); };
-    beat.interval = static_cast<int32_t>(rate.ticks(0.75F * moved()));
+    beat.interval = static_cast<int32_t>(ticks_in(0.75F * moved()));
     beat.at += beat.interval;
     beat.height = 0.02F * moved();
     beat.baseline = 0.02F * moved();
     breathing.add(beat);
   }
-  return breathing.rate(beat.at + rate.ticks(later));
+  return breathing.rate(beat.at + ticks_in(later));
 }
 
 TEST_CASE("breathing: the rate is that at which the beats are moved") {

@@ -8,15 +8,11 @@ TEST_CASE("clock: at every sample rate, the frames fit the arrays that hold them
     const double fs =
         kLowestSampleRate * std::pow(kHighestSampleRate / kLowestSampleRate, step / 8e3);
     CAPTURE(fs);
-    const FrameRate rate(fs);
+    const RawRate rate(fs);
     REQUIRE(off(rate.hertz() * real(rate.size()) / fs, 1) < 1e-6);
     // The sampler may hold two samples over from the second before.
     const double most = std::ceil((std::ceil(fs) + 2) / rate.size());
     REQUIRE(most <= kMostFramesInSecond);
-    REQUIRE(rate.frames(kTraceSeconds) + most <= kTraceFrames);
-    const Spectrometer meter(rate);
-    REQUIRE(meter.points() * meter.thinning() <= kMostWindowFrames);
-    REQUIRE((meter.points() + 1) * meter.thinning() <= rate.frames(kTraceSeconds));
   }
 }
 
@@ -34,10 +30,9 @@ TEST_CASE("clock: each second ends on its first whole sample, for a day") {
 }
 
 TEST_CASE("clock: seconds, ticks and poles") {
-  const FrameRate rate(100);
-  CHECK(off(static_cast<double>(rate.ticks(2)), 2 * rate.hertz() * kTicksInFrame) <= 1);
-  CHECK(off(rate.seconds(rate.ticks(-7.3F)), -7.3) < 1e-3);
-  CHECK(off(rate.pole(0.5F), std::exp(-kTurn * 0.5 / rate.hertz())) < 1e-4);
+  CHECK(ticks_in(2) == 50 * kTicksInFrame);
+  CHECK(off(seconds_in(ticks_in(-7.3F)), -7.3) < 1e-3);
+  CHECK(off(pole(0.5F), std::exp(-kTurn * 0.5 / 25)) < 1e-4);
 }
 
 }  // namespace

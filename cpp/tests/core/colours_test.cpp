@@ -4,18 +4,18 @@ namespace pulseox::core {
 namespace {
 
 TEST_CASE("colours: a pulse leaves nothing over, but a second source or noise does") {
-  const Colours pulse = after(plain_pulse(75, 12)).colours;
+  const Colours pulse = after(plain_pulse(75, 12)).signal.colours();
   CHECK(pulse.leftover(2) < 1e-3 * pulse.power(2));
-  CHECK(!pulse.mixed());
   CHECK(pulse.coherent());
-  CHECK(after(plain_pulse(75, 12).sine(2.1, 0.01, 1.2)).colours.mixed());
-  CHECK(!after(Light(100, 12).noise(1e-3)).colours.coherent());
+  const Colours mixed = after(plain_pulse(75, 12).sine(2.1, 0.01, 1.2)).signal.colours();
+  CHECK(mixed.leftover(2) > kMixedShare * mixed.power(2));
+  CHECK(!after(Light(100, 12).noise(1e-3)).signal.colours().coherent());
 }
 
 TEST_CASE("colours: the power of a sine's change is what the clock expects") {
   const Chain chain = after(Light(100, 10).sine(2, 0.01, 0.5));
-  const float gain = chain.colours.change_power(4) / chain.colours.power(4);
-  CHECK(off(gain / chain.rate.change_gain(2), 1) < 0.02);
+  const float gain = chain.signal.colours().change_power(4) / chain.signal.colours().power(4);
+  CHECK(off(gain / change_gain(2), 1) < 0.02);
 }
 
 TEST_CASE("colours: they are read in step, whichever is late") {
@@ -24,8 +24,10 @@ TEST_CASE("colours: they are read in step, whichever is late") {
     const Chain chain = after(Light(100, 30).pulse(heartbeats(75, 30), 0.5, lag));
     float red[100];
     float ir[100];
-    chain.colours.read(chain.trace, Trace::kOther, chain.trace.end() - 101, 100, red);
-    chain.colours.read(chain.trace, Trace::kLead, chain.trace.end() - 101, 100, ir);
+    chain.signal.colours().read(chain.signal.trace(), Trace::kOther,
+                                chain.signal.trace().end() - 101, 100, red);
+    chain.signal.colours().read(chain.signal.trace(), Trace::kLead,
+                                chain.signal.trace().end() - 101, 100, ir);
     CHECK(off(dot(red, ir, 100) / dot(ir, ir, 100), 0.5) < 0.01);
   }
 }

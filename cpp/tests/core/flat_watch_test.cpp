@@ -5,9 +5,10 @@ namespace {
 
 // A watch that has seen steps of about 100, from a converter whose finest step is 1.
 FlatWatch practised_watch() {
-  FlatWatch watch(FrameRate(100));
-  watch.learn(1);
-  for (int i = 0; i < 100; ++i) watch.learn(100);
+  FlatWatch watch(RawRate(100));
+  std::vector<float> steps(25, 100);
+  steps[0] = 1;
+  for (int second = 0; second < 10; ++second) watch.learn(steps.data(), 25);
   return watch;
 }
 
@@ -20,7 +21,9 @@ FlatWatch::Verdict stay(FlatWatch& watch, int frames, float value, float entry) 
 TEST_CASE("flat watch: one jump hardly changes the usual step") {
   FlatWatch watch = practised_watch();
   CHECK(off(watch.usual_step(), 100) < 5);
-  watch.learn(1e9F);
+  std::vector<float> steps(25, 100);
+  steps[9] = 1e9F;
+  watch.learn(steps.data(), 25);
   CHECK(watch.usual_step() < 200);
 }
 
@@ -28,16 +31,16 @@ TEST_CASE("flat watch: a long stillness is dark, unless it is at full scale") {
   FlatWatch watch = practised_watch();
   CHECK(stay(watch, 25, 5000, 10).mark == 0);
   CHECK(watch.flat());
-  CHECK(stay(watch, 100, 5000, 10).mark == kDark);
+  CHECK(stay(watch, 100, 5000, 10).mark == (kFlat | kDark));
   watch = practised_watch();
-  CHECK(stay(watch, 125, 262143, 10).mark == kClipped);
+  CHECK(stay(watch, 125, 262143, 10).mark == (kFlat | kClipped));
 }
 
 TEST_CASE("flat watch: after a jump it tells within a second, by the jump's direction") {
   FlatWatch watch = practised_watch();
-  CHECK(stay(watch, 25, 200000, 80000).mark == kClipped);
+  CHECK(stay(watch, 25, 200000, 80000).mark == (kFlat | kClipped));
   watch = practised_watch();
-  CHECK(stay(watch, 25, 300, -80000).mark == kDark);
+  CHECK(stay(watch, 25, 300, -80000).mark == (kFlat | kDark));
 }
 
 TEST_CASE("flat watch: a ceiling is met abruptly, and twice at one value") {

@@ -11,15 +11,15 @@ unsigned later_marks(const Light& light) {
 }
 
 TEST_CASE("front end: the trace is a share of the light, at any rate and level") {
-  const float usual = after(Light(100, 10).sine(2, 0.01, 0.5)).colours.power(4);
+  const float usual = after(Light(100, 10).sine(2, 0.01, 0.5)).signal.colours().power(4);
   CHECK(off(std::sqrt(2 * usual), 0.01) < 0.002);
   for (const double fs : {25, 64, 1000}) {
     Light light = Light(fs, 10).sine(2, 0.01, 0.5);
     for (double& x : light.ir) x *= fs * 1e-9;
     const Chain chain = after(light);
-    CHECK(off(chain.colours.power(4) / usual, 1) < 0.15);
-    CHECK(off(chain.front_end.light() / light.ir.back(), 1) < 0.02);
-    CHECK(chain.front_end.pair_fault() == 0);
+    CHECK(off(chain.signal.colours().power(4) / usual, 1) < 0.15);
+    CHECK(off(chain.signal.front_end().light() / light.ir.back(), 1) < 0.02);
+    CHECK(chain.signal.front_end().pair_fault() == 0);
   }
 }
 
@@ -46,9 +46,9 @@ TEST_CASE("front end: each fault has its mark, and a pulse has none") {
 
 TEST_CASE("front end: a step in gain does not ring") {
   Light light = plain_pulse(75, 12);
-  const float usual = after(light).colours.power(4);
+  const float usual = after(light).signal.colours().power(4);
   for (int i = 900; i < 1200; ++i) light.ir[i] *= 3;
-  CHECK(after(light).colours.power(4) < 2 * usual);
+  CHECK(after(light).signal.colours().power(4) < 2 * usual);
 }
 
 TEST_CASE("front end: it names what is wrong with the pair, and keeps the pulse") {
@@ -58,7 +58,7 @@ TEST_CASE("front end: it names what is wrong with the pair, and keeps the pulse"
     const Chain chain = after(light);
     CHECK(off(chain.count().rate, 75) < 2);
     light = clean;
-    return chain.front_end.pair_fault();
+    return chain.signal.front_end().pair_fault();
   };
   light.red = light.ir;
   CHECK(fault() == PULSEOX_SAME_CHANNELS);
@@ -78,7 +78,7 @@ TEST_CASE("front end: a pleth may come in any unit") {
     light.red = light.ir;
     Chain chain(light, false);
     chain.run();
-    CHECK(!chain.front_end.relative());
+    CHECK(!chain.signal.front_end().relative());
     CHECK(off(chain.count().rate, 75) < 2);
   }
 }

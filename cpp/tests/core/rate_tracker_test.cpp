@@ -19,7 +19,7 @@ TEST_CASE("rate tracker: it finds a pulse in noise, between the bins too") {
     const Line line = track(tracker, chain, 30);
     CHECK(line.trusted);
     CHECK(off(line.rate, bpm) < 2);
-    tracker.forget();
+    tracker = {};
     CHECK(!tracker.follow_spectra(chain.spectra(), {}).trusted);
   }
 }
@@ -36,7 +36,7 @@ TEST_CASE("rate tracker: a taller line elsewhere does not take a known pulse's p
   Chain chain(plain_pulse(72, 30).sine(3, 0.02, 1, 10));
   chain.run(10);
   RateTracker tracker;
-  tracker.know(72, chain.colours.power(kColourSeconds), 0);
+  tracker.know(72, chain.signal.colours().power(kColourSeconds), 0);
   CHECK(off(track(tracker, chain, 20).rate, 72) < 3);
 }
 

@@ -30,7 +30,7 @@ template <class Sample>
 Sampled sampled(const Light& light, Sample missing, int longest = 0) {
   const std::vector<Sample> red = typed(light.red, missing);
   const std::vector<Sample> ir = typed(light.ir, missing);
-  Sampler<Sample> sampler(FrameRate(light.fs).size());
+  Sampler<Sample> sampler(RawRate(light.fs).size());
   SecondCounter clock(light.fs);
   Random random(3);
   Sampled out;
@@ -72,7 +72,7 @@ TEST_CASE("sampler: whole numbers give the same frames as int32 and double, howe
       }
     }
     const Sampled whole = sampled(light, kLost);
-    CHECK(length(whole.level) > 7 * FrameRate(fs).hertz());
+    CHECK(length(whole.level) > 7 * RawRate(fs).hertz());
     for (const int longest : {0, 1, 7, 300}) {
       CHECK((sampled(light, kLost, longest) == whole));
       CHECK((sampled<int32_t>(light, PULSEOX_MISSING, longest) == whole));
@@ -90,7 +90,7 @@ TEST_CASE("sampler: fractions give the same frames however they are cut") {
 TEST_CASE("sampler: a frame is the mean under a triangle") {
   for (const double fs : {25, 50, 100, 250}) {
     const Light light = plain_pulse(80, 3, fs);
-    const int size = FrameRate(fs).size();
+    const int size = RawRate(fs).size();
     const auto mean = [&](int frame) {
       double sum = 0;
       for (int k = 1 - size; k < size; ++k)

@@ -11,9 +11,15 @@ Light tapped(double ratio, double tapping_ratio) {
       .noise(1e-4);
 }
 
+Harmonics at_72(const Spectra& spectra) {
+  Harmonics harmonics;
+  harmonics.split(spectra, 72);
+  return harmonics;
+}
+
 TEST_CASE("harmonics: in noise alone they give R, and see no movement") {
   const Spectra spectra = after(plain_pulse(72, 20).noise(2e-3)).spectra();
-  const Harmonics harmonics(spectra, 72);
+  const Harmonics harmonics = at_72(spectra);
   CHECK(off(harmonics.ratio_in_noise().ratio, 0.5) < 0.06);
   CHECK(harmonics.movement() < 0.1);
   CHECK(!harmonics.has_rival());
@@ -22,9 +28,10 @@ TEST_CASE("harmonics: in noise alone they give R, and see no movement") {
 TEST_CASE("harmonics: what lies between them gives the movement's ratio") {
   for (const double truth : {0.2, 1.0, 1.4}) {
     const Spectra spectra = after(tapped(0.6, truth)).spectra();
-    const Harmonics harmonics(spectra, 72);
+    const Harmonics harmonics = at_72(spectra);
     CHECK(harmonics.movement() > 1);
     CHECK(harmonics.has_rival());
+    CHECK(harmonics.distinct());
     CHECK(off(harmonics.movement_ratio(), truth) < 0.03);
     const CleanPulse pulse = harmonics.without(harmonics.movement_ratio());
     CHECK(off(pulse.rms / pulse.size, 0.6 - truth) < 0.08);
@@ -39,29 +46,29 @@ TEST_CASE("separation: it gives the pulse's R, whether the movement's is higher 
       chain.run(12);
       Separation separation;
       if (acquainted)
-        separation.know(static_cast<float>(truth), chain.colours.power(kColourSeconds));
+        separation.know(static_cast<float>(truth), chain.signal.colours().power(kColourSeconds));
       Sources sources;
       for (int second = 12; second < 30; ++second) {
         chain.run(1);
         separation.wait();
         const Spectra spectra = chain.spectra();
-        sources = separation.separate(Harmonics(spectra, 72), true);
+        sources = separation.separate(at_72(spectra), true);
       }
       CHECK(off(sources.ratio, truth) < 0.08);
-      CHECK(sources.distinct);
     }
   }
 }
 
 TEST_CASE("separation: empty spectra give no R, and do no lasting harm") {
   Separation separation;
-  const Spectra empty;
+  Spectra empty;
+  empty.two_colours = true;
   for (const bool disturbed : {false, true}) {
-    CHECK(!known(separation.separate(Harmonics(empty, 72), disturbed).ratio));
+    CHECK(!known(separation.separate(at_72(empty), disturbed).ratio));
     separation.wait();
   }
   const Spectra spectra = after(tapped(0.5, 1)).spectra();
-  CHECK(off(separation.separate(Harmonics(spectra, 72), true).ratio, 0.5) < 0.08);
+  CHECK(off(separation.separate(at_72(spectra), true).ratio, 0.5) < 0.08);
 }
 
 }  // namespace

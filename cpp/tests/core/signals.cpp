@@ -1,7 +1,5 @@
 #include "signals.hpp"
 
-#include <utility>
-
 namespace pulseox::core {
 namespace {
 
@@ -76,20 +74,23 @@ Light& Light::noise(double size, uint64_t seed) {
   return *this;
 }
 
+Light& Light::change(double from, double to, double gain, double offset) {
+  for (int i = static_cast<int>(from * fs); i < lesser<double>(to * fs, length(ir)); ++i) {
+    red[i] = gain * red[i] + offset * kRedLevel;
+    ir[i] = gain * ir[i] + offset * kInfraredLevel;
+  }
+  return *this;
+}
+
 Light plain_pulse(double bpm, double seconds, double fs) {
   return Light(fs, seconds).pulse(heartbeats(bpm, seconds));
 }
 
 Chain::Chain(Light input, bool two_colours)
     : light(std::move(input)),
-      rate(light.fs),
       clock(light.fs),
-      sampler(rate.size()),
-      front_end(rate, two_colours),
-      trace(rate),
-      upstrokes(rate, kUpstrokeMemory),
-      train(rate),
-      log(rate) {}
+      sampler(RawRate(light.fs).size()),
+      signal(light.fs, two_colours) {}
 
 unsigned Chain::run(int seconds) {
   unsigned marks = 0;
@@ -100,27 +101,32 @@ unsigned Chain::run(int seconds) {
     taken += n;
     RawFrames frames;
     sampler.take_frames(frames);
-    front_end.add(frames, trace);
-    colours.add(trace, frames.count, true);
-    polarity.update(trace, frames.count);
-    upstrokes.update(trace, polarity);
-    train.update(upstrokes, trace, plain);
-    log.update(train, {trace, colours, polarity.sign(), front_end.least_height()});
-    marks |= trace.marks(trace.end() - frames.count, trace.end());
+    signal.add(frames, taken);
+    signal.learn_lag();
+    polarity.update(signal.trace(), signal.frames());
+    upstrokes.update(signal, polarity, kUpstrokeMemory);
+    train.update(upstrokes, signal.trace(), plain);
+    log.update(train, signal, polarity.sign(), shape);
+    marks |= signal.marks();
   }
   return marks;
 }
 
-Spectra Chain::spectra() const {
-  Spectra result;
-  SpectrumStage(rate).analyse(trace, colours, true, Accelerometer(), result);
-  return result;
-}
+Spectra Chain::spectra() const { return SpectrumStage().analyse(signal); }
 
 Chain after(const Light& light) {
   Chain chain(light);
   chain.run();
   return chain;
+}
+
+pulseox_reading Run::until(int second) {
+  pulseox_reading reading{};
+  for (; seconds < second; ++seconds) {
+    const int at = 100 * seconds;
+    REQUIRE(stream.add(&light.red[at], &light.ir[at], 100, reading));
+  }
+  return reading;
 }
 
 }  // namespace pulseox::core

@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <utility>
 #include <vector>
 
 #include "stream.hpp"
@@ -15,9 +16,9 @@ using Series = std::vector<double>;
 
 inline constexpr double kTurn = 6.283185307179586;
 
-// Both ends of the range, both sides of each change of frame size or thinning, and the usual ones.
-inline constexpr double kSampleRates[] = {8,  11.9, 23.79, 23.81, 25,  35.69, 37.49, 37.5,
-                                          50, 62.4, 100,   125,   256, 999.9, 20000};
+// Both ends of the range, both sides of each change of frame size, and the usual ones.
+inline constexpr double kSampleRates[] = {8,    11.9, 14.9, 15,  23.8, 25,  35.7,  37.49,
+                                          37.5, 50,   62.4, 100, 125,  256, 999.9, 20000};
 
 inline double off(double value, double truth) { return std::fabs(value - truth); }
 inline int length(const Series& x) { return static_cast<int>(x.size()); }
@@ -59,6 +60,9 @@ struct Light {
   Light& sine(double hertz, double size, double ratio, double from = 0);
   Light& noise(double size, uint64_t seed = 1);
 
+  // Both colours become x × gain + offset × their level, between two times.
+  Light& change(double from, double to, double gain, double offset = 0);
+
   double fs;
   Series red;
   Series ir;
@@ -75,27 +79,39 @@ struct Chain {
   unsigned run(int seconds = 1000);
 
   // When something in the trace happened in the light.
-  double time_of(Moment at) const { return rate.seconds(at - front_end.delay()); }
+  double time_of(Moment at) const { return seconds_in(at - FrontEnd::delay()); }
 
-  BeatRate count() const { return count_beats(train, log, trace.now(), rate, kRateSeconds); }
+  BeatRate count() const { return count_beats(train, log, signal.now(), kRateSeconds); }
   Spectra spectra() const;
 
   Light light;
-  FrameRate rate;
   SecondCounter clock;
   Sampler<double> sampler;
-  FrontEnd front_end;
-  Trace trace;
-  Colours colours;
+  Signal signal;
   Polarity polarity;
   Upstrokes upstrokes;
   BeatTrain train;
   BeatLog log;
+  ShapeSum shape;
   int taken = 0;       // samples
   bool plain = false;  // what the train is told
 };
 
 // A chain that has taken all of the light.
 Chain after(const Light& light);
+
+// The whole method, on light at 100 Hz.
+struct Run {
+  explicit Run(Light input) : light(std::move(input)), stream({light.fs, kUsualHold}) {}
+
+  // Goes on up to that second, and returns its reading.
+  pulseox_reading until(int second);
+
+  const Person& person() const { return stream.method().person(); }
+
+  Light light;
+  Stream<double> stream;
+  int seconds = 0;
+};
 
 }  // namespace pulseox::core

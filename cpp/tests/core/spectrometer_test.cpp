@@ -30,57 +30,62 @@ TEST_CASE("Goertzel: it gives a direct DFT's values") {
   const Window x = noisy_window(6);
   float twice_cosine[5];
   for (int k = 0; k < 5; ++k) twice_cosine[k] = static_cast<float>(2 * std::cos(0.2 + 0.7 * k));
-  for (const int n : {4, 64, 192}) {
-    const Goertzel<5> sums(twice_cosine, x.at, n);
+  for (const int n : {4, 64, kWindowPoints}) {
+    float newer[5];
+    float older[5];
+    goertzel(twice_cosine, x.at, n, newer, older);
     for (int k = 0; k < 5; ++k) {
       const double w = 0.2 + 0.7 * k;
       const Phasor truth = direct_dft(x.at, n, w);
-      CHECK(off(sums.newer[k] - std::cos(w) * sums.older[k], truth.real) < 5e-3);
-      CHECK(off(std::sin(w) * sums.older[k], truth.imaginary) < 5e-3);
+      CHECK(off(newer[k] - std::cos(w) * older[k], truth.real) < 5e-3);
+      CHECK(off(std::sin(w) * older[k], truth.imaginary) < 5e-3);
     }
   }
 }
 
-TEST_CASE("spectrometer: each bin is a direct DFT at its rate, or zero if that would alias") {
-  const Window x = noisy_window(7);
+TEST_CASE("spectrometer: each bin is a direct DFT at its rate") {
+  Window x = noisy_window(7);
   Window ones;
   for (float& weight : ones.at) weight = 1;
-  for (const double fs : kSampleRates) {
-    const FrameRate rate(fs);
-    const Spectrometer meter(rate);
-    const Spectrum spectrum = meter.transform(x, ones);
-    for (int bin = 0; bin < kBins; ++bin) {
-      const double turns = rate_of_bin(real(bin)) / 60.0 * meter.thinning() / rate.hertz();
-      if (off(turns, 0.5) < 0.01) continue;
-      const Phasor truth = turns < 0.5 ? direct_dft(x.at, meter.points(), kTurn * turns) : Phasor{};
-      REQUIRE(off(spectrum.real.at[bin], truth.real) < 0.05);
-      REQUIRE(off(spectrum.imaginary.at[bin], truth.imaginary) < 0.05);
-    }
+  Spectrum spectrum;
+  transform(x, ones, spectrum);
+  for (int bin = 0; bin < kBins; ++bin) {
+    const double turns = rate_of_bin(real(bin)) / 60.0 * kThinning / kFrameRate;
+    const Phasor truth = direct_dft(x.at, kWindowPoints, kTurn * turns);
+    REQUIRE(off(spectrum.real.at[bin], truth.real) < 0.05);
+    REQUIRE(off(spectrum.imaginary.at[bin], truth.imaginary) < 0.05);
   }
 }
 
 TEST_CASE("spectrometer: a sine's power is in its bin, and adds up to its mean square") {
-  for (const double fs : kSampleRates) {
-    const FrameRate rate(fs);
-    const Spectrometer meter(rate);
-    float frames[kMostWindowFrames];
-    for (int i = 0; i < kMostWindowFrames; ++i) {
-      frames[i] = static_cast<float>(std::sin(kTurn * 1.25 * i / rate.hertz()));
-    }
-    const Window window = meter.thin(frames);
-    const Spectrum spectrum = meter.transform(window, meter.weights(window));
-    const Bins power = cross(spectrum, spectrum);
-    CHECK(off(rate_of_bin(real(highest(power.at, kBins))), 75) < kBinWidth);
-    CHECK(off(total<kBins>(power.at), 0.5) < 0.06);
+  Window window;
+  for (int i = 0; i < kWindowPoints; ++i) {
+    window.at[i] = static_cast<float>(std::sin(kTurn * 1.25 * i * kThinning / kFrameRate));
   }
+  Window weights;
+  make_weights(window, weights);
+  Spectrum spectrum;
+  transform(window, weights, spectrum);
+  Bins power;
+  cross(spectrum, spectrum, power);
+  CHECK(off(rate_of_bin(real(highest(power.at, kBins))), 75) < kBinWidth);
+  CHECK(off(total<kBins>(power.at), 0.5) < 0.06);
 }
 
 TEST_CASE("spectrometer: a burst gets little weight") {
-  const Spectrometer meter(FrameRate(100));
   Window x = noisy_window(8);
   for (int i = 56; i < 72; ++i) x.at[i] *= 30;
-  const Window weights = meter.weights(x);
+  Window weights;
+  make_weights(x, weights);
   CHECK(weights.at[64] < 0.25 * weights.at[32]);
+}
+
+TEST_CASE("spectra: a pulse's line is at its rate, whatever the sample rate") {
+  for (const double fs : kSampleRates) {
+    CAPTURE(fs);
+    const Spectra spectra = after(plain_pulse(75, 10, fs)).spectra();
+    CHECK(off(rate_of_bin(real(highest(spectra.ir_ir.at, kBins))), 75) < kBinWidth);
+  }
 }
 
 }  // namespace

@@ -34,7 +34,7 @@ void spoil(Series& x, int first, int end, Random random) {
 
 // A seeded recording: 50 s with faults and movement, and then a clean pulse.
 struct Ordeal {
-  explicit Ordeal(int seed) : random(seed), light(1, 1), same_heart(seed % 3 == 0) {
+  explicit Ordeal(int seed) : random(seed), light(1, 1) {
     constexpr int kListed = sizeof kSampleRates / sizeof kSampleRates[0];
     settings.sample_rate = seed < kListed ? kSampleRates[seed] : 8 * std::exp(random.between(0, 3));
     settings.hold = real(random.below(kLongestHold + 1));
@@ -42,10 +42,9 @@ struct Ordeal {
     settings.two_colours = random.below(4) > 0;
     const double fs = settings.sample_rate;
 
-    Heartbeats beats =
-        heartbeats(same_heart ? 60 : random.between(15, 300), 50, random.below(2) * 0.4);
+    Heartbeats beats = heartbeats(random.between(15, 300), 50, random.below(2) * 0.4);
     // The usual size of a step takes minutes to come down from 1e30.
-    const int seconds = same_heart ? 240 : 60;
+    const int seconds = 240;
     for (int second = 50; second < seconds; ++second) beats.push_back({second + 0.5, 1});
     const double hertz = random.between(0.3, 4);
     const double size = random.below(2) * random.between(0, 0.05);
@@ -107,7 +106,6 @@ struct Ordeal {
   Random random;
   Settings settings;
   Light light;
-  bool same_heart;  // it beats 60 times a minute in both parts
   Series accel;
   int accel_from = 0;  // samples
   int accel_until = 0;
@@ -132,8 +130,6 @@ TEST_CASE("stream: wild samples give sane readings however they are cut, and lea
     CAPTURE(seed);
     Ordeal ordeal(seed);
     CHECK(same_numbers(ordeal.run(baseline_step, 1 << 20), ordeal.run(baseline_step, 9)));
-    // A sudden change of rhythm, or a coarsely sampled dicrotic wave, may mislead for longer.
-    if (!ordeal.same_heart || ordeal.settings.sample_rate < 15) continue;
     CHECK(off(ordeal.last.pulse_rate, 60) < 3);
     if (ordeal.settings.two_colours) CHECK(off(ordeal.last.ratio, 0.5) < 0.05);
   }
@@ -144,13 +140,8 @@ TEST_CASE("stream: when a fast pulse ends, no harmonic of the slower one is show
     Heartbeats beats = heartbeats(bpm, 40);
     for (Heartbeat& beat : beats) beat.size = 0.5;
     for (int second = 40; second < 100; ++second) beats.push_back({second + 0.5, 1});
-    const Light light = Light(100, 100).pulse(beats).noise(1e-4);
-    Stream<double> stream({light.fs, kUsualHold});
-    pulseox_reading reading{};
-    for (int at = 0; at < length(light.ir); at += 100) {
-      REQUIRE(stream.add(&light.red[at], &light.ir[at], 100, reading));
-      if (reading.time > 65 && known(reading.pulse_rate)) CHECK(off(reading.pulse_rate, 60) < 3);
-    }
+    Run run(Light(100, 100).pulse(beats).noise(1e-4));
+    for (int second = 55; second <= 100; ++second) CHECK(off(run.until(second).pulse_rate, 60) < 3);
   }
 }
 

@@ -39,7 +39,7 @@ TEST_CASE("upstrokes: in noise they stay in order, recent and within their room"
     const Upstrokes& found = chain.upstrokes;
     REQUIRE(found.size() > 0);
     REQUIRE(found.size() <= kMostUpstrokes);
-    CHECK(chain.rate.seconds(chain.trace.now() - found[0].at) < kUpstrokeMemory + 1);
+    CHECK(seconds_in(chain.signal.trace().now() - found[0].at) < kUpstrokeMemory + 1);
     for (int i = 1; i < found.size(); ++i) REQUIRE(found[i].at > found[i - 1].at);
   }
 }

@@ -7,7 +7,7 @@ constexpr Moment kMiddle = Moment{50} * kTicksInFrame;
 
 // Each row is a cosine of 20 frames with its crest at frame `crest`, on a slope.
 Trace cosine_trace(double crest, double slope = 0) {
-  Trace trace{FrameRate(25)};
+  Trace trace;
   for (int second = 0; second < 4; ++second) trace.grow(25);
   for (int i = 0; i < 100; ++i) {
     const auto value = static_cast<float>(3 + slope * i + std::cos(kTurn * (i - crest) / 20));

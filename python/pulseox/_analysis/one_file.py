@@ -193,8 +193,9 @@ def analyze_file(
         stream.notes.append("The clip is too short for a stream of readings, so it was read whole.")
     if label(Status.MAYBE_SWAPPED) in summary.flagged:
         stream.warnings += Status.MAYBE_SWAPPED.explain()
-    if (seconds := summary.flagged.get(label(Status.CLIPPING))) and not reasons:
-        stream.warnings.append(f"For {seconds:.0f} s: {Status.CLIPPING.explain()[0]}")
+    for fault in Status.CLIPPING, Status.OFFSET_STEP:
+        if (seconds := summary.flagged.get(label(fault))) and not reasons:
+            stream.warnings.append(f"For {seconds:.0f} s: {fault.explain()[0]}")
     if summary.time_below_curve and not reasons:
         end = below_curve(vitals.ratio, vitals.status, vitals.curve)[1]
         stream.warnings.append(

@@ -43,6 +43,8 @@ class Status(enum.IntFlag):
     """Red has a pulse but infrared is dead. The rate is from red, and there is no SpO2."""
     NO_DC = 1 << 15
     """The light's steady level (DC) has been filtered out, so there is no SpO2."""
+    OFFSET_STEP = 1 << 16
+    """A colour's level has stepped while its pulse has not, so R is wrong and there is no SpO2."""
 
     def explain(self) -> list[str]:
         """One sentence for each flag that is set: what it means, and what to do."""
@@ -60,6 +62,11 @@ _ADVICE = {
     Status.NO_DC: (
         "The light's steady level (DC) has been filtered out, and SpO2 needs it. "
         "Record the raw samples."
+    ),
+    Status.OFFSET_STEP: (
+        "The level of red or IR has stepped while its pulse has not, as when a front end changes "
+        "its offset current, so there is no SpO2. Add the offset back to that colour's samples, "
+        "or keep it fixed."
     ),
     Status.NO_FINGER: "No finger is on the sensor. Rest a fingertip on it.",
     Status.MISSING_SAMPLES: "Samples are missing. Check the cable or the link.",

@@ -45,6 +45,7 @@ CAUSES = {
     Status.NO_RED: "#ad1457",
     Status.NO_INFRARED: "#4a148c",
     Status.NO_DC: "#00695c",
+    Status.OFFSET_STEP: "#b26a00",
 }
 BELOW_CURVE = CAUSES[Status.OUT_OF_RANGE]
 

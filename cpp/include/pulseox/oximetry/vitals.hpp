@@ -27,6 +27,7 @@ enum Status : std::uint32_t {
   kNoRed = 1U << 13,
   kNoInfrared = 1U << 14,
   kNoDc = 1U << 15,
+  kOffsetStep = 1U << 16,
 };
 
 struct Reading {

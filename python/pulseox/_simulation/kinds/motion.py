@@ -114,7 +114,7 @@ def vehicle(d: Draft) -> None:
     d.add(Shaking(size=d.times_the_pulse(0.03, 0.6), band=band, surge=0.4, **felt, **_colours(d)))
 
 
-def wrist(d: Draft) -> None:
+def watch(d: Draft) -> None:
     """A watch at rest: a small, unsteady pulse, with green and an accelerometer or without."""
     d.body(perfusion=d.spread(0.1, 1), spo2=d.between(94, 99), rate=d.between(52, 100))
     d.body(height_wander=d.between(0.1, 0.4), murmur=d.spread(0.01, 0.12), drift=d.spread(0.5, 4))
@@ -162,7 +162,7 @@ def _gait(d: Draft, when: dict[str, Any], strides: float, acceleration: float, s
 
 def _exercise(d: Draft, least_rise: float, most_rise: float) -> dict[str, Any]:
     """Puts a watch on, and returns when the exercise starts and ends."""
-    wrist(d)
+    watch(d)
     d.seconds = 180
     start = -60 if d.chance(0.2) else d.between(20, 45)
     when = {"start": start, "end": d.between(130, 200)}

@@ -115,6 +115,14 @@ def hum(d: Draft) -> None:
     _lamp(d, d.one_of([50, 60, 100, 120]), d.times_the_pulse(0.2, 3))
 
 
+def loud_hum(d: Draft) -> None:
+    """A cold finger under a lamp, whose hum is 3 to 12 times the pulse."""
+    d.device(fs=d.one_of([250.0, 400.0]))
+    d.body(perfusion=d.spread(0.1, 0.5))
+    d.seconds = min(d.seconds, 90)
+    _lamp(d, d.one_of([50, 60, 100, 120]), d.times_the_pulse(3, 12))
+
+
 def flicker(d: Draft) -> None:
     """A lamp's flicker, aliased to 0.6 to 4 Hz, and up to three times the pulse."""
     start = 0 if d.chance(0.5) else d.between(20, 50)
