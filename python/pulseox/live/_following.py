@@ -64,8 +64,10 @@ class Readings(Generator[Reading, None, None]):
                     warnings.warn(str(event), stacklevel=2)
         finally:
             closed = worker.submit(self.close)
-            worker.shutdown(wait=False)
-            await asyncio.shield(asyncio.wrap_future(closed))
+            try:
+                await asyncio.shield(asyncio.wrap_future(closed))
+            finally:
+                worker.shutdown()  # a loop that ends cancels that wait, but the port must be free
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("live readings hold a port and threads, and cannot be copied or pickled")
