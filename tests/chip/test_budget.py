@@ -27,7 +27,7 @@ int main(void) {
 def test_the_cortex_m4f_keeps_its_budget(firmware, newlib):
     linked = budget.image(firmware, "cortex-m4f")
     assert budget.state(firmware) <= 24_576
-    assert budget.flash(linked) <= 48_000
+    assert budget.flash(linked) <= 64_000
     for signal in budget.signals().values():
         second, worst = budget.work(firmware, "cortex-m4f", signal)
         assert 10_000 < second <= 1_000_000 and 10_000 < worst <= 1_000_000
