@@ -8,7 +8,7 @@ SOURCES := pyproject.toml CMakeLists.txt $(shell find cmake cpp python -type f !
 TOOLS := $(CURDIR)/.venv-test/bin
 CCACHE := $(if $(shell command -v ccache),-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
 
-.PHONY: demo engine test test-cpp docs bench clean
+.PHONY: demo engine test test-cpp docs bench train clean
 .SECONDARY:
 
 demo: .venv-demo/installed
@@ -33,6 +33,10 @@ docs: engine .venv-docs/installed
 
 bench: engine .venv-bench/installed
 	.venv-bench/bin/pytest bench $(ARGS)
+
+# Writes the tracker's weights afresh; see docs/training.md.
+train: engine .venv-train/installed
+	.venv-train/bin/python -m bench.training $(ARGS)
 
 clean:
 	rm -rf .venv-* build dist python/pulseox/_cpp python/pulseox/_core.*.so

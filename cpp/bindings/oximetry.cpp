@@ -69,21 +69,24 @@ struct Push {
   Samples ir;
   Acceleration accel;
   Times time;
+  GreenLight green;
 
   Vitals into(Oximeter& oximeter) const {
-    return red ? oximeter.push(*red, ir, accel, time) : oximeter.push_pleth(ir, accel, time);
+    return red ? oximeter.push(*red, ir, accel, time, green) : oximeter.push_pleth(ir, accel, time);
   }
 
   // The engine must see unequal lengths whole, and all the times, to refuse them in one piece.
   bool can_be_cut() const {
     const std::size_t n = ir.size();
-    return !time && (!red || red->size() == n) && (!accel || accel->front().size() == n);
+    return !time && (!red || red->size() == n) && (!accel || accel->front().size() == n) &&
+           (!green || green->size() == n);
   }
 
   Push part(std::size_t first, std::size_t count) const {
     Push cut = *this;
     cut.ir = ir.part(first, count);
     if (cut.red) cut.red = cut.red->part(first, count);
+    if (cut.green) cut.green = cut.green->part(first, count);
     if (cut.accel) {
       for (Samples& axis : *cut.accel) axis = axis.part(first, count);
     }
@@ -101,13 +104,15 @@ class Stream {
         maker_(empty, reading_type, status_type, fields),
         waveform_(options.waveform) {}
 
-  py::object push(py::handle red, py::handle ir, py::handle accel, py::handle time) {
+  py::object push(py::handle red, py::handle ir, py::handle accel, py::handle time,
+                  py::handle green) {
     const Channel r(red, "red"), i(ir, "ir");
-    return run(r.samples(), i.samples(), accel, time);
+    if (green.is_none()) return run(r.samples(), i.samples(), accel, time, {});
+    return run(r.samples(), i.samples(), accel, time, Channel(green, "green").samples());
   }
 
   py::object push_pleth(py::handle pleth, py::handle accel, py::handle time) {
-    return run(std::nullopt, Channel(pleth, "pleth").samples(), accel, time);
+    return run(std::nullopt, Channel(pleth, "pleth").samples(), accel, time, {});
   }
 
   py::object latest() {
@@ -131,9 +136,9 @@ class Stream {
   static constexpr std::size_t kFewReadings = 8;  // beyond this, arrays are the cheaper form
 
   py::object run(const std::optional<Samples>& red, const Samples& ir, py::handle accel,
-                 py::handle time) {
+                 py::handle time, const GreenLight& green) {
     const AccelArgument a(accel, ir.size() == 1);
-    Push push{red, ir, a.axes, std::nullopt};
+    Push push{red, ir, a.axes, std::nullopt, green};
     std::optional<Channel> stamps;
     if (!time.is_none()) push.time = stamps.emplace(time, "time").samples(ir.size());
     if (ir.size() > kPart && !waveform_ && push.can_be_cut()) return run_in_parts(push);

@@ -4,16 +4,6 @@
 
 namespace pulseox::core {
 
-namespace {
-
-float skew_of(const Wave& wave, float frames) {
-  const float squares = dot(wave, wave) + kTiny;
-  const float cubes = sum<kWaveFrames>([&](int i) { return square(wave.at[i]) * wave.at[i]; });
-  return cubes / squares / root(squares / frames);
-}
-
-}  // namespace
-
 // One period around an upstroke, in each form that a beat is measured in.
 struct BeatLog::Cutting {
   Cutting(Moment upstroke, float seconds, const Signal& signal, float sign)
@@ -23,6 +13,9 @@ struct BeatLog::Cutting {
         cutter(kBeatLead * kFrameRate * period, (1 - kBeatLead) * kFrameRate * period),
         ir(cutter.cut(signal.trace(), signal.colours(), Trace::kLead, at, sign)),
         red(cutter.cut(signal.trace(), signal.colours(), Trace::kOther, at, sign)),
+        guide(signal.guide() == Trace::kLead
+                  ? ir
+                  : cutter.cut(signal.trace(), signal.guide(), at, sign)),
         outline(signal.trace(), at, kFrameRate * period, sign) {}
 
   Moment at;
@@ -31,6 +24,7 @@ struct BeatLog::Cutting {
   WaveCutter cutter;
   Wave ir;
   Wave red;
+  Wave guide;
   Outline outline;
 };
 
@@ -67,7 +61,7 @@ void BeatLog::measure(const Cutting& cutting, const Signal& signal) {
   const Trace& trace = signal.trace();
   const Moment at = cutting.at;
   const float period = cutting.period;
-  const float size = root(dot(cutting.ir, cutting.ir)) + kTiny;
+  const float size = root(dot(cutting.guide, cutting.guide)) + kTiny;
   // A step in the light leaves a short tail in the filters.
   const int64_t frame = at / kTicksInFrame;
   const unsigned marks = trace.marks(frame - frames_in(kBeatLead * period + kStepTail),
@@ -75,7 +69,7 @@ void BeatLog::measure(const Cutting& cutting, const Signal& signal) {
   Beat beat{};
   beat.at = at;
   beat.fit = fit(cutting);
-  beat.match = bounded(beat.fit.ir / size, -1.0F, 1.0F);
+  beat.match = bounded(beat.fit.guide / size, -1.0F, 1.0F);
   beat.height = cutting.outline.height;
   beat.baseline = cutting.outline.baseline;
   beat.sound = (marks & kBroken) == 0 && beat.height > signal.least_height();
@@ -115,8 +109,8 @@ void BeatLog::measure(const Cutting& cutting, const Signal& signal) {
   }
   const float scale = 1 / size;
   for (int i = 0; i < kWaveFrames; ++i)
-    follow(average_.at[i], scale * cutting.ir.at[i], kAverageGain);
-  if (beat.good) follow_height(cutting, signal);
+    follow(average_.at[i], scale * cutting.guide.at[i], kAverageGain);
+  if (beat.good) follow_height(cutting, beat.fit, signal);
   last_upstroke_ = at;
   beats_[total_++ % kMostBeats] = beat;
   weigh(compared.evidence, beat);
@@ -127,7 +121,8 @@ BeatLog::Comparison BeatLog::compare_with_earlier(const Cutting& now, float timi
                                                   const Signal& signal) {
   const float frames = lesser(now.period * kFrameRate, real(kWaveFrames));
   const Wave slope = now.cutter.cut(signal.trace(), Trace::kSlope, now.at, now.polarity);
-  const float skew = greater(skew_of(slope, frames), now.outline.skew() - kCrestHandicap);
+  const float skew =
+      greater(skew_of(slope.at, kWaveFrames, frames), now.outline.skew() - kCrestHandicap);
   Resemblance resemblance{};
   resemblance.timing = logarithm(timing + kBestTiming);
   resemblance.skew =
@@ -139,11 +134,11 @@ BeatLog::Comparison BeatLog::compare_with_earlier(const Cutting& now, float timi
   const Wave rise = rising.trim(slope);
   const auto compare = [&](Moment other) {
     const Wave wave =
-        now.cutter.cut(signal.trace(), signal.colours(), Trace::kLead, other, now.polarity);
+        now.cutter.cut(signal.trace(), signal.colours(), signal.guide(), other, now.polarity);
     const float like =
         likeness(rise, rising.cut(signal.trace(), Trace::kSlope, other, now.polarity));
     resemblance.rise = logarithm(1 - like + kBestLikeness);
-    resemblance.whole = logarithm(1 - likeness(now.ir, wave) + kBestLikeness);
+    resemblance.whole = logarithm(1 - likeness(now.guide, wave) + kBestLikeness);
     return Comparison{resemblance.evidence(), like};
   };
   Comparison best = compare(last_upstroke_);
@@ -155,12 +150,14 @@ BeatLog::Comparison BeatLog::compare_with_earlier(const Cutting& now, float timi
   return best;
 }
 
-void BeatLog::follow_height(const Cutting& cutting, const Signal& signal) {
+void BeatLog::follow_height(const Cutting& cutting, const Fit& fit, const Signal& signal) {
   const Outline& outline = cutting.outline;
-  follow(height_, outline.height, locked_ ? kAverageGain : 1);
+  // The outline is the guide's, and the height that is shown is infrared's.
+  const float share = fit.guide > 0 ? greater(fit.ir, 0.0F) / fit.guide : 1;
+  follow(height_, share * outline.height, locked_ ? kAverageGain : 1);
   // The shape changes slowly, so a few of the beats are enough. Two neighbours are taken, since at
   // a fixed stride they could all fall alike on the frames.
-  if (locked_ && total_ % kRoundingStride > 1) return;
+  if (locked_ && static_cast<uint32_t>(total_) % kRoundingStride > 1) return;
   const float period = kFrameRate * cutting.period;
   const float climb = cutting.polarity * outline.climb / period;
   const float height =
@@ -182,7 +179,8 @@ Fit BeatLog::fit(const Cutting& cutting) const {
   const float scale = 1 / (root(dot(average, average)) + kTiny);
   const float r = scale * dot(red, average);
   const float i = scale * dot(ir, average);
-  return {r, i, dot(red, red) - r * r, dot(red, ir) - r * i, dot(ir, ir) - i * i};
+  const float guide = scale * dot(cutting.guide, average);
+  return {r, i, guide, dot(red, red) - r * r, dot(red, ir) - r * i, dot(ir, ir) - i * i};
 }
 
 void BeatLog::weigh(float evidence, const Beat& beat) {

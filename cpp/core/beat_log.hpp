@@ -10,6 +10,7 @@ namespace pulseox::core {
 struct Fit {
   float red;  // how much of the average each colour holds
   float ir;
+  float guide;
   float red_red;  // products of the parts that are left over
   float red_ir;
   float ir_ir;
@@ -84,7 +85,7 @@ class BeatLog {
   float mistiming(float interval) const;
   Fit fit(const Cutting& cutting) const;
   void weigh(float evidence, const Beat& beat);
-  void follow_height(const Cutting& cutting, const Signal& signal);
+  void follow_height(const Cutting& cutting, const Fit& fit, const Signal& signal);
   Moment toward_crest(float crest);
 
   Beat beats_[kMostBeats] = {};

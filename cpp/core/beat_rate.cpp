@@ -52,6 +52,7 @@ BeatRate count_beats(const BeatTrain& train, const BeatLog& log, Moment now, flo
   doubts.slow = ramp(result.rate, kHalvedRateFrom, kHalvedRateTo);
   result.odds = doubts.odds();
   result.plain = result.odds - kOddsSlow * doubts.slow > kPlainOdds;
+  result.clockwork = disorder < kClockwork || sums.pairs == 0;
   result.irregular = sums.pairs > 1 && (sums.unrest > kIrregularUnrest * sums.pairs ||
                                         most_unrest > kPrematureUnrest);
   return result;

@@ -10,7 +10,8 @@ struct BeatRate {
   float rate = kNone;  // beats a minute
   float odds = 0;      // the log-odds that the rate is right, by the beats alone
   bool irregular = false;
-  bool plain = false;  // nothing speaks against them, unless it is that they are slow
+  bool plain = false;      // nothing speaks against them, unless it is that they are slow
+  bool clockwork = false;  // their intervals are more even than most hearts'
 };
 
 inline bool in_range(float rate) { return rate >= kSlowestRate && rate <= kFastestRate; }

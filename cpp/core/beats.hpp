@@ -27,6 +27,7 @@ class Beats {
   const BeatTrain& train() const { return train_; }
   const BeatLog& log() const { return log_; }
   float polarity() const { return polarity_.sign(); }
+  float skew() const { return polarity_.skew(); }
 
  private:
   const Beat* next(int64_t& number) const;

@@ -94,7 +94,7 @@ void Breathing::add(const Beat& beat) {
 
 // Limits outliers, and high-passes against the slower waves of the vessels.
 void Breathing::append(const float (&change)[kSeries], const float (&least)[kSeries]) {
-  const float gain = greater(kBreathSizeGain, 1 / static_cast<float>(run_.count + 1));
+  const float gain = greater(kBreathSizeGain, 1 / to_float(run_.count + 1));
   for (int k = 0; k < kSeries; ++k) {
     follow(run_.usual_change[k], magnitude(change[k]) + kTiny, gain);
     const float scaled = change[k] / (run_.usual_change[k] + least[k]);

@@ -5,6 +5,8 @@
 
 namespace pulseox::core {
 
+inline constexpr int kGreen = kColours;  // after red and infrared
+
 // Takes out of each colour the part that the accelerometer explains, by least squares on its three
 // axes, each at a few delays.
 //
@@ -23,7 +25,7 @@ class Canceller {
 
   // The terms' mean products with each other, in the upper triangle, and with each colour.
   float products_[kTerms][kTerms] = {};
-  float with_light_[kColours][kTerms] = {};
+  float with_light_[kGreen + 1][kTerms] = {};
   float eliminated_[kTerms][kTerms] = {};  // the first of those, after Gaussian elimination
 };
 

@@ -13,7 +13,7 @@ inline constexpr float kTicksInSecond = kFrameRate * kTicksInFrame;
 
 constexpr int frames_in(float seconds) { return nearest(seconds * kFrameRate); }
 constexpr Moment ticks_in(float seconds) { return static_cast<int32_t>(seconds * kTicksInSecond); }
-inline float seconds_in(Moment span) { return static_cast<float>(span) * (1 / kTicksInSecond); }
+inline float seconds_in(Moment span) { return to_float(span) * (1 / kTicksInSecond); }
 
 // The power of half a sine's change across two frames, over the sine's own.
 constexpr float change_gain(float hertz) { return square(sine(hertz / kFrameRate)); }

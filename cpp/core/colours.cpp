@@ -76,6 +76,11 @@ float Colours::power(int seconds) const { return recent(seconds).ir_ir; }
 float Colours::change_power(int seconds) const { return recent(seconds).slope_slope; }
 float Colours::leftover(int seconds) const { return recent(seconds).leftover(); }
 
+float Colours::ratio() const {
+  const Products mean = recent(kColourSeconds);
+  return mean.red_ir / (mean.ir_ir + kTiny);
+}
+
 bool Colours::coherent() const {
   const Products mean = recent(kColourSeconds);
   return mean.leftover() < kCoherentLeftover * mean.red_red;
@@ -86,7 +91,7 @@ void Colours::read(const Trace& trace, Trace::Row row, int64_t first, int n, flo
   const float* x = trace.at(row, first);
   const float shift = (row == Trace::kLead ? half_lag_ : -half_lag_) / 2;
   for (int i = 0; i < n; ++i) out[i] = x[i];
-  if (shift == 0) return;
+  if (shift == 0 || row == Trace::kGreen) return;
   const int inside = static_cast<int>(lesser<int64_t>(n, trace.end() - 1 - first));
   for (int i = 0; i < inside; ++i) out[i] += shift * (x[i + 1] - x[i - 1]);
 }

@@ -27,6 +27,9 @@ class Colours {
   // The mean square of the part of red that is no copy of infrared, likewise.
   float leftover(int seconds) const;
 
+  // How much of infrared there is in red, over the last seconds: R, if there is only a pulse.
+  float ratio() const;
+
   // Whether the colours are so much alike that something real, and not noise, moves both.
   bool coherent() const;
 

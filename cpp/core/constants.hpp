@@ -103,6 +103,18 @@ inline constexpr float kDeadRoughness = 2;
 inline constexpr float kLiveRoughness = 0.6F;
 inline constexpr int kDeadSeconds = 3;
 
+// ---- Green
+
+// Times the steepest recent change. Less takes a stronger beat for a glitch, and more lets steps
+// in.
+inline constexpr float kGreenLeap = 3;
+// Green is sound if it is at most so many times as rough as infrared, and travels this share as
+// far. Looser bars would let a dim or dying LED guide.
+inline constexpr float kGreenSlack = 1.3F;
+inline constexpr float kFaintGreen = 0.15F;
+// s. With fewer the guide would change to and fro, and with more a dead green would silence all.
+inline constexpr int kGreenPatience = 5;
+
 // ---- Flat stretches
 
 // A slow, coarsely converted beat is flat for nearly the first. A jump leaves no such doubt, so a
@@ -411,6 +423,8 @@ inline constexpr float kHalvedRateTo = 40;
 // breathing.
 inline constexpr float kIrregularUnrest = 0.11F;
 inline constexpr float kPrematureUnrest = 0.27F;
+// Disparity. Higher catches a lamp's beats in more noise, and suspects more tachycardias.
+inline constexpr float kClockwork = 0.009F;
 // What each doubt costs a count; see Doubts. A higher bias wakes the spectra less, and is wrong
 // more.
 inline constexpr float kOddsBias = 6.33F;
@@ -430,6 +444,8 @@ inline constexpr float kLongestRatioSeconds = 11;
 inline constexpr float kWantedError = 0.02F;
 // In R. Beyond it the beats' bias shows, and the spectra's R is mixed in, which has more scatter.
 inline constexpr float kNoisyError = 0.033F;
+// The same goes for a red of which this much, over infrared, is no copy of it. Lower costs time.
+inline constexpr float kBiasingShare = 0.05F;
 // However short the averaging. With fewer, the error cannot be judged.
 inline constexpr int kBeatsForRatio = 3;
 // In R: three points. More shows SpO2 on weaker signals, and wrong more often.
@@ -507,8 +523,6 @@ inline constexpr float kMostAcceleration = 100;
 // changes. Thinning halves the work, and keeps all of the pulse's band.
 inline constexpr int kWindowPoints = 104;
 inline constexpr int kThinning = 2;
-// s. With less, a harmonic can pass for the line.
-inline constexpr float kShortestWindow = 7.5F;
 // bpm: half of what the window can part, from 19 to 375. Finer bins would cost time and show no
 // more.
 inline constexpr float kBinWidth = 3.75F;
@@ -529,82 +543,84 @@ inline constexpr float kRidgeAcceleration = 0.014F;
 // g. A lower line is no step, or the accelerometer's noise would have lines.
 inline constexpr float kFaintSteps = 0.02F;
 
-// ---- The rate from the spectra
+// On each side of its peak, a line fills so many bins; and so many away it is over.
+inline constexpr int kLineBins = 2;
+inline constexpr int kBesideLine = 3;
+// Of infrared's power. Less of another colour is left over by rounding or by lag.
+inline constexpr float kLeastLeftover = 1e-3F;
+// A line is the steps' if they have this share of their tallest there, or if the canceller has left
+// less than that share of it. Looser bars give more R in exercise, and more false falls.
+inline constexpr float kAtSteps = 0.64F;
+inline constexpr float kMostlyCancelled = 0.26F;
 
-inline constexpr float kSlowestLine = 38;        // bpm; below it breathing and venous waves rule
-inline constexpr int kLineBins = 2;              // on each side of a line's peak
-inline constexpr int kAroundBins = 8;            // beyond them, that it is compared with
-inline constexpr float kLeakage = 0.03F;         // of the mean bin; the taper leaks this much
-inline constexpr float kLeastLeftover = 1e-3F;   // of infrared's power; less is rounding or lag
-inline constexpr float kNoisePeakedness = 2.5F;  // the mean square of a spectrum with mean 1
-inline constexpr float kPulsePeakedness = 5;     // that of one with a few lines
-inline constexpr int kWanderBins = 3;            // the furthest that a rate moves in a second
-inline constexpr float kWander = 2.6F;           // bpm a second
-inline constexpr float kClimb = 3.1F;            // bpm a second, when exercise starts
-inline constexpr float kEffortGain = 0.041F;     // the heart takes half a minute to follow
-inline constexpr float kLeapChance = 1e-10F;     // for each bin and second
-inline constexpr float kLeapChanceInDoubt = 0.0001F;  // the same, while no line is trusted
-inline constexpr float kStepPenalty = 2.4F;           // leaves a third of the tallest step line
-inline constexpr float kHarmonicShare = 3;    // a second harmonic has about a third of the power
-inline constexpr float kHarmonicSay = 0.44F;  // beside the line's own 1
-inline constexpr float kRawSay = 0.14F;  // likewise; keeps a pulse that the canceller has taken
-inline constexpr float kSpectrumFloor = 0.034F;  // of the mean bin; no window rules a rate out
-inline constexpr float kPlacingFloor = 0.021F;   // of the mean bin; keeps a line's place defined
-inline constexpr float kLeap = 12;               // bpm in a second; this is another line
-inline constexpr float kLineShare = 0.5F;        // of a pulse's power is in its first line
-inline constexpr float kFadedLine = 0.1F;        // of the line's usual power; it has stopped
-inline constexpr float kFadedPulse = 0.08F;      // likewise, of the last seconds' power
-inline constexpr float kLeastRms = 0.3F;         // a pulse's RMS over its height
-inline constexpr float kLineGain = 0.1F;         // a line's usual power spans a few breaths
-inline constexpr float kLineMemory = 0.98F;      // a second; a lost line is forgotten in minutes
-inline constexpr float kTallestLine =
-    0.23F;  // of the known pulse's power, in a bin; more counts against it
-inline constexpr float kSwollenLine =
-    4.3F;  // times that power; a pulse does not grow so in seconds
-// A line gains trust each second by how far it and its harmonic stand out.
-inline constexpr float kTrustBias = -4.6F;
-inline constexpr float kTrustFirst = 0.94F;
-inline constexpr float kTrustSecond = 0.76F;
-inline constexpr float kTrustShare = 0.7F;
-inline constexpr float kTrustMoving = 2.3F;
-inline constexpr float kKnownPulseCredit =
-    0.3F;  // of the credit for exercise, if there was a pulse just now
-inline constexpr float kMostGain = 3.2F;    // in a second, since windows overlap
-inline constexpr float kHopelessGain = -1;  // one more second of signal will not make a line of it
-inline constexpr float kTrustOfBeats = 7;   // for each second in which the beats leave no doubt
-inline constexpr float kAtSteps = 0.64F;    // of the tallest step line
-inline constexpr float kMostlyCancelled = 0.26F;  // of a bin's power is left
-inline constexpr float kFastestNewLine = 190;     // bpm; few hearts go faster
-inline constexpr int kStepHarmonics = 2;  // the light follows the steps, but not in a straight line
-inline constexpr float kEnoughTrust =
-    20;  // at rest, where noise in a narrow band can last for seconds
-inline constexpr float kEnoughTrustMoving = 6;  // in exercise
-inline constexpr float kMostTrust = 21;         // so a line that has gone is given up in seconds
-// A logistic regression of lines within 5 bpm of the ECG's rate against the rest.
-inline constexpr float kLineBias = -4.2F;
-inline constexpr float kLineFirst = 0.55F;
-inline constexpr float kLineShareOdds = 0.5F;
-inline constexpr float kLineBelief = 5;
-inline constexpr float kLineSecond = 0.35F;
+// ---- What the tracker is told of the past. Its weights are trained on these; see clues.hpp.
+
+// A minute. The tallest line of the acceleration is the stride's, or if it is faster the steps'.
+inline constexpr float kSlowestStride = 34;
+inline constexpr float kFastestStride = 98;
+// That line holds this share of the acceleration in a steady gait.
+inline constexpr float kClearStride = 0.4F;
+// bpm from a harmonic of the stride: its own error, and what a window can part from it.
+inline constexpr float kOnStride = 3;
+inline constexpr float kApartFromStride = 7;
+// A line with so many times the power beside it earns this share of the credit that it lacks. Less
+// of the first, or more of the second, lets noise earn it.
+inline constexpr float kClearLine = 8;
+inline constexpr float kCreditGain = 0.2F;
+// Factors a second on the credit; the second is for a bin whose line has gone. Nearer to 1, a pulse
+// may hide under the steps for longer, and the steps keep what it has left behind.
+inline constexpr float kCreditMemory = 0.985F;
+inline constexpr float kCreditOffLine = 0.9F;
+// The same for a line that goes on from the pulse at rest. It must outlast minutes of tapping.
+inline constexpr float kDescentMemory = 0.999F;
+// A heart takes half a minute to answer to effort.
+inline constexpr float kEffortGain = 0.04F;
+// s after which the rate at rest says nothing.
+inline constexpr float kLongestRestAge = 60;
 
 // ---- The verdict
 
-inline constexpr float kPlainOdds = 2.8F;         // the spectrum could not change such a verdict
-inline constexpr float kAgreement = 0.04F;        // disparity of two rates that are the same...
-inline constexpr float kDisagreement = 0.12F;     // ...and of two that are not
-inline constexpr float kLineForBeats = 0.72F;     // odds that a sure candidate adds to the other...
-inline constexpr float kLineAgainstBeats = 1.4F;  // ...or takes from it
-inline constexpr float kBeatsAgainstLine = 5;     // the same, of the beats against the line
-inline constexpr float kSameRhythm = 0.15F;       // disparity from the last rate
-inline constexpr float kLineFirstInMovement = 1;  // odds; movement shifts beats more than lines
-inline constexpr float kLeastBeatOdds = 0.55F;    // a rate is shown only if it is more likely right
-inline constexpr float kLeastLineOdds = 2.2F;     // at rest a pulse should show its beats too
-inline constexpr float kLeastMovingOdds =
-    1.1F;  // in movement, a line that is wrong is seldom far off
-inline constexpr float kLeastExerciseOdds = -0.2F;  // and even less so once the steps are cancelled
-inline constexpr float kOverconfidence =
-    0.5F;  // odds; the better of two candidates looks better than it is
-inline constexpr float kExerciseCredit = 0.25F;  // odds; in exercise a true line stands out less
+// Odds of beats that need no second opinion. Higher wakes the tracker more often.
+inline constexpr float kPlainOdds = 2.8F;
+// Odds. What the beats say of themselves is better than it turns out by about so much.
+inline constexpr float kOverconfidence = 0.5F;
+// Disparity of two rates that are not the same pulse's. Less would part a breath's swing.
+inline constexpr float kDisagreement = 0.12F;
+// s for which the tracker bears out new beats before it sleeps. In fewer it would not have had a
+// whole window of them.
+inline constexpr int kProbation = 12;
+// A first wave may be a lamp's if its R is within this disparity of stray light's. Wider catches
+// lamps on more sensors, and refuses more sines from a generator.
+inline constexpr float kLikeStrayLight = 0.1F;
+// With less skew, beats may be a machine's. Higher leaves more fast pulses to the tracker.
+inline constexpr float kLifelikeSkew = 0.4F;
+// bpm. Above it many a pulse has no skew. Higher refuses more lamps, and some round pulses.
+inline constexpr float kSmoothPulse = 95;
+// A minute. Lower lets the tracker refuse more of a tachycardia that begins in movement.
+inline constexpr float kSlowestTremor = 205;
+// A line with less than this share of its usual power has gone. More tells a stop sooner, and drops
+// a pulse that swings. The usual power spans a few breaths.
+inline constexpr float kFadedLine = 0.1F;
+inline constexpr float kLineGain = 0.1F;
+// s of signal, and a period more, before a line is shown; or so many periods. Less gives a rougher
+// first rate.
+inline constexpr float kShortestWindow = 7.5F;
+inline constexpr float kPeriodsInWindow = 15;
+// bpm. Slower waves that cannot be counted are more likely breaths than beats.
+inline constexpr float kSlowestLine = 38;
+// Of the signal's power. A line with less may be the skirt of plain beats, or a memory.
+inline constexpr float kSecondRhythm = 0.04F;
+// A pulse's RMS over its height.
+inline constexpr float kLeastRms = 0.3F;
+// A rate is right within so many bpm, and not far off within this share. They are the scorer's.
+inline constexpr float kRightReach = 5;
+inline constexpr float kNearShare = 0.2F;
+// The chances that a rate needs to be shown. Lower bars show more, and more that is wrong.
+inline constexpr float kLeastRight = 0.5F;
+inline constexpr float kLeastNear = 0.75F;
+inline constexpr float kLeastNearAtFirst = 0.85F;
+// bpm. A line this near to the beats' rate adds nothing to it but confidence.
+inline constexpr float kSameRate = 2;
 
 // ---- R through movement
 
@@ -676,6 +692,16 @@ inline constexpr float kDistinctRatios = 0.12F;
 // The colours may differ so many times more in the harmonics than between, and still by noise
 // alone. More overlooks tapping on a harmonic.
 inline constexpr float kNoiseInHarmonics = 3;
+// Of the pulse's harmonics, so many may give R by themselves. Higher ones are faint and broad.
+inline constexpr int kRatioHarmonics = 4;
+// A harmonic's error in R: this share of what its ratio leaves over is its variance, and so many
+// times the bins beside it, over its peak, add to it. Less of either lets movement into R.
+inline constexpr float kLeftoverInRatio = 0.5F;
+inline constexpr float kFloorInRatio = 2;
+// In R. A harmonic with more error than this may agree with another by chance.
+inline constexpr float kWorstLineError = 0.15F;
+// Standard errors. Further from the harmonics' R, that of all the bins holds another source too.
+inline constexpr float kErrorsApart = 3;
 // bpm. A slower line is a venous wave or breathing. Lower would withhold readings for those.
 inline constexpr float kSlowestRival = 49;
 // A darker line under this rate, and this share of the pulse's, is a newborn's breathing. Higher
@@ -693,8 +719,6 @@ inline constexpr float kRivalSize = 0.01F;
 inline constexpr float kRecentSeconds = 3;
 // A usual pulse is found within them. More would be slow to say that there is none.
 inline constexpr int kWarmUpSeconds = 6;
-// s for which the last rate says anything. Longer would vouch for movement at that rate.
-inline constexpr int kRateMemory = 8;
 // s without light, and without samples, after which the person may be another. Shorter would forget
 // them at a flicker or a lost packet.
 inline constexpr float kShortestAbsence = 0.6F;

@@ -9,20 +9,6 @@ bool is_flat(const RawFrames& raw, int frame, int colour) {
   return (raw.notes[frame] & (1 << colour)) != 0;
 }
 
-// The sum of the sizes of a channel's changes.
-float travel(const RawFrames& raw, int colour) {
-  const float* change = raw.change[colour];
-  return sum(raw.count, [change](int i) { return magnitude(change[i]); });
-}
-
-// How jagged a channel's changes are: about 2.7 for white noise, and under 1 for a pulse.
-float roughness(const RawFrames& raw, int colour, float travel) {
-  const float* change = raw.change[colour];
-  const float bend =
-      sum(raw.count - 1, [change](int i) { return magnitude(change[i + 1] - change[i]); });
-  return travel > 0 ? square(bend / travel) : kHuge;
-}
-
 // Whether a channel swings about as a signal without its DC does. A finger that comes or goes makes
 // one large change, where a pulse makes many.
 bool swings(const RawFrames& raw, int colour, float travel) {
@@ -46,6 +32,7 @@ float jump_of(float fall) { return magnitude(fall) < 2 ? logarithm((2 - fall) / 
 FrontEnd::FrontEnd(double sample_rate, bool two_colours)
     : rate_(sample_rate),
       regrid_(sample_rate / rate_.size()),
+      green_(rate_),
       two_colours_(two_colours),
       relative_(two_colours) {
   for (Channel& channel : channels_) {
@@ -60,14 +47,17 @@ float FrontEnd::least_height() const {
   return relative_ ? greater(kLeastHeight, hum / (light_ + kTiny)) : hum * gain_;
 }
 
-void FrontEnd::add(const RawFrames& raw, Trace& trace) {
+void FrontEnd::add(const RawFrames& raw, int64_t samples, Trace& trace) {
   regrid_.advance(raw.count);
   for (Channel& channel : channels_) channel.jump = 0;
   if (raw.count == 0) return;
   trace.grow(regrid_.count());
-  const float travels[kColours] = {travel(raw, kRed), travel(raw, kInfrared)};
-  if (two_colours_)
-    look_for_dc(swings(raw, kRed, travels[kRed]) && swings(raw, kInfrared, travels[kInfrared]));
+  const Textures textures = {texture_of(raw.change[kRed], raw.count),
+                             texture_of(raw.change[kInfrared], raw.count)};
+  if (two_colours_) {
+    look_for_dc(swings(raw, kRed, textures[kRed].travel) &&
+                swings(raw, kInfrared, textures[kInfrared].travel));
+  }
   if (!relative_) choose_gain(raw);
 
   // More blood lets less light through, while a pleth already has its pulses upward.
@@ -86,11 +76,17 @@ void FrontEnd::add(const RawFrames& raw, Trace& trace) {
     inspect(raw, kRed, changes, trace);
     inspect(raw, kInfrared, changes, trace);
   }
-  learn_steps(raw, travels);
-  if (two_colours_) compare_channels(raw, travels);
+  learn_steps(raw, textures);
+  if (two_colours_) compare_channels(raw, textures);
   if (pair_fault_ != 0) trace.mark(trace.end() - regrid_.count(), trace.end(), kOneColour);
   light_ = magnitude(raw.level[lead_][raw.count - 1]);
-  filter(changes, trace);
+  stray_ratio_ = light_ / (magnitude(raw.level[kRed][raw.count - 1]) + kTiny);
+  // Green is a share of its light, so it can stand in only for a channel that is one too.
+  const Texture lead{relative_ ? textures[lead_].travel / (light_ + kTiny) : kHuge,
+                     textures[lead_].roughness};
+  Green::Frames green;
+  const bool guides = green_.update(samples, regrid_, lead, trace, green);
+  filter(changes, guides ? green : nullptr, trace);
 }
 
 // Light never comes near zero, second after second. A signal without its DC does.
@@ -201,22 +197,21 @@ void FrontEnd::mark(int colour, int oldest, int newest, unsigned marks, Trace& t
   trace.mark(lesser(trace.end() - nearest(real(oldest + 1) * stretch), end - 1), end, marks);
 }
 
-void FrontEnd::learn_steps(const RawFrames& raw, const float (&travels)[kColours]) {
+void FrontEnd::learn_steps(const RawFrames& raw, const Textures& textures) {
   for (int c = 0; c < kColours; ++c) {
     Channel& channel = channels_[c];
     channel.watch.learn(raw.step[c], raw.count);
     // A slow pulse is all but flat for a second or two, and a step teaches little.
     const float most = channel.marks != 0 ? 2 * channel.travel : kHuge;
-    channel.travel = greater(lesser(travels[c], most), kStepMemory * channel.travel);
+    channel.travel = greater(lesser(textures[c].travel, most), kStepMemory * channel.travel);
     if (channel.travel < kTiny) channel.travel = 0;
     channel.step = raw.step[c][raw.count - 1];
   }
 }
 
-void FrontEnd::compare_channels(const RawFrames& raw, const float (&travels)[kColours]) {
+void FrontEnd::compare_channels(const RawFrames& raw, const Textures& textures) {
   // A channel is dead if it holds nothing but noise, or nothing at all, while the other is smooth.
-  const float rough[kColours] = {roughness(raw, kRed, travels[kRed]),
-                                 roughness(raw, kInfrared, travels[kInfrared])};
+  const float rough[kColours] = {textures[kRed].roughness, textures[kInfrared].roughness};
   for (int c = 0; c < kColours; ++c) {
     const int other = kInfrared - c;
     const bool dark = (channels_[c].marks & kDark) != 0;
@@ -241,7 +236,8 @@ void FrontEnd::compare_channels(const RawFrames& raw, const float (&travels)[kCo
   if (same) pair_fault_ = PULSEOX_SAME_CHANNELS;
 }
 
-void FrontEnd::filter(Changes& changes, Trace& trace) {
+// `green` is null unless it is the guide.
+void FrontEnd::filter(Changes& changes, const float* green, Trace& trace) {
   constexpr float kLevelPole = pole(kBaselineCorner);
   constexpr float kDriftGain = 1 - pole(kDriftCorner);
   for (int c = 0; c < kColours; ++c) regrid_.apply(channels_[c].memory, changes[c]);
@@ -257,7 +253,7 @@ void FrontEnd::filter(Changes& changes, Trace& trace) {
   float drift = drift_;
   for (int i = 0; i < count; ++i) {
     band.step({changes[kInfrared - lead_][i], changes[lead_][i]});
-    level = kLevelPole * level + band.smooth_change(Trace::kLead);
+    level = kLevelPole * level + (green != nullptr ? green[i] : band.smooth_change(Trace::kLead));
     const float rise = level - levels[i - kSpan];
     follow(drift, rise, kDriftGain);
     other[i] = band.value(Trace::kOther);

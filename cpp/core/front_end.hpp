@@ -1,8 +1,7 @@
 #pragma once
 
 #include "flat_watch.hpp"
-#include "pulse_band.hpp"
-#include "regrid.hpp"
+#include "green.hpp"
 
 namespace pulseox::core {
 
@@ -16,7 +15,13 @@ class FrontEnd {
   FrontEnd() = default;
   FrontEnd(double sample_rate, bool two_colours);
 
-  void add(const RawFrames& raw, Trace& trace);
+  // The frames end with sample number `samples`.
+  void add(const RawFrames& raw, int64_t samples, Trace& trace);
+
+  Green& green() { return green_; }
+
+  // The row of the channel that shows the pulse best.
+  Trace::Row guide() const { return green_.guides() ? Trace::kGreen : Trace::kLead; }
 
   const RawRate& rate() const { return rate_; }
 
@@ -35,6 +40,9 @@ class FrontEnd {
   // The leading channel's light level, in the samples' unit.
   float light() const { return light_; }
 
+  // The R of light from outside, which adds the same counts to both colours.
+  float stray_ratio() const { return stray_ratio_; }
+
   // Ticks by which the trace's slope lags behind the samples.
   static constexpr Moment delay() {
     return nearest(kTicksInFrame * (PulseBand<kColours>::delay() + real(kSpan) / 2));
@@ -47,6 +55,7 @@ class FrontEnd {
   static constexpr int kSpan = frames_in(kUpstrokeSeconds);  // frames in the slope
 
   using Changes = float[kColours][kMostFramesInSecond];
+  using Textures = Texture[kColours];
 
   // What is known of one channel.
   struct Channel {
@@ -68,17 +77,19 @@ class FrontEnd {
   bool all_is_plain(const RawFrames& raw, const Changes& changes) const;
   void inspect(const RawFrames& raw, int colour, Changes& changes, Trace& trace);
   void mark(int colour, int oldest, int newest, unsigned marks, Trace& trace);
-  void learn_steps(const RawFrames& raw, const float (&travels)[kColours]);
-  void compare_channels(const RawFrames& raw, const float (&travels)[kColours]);
-  void filter(Changes& changes, Trace& trace);
+  void learn_steps(const RawFrames& raw, const Textures& textures);
+  void compare_channels(const RawFrames& raw, const Textures& textures);
+  void filter(Changes& changes, const float* green, Trace& trace);
 
   RawRate rate_;
   Regrid regrid_;
   PulseBand<kColours> band_;
   Channel channels_[kColours];
+  Green green_;
   float level_ = 0;
   float drift_ = 0;
   float light_ = 0;
+  float stray_ratio_ = 0;
   float gain_ = 0;  // from the samples' unit to the trace's, unless it is relative
   int lead_ = kInfrared;
   int quiet_ = 0;     // seconds for which the gain has been too low

@@ -88,6 +88,12 @@ constexpr T bounded(T x, T low, T high) {
 constexpr float square(float x) { return x * x; }
 constexpr float real(int x) { return static_cast<float>(x); }
 
+// A 64-bit integer goes by way of a double, since a routine of its own would cost a chip flash.
+template <class Wide>
+float to_float(Wide x) {
+  return static_cast<float>(static_cast<double>(x));
+}
+
 // For x from 0 up.
 constexpr int nearest(float x) { return (static_cast<int>(2 * x) + 1) / 2; }
 
@@ -194,6 +200,13 @@ inline float total(const float* x, int n) {
 
 inline float dot(const float* a, const float* b, int n) {
   return sum(n, [a, b](int i) { return a[i] * b[i]; });
+}
+
+// The skew of n values around zero, of which `count` are in use and the rest are zero.
+inline float skew_of(const float* x, int n, float count) {
+  const float squares = dot(x, x, n) + kTiny;
+  const float cubes = sum(n, [x](int i) { return square(x[i]) * x[i]; });
+  return cubes / squares / root(squares / count);
 }
 
 // The index of the first of the greatest values.

@@ -16,7 +16,11 @@ pulseox_reading Method::read() {
 
   Findings found;
   found.blood.fault = signal_.front_end().pair_fault();
-  if (!presence_.interrupted()) measure(found);
+  if (presence_.interrupted()) {
+    person_.rate.sleep();
+  } else {
+    measure(found);
+  }
   beats.confirm(found.verdict.rate, found.moved);
   while (const Beat* beat = beats.next_for_breathing()) person_.breathing.add(*beat);
   found.breaths = person_.breathing.rate(signal_.now());
@@ -30,21 +34,24 @@ void Method::measure(Findings& found) {
   Movement& movement = person_.movement;
   RateChoice& rate = person_.rate;
   Harmonics harmonics;
-  if (rate.needs_spectra(beats, movement) || person_.ratio.needs_spectra()) {
-    const Spectra& spectra = spectra_.analyse(signal_);
-    rate.follow(spectra, signal_, beats, movement);
-    harmonics.split(spectra, rate.likeliest(beats));
+  const Spectra* spectra = nullptr;
+  if (rate.needs_spectra(signal_, beats, movement) || person_.ratio.needs_spectra()) {
+    spectra = &spectra_.analyse(signal_);
+    rate.follow(*spectra, signal_, beats, movement);
+    harmonics.split(*spectra, rate.likeliest(beats));
+  } else {
+    rate.sleep();
   }
-  movement.decide(signal_, beats, rate.lasting_rate(), harmonics);
+  movement.decide(signal_, beats, rate.line(), harmonics);
   if (movement.has_just_ended()) beats.forget_movement(signal_.now());
   found.moved = movement.moved();
-  found.verdict = rate.decide(signal_, beats, movement);
+  found.verdict = rate.decide(beats, movement);
   if (known(found.verdict.rate)) {
     movement.saw_pulse(signal_);
     presence_.saw_pulse(signal_);
   }
   found.blood = person_.ratio.choose(
-      {signal_, beats, movement, rate.line(), harmonics, found.verdict.rate}, settings_);
+      {signal_, beats, movement, rate.line(), spectra, harmonics, found.verdict}, settings_);
 }
 
 }  // namespace pulseox::core

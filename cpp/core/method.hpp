@@ -28,6 +28,7 @@ class Method {
   bool next_beat(pulseox_beat& beat) { return person_.beats.next_beat(beat); }
 
   const Signal& signal() const { return signal_; }
+  const Spectra& spectra() const { return spectra_.spectra(); }
   const Person& person() const { return person_; }
 
   // Of every sure beat so far, whoever's it was.

@@ -20,7 +20,7 @@ void Movement::decide(const Signal& signal, const Beats& beats, float line,
                       const Harmonics& harmonics) {
   const bool measured = harmonics.measured();
   const bool crowded = measured && harmonics.movement() > kMovedShare;
-  const bool second_source = crowded && known(line) && harmonics.distinct();
+  const bool apart = crowded && known(line) && harmonics.distinct();
   const bool one_rhythm = !known(line) || agree(line, beats.count().rate);
   const bool one_source =
       !crowded && (share_ < kMixedShare || (measured && harmonics.only_noise_differs()));
@@ -35,11 +35,11 @@ void Movement::decide(const Signal& signal, const Beats& beats, float line,
 
   // A pulse that has only grown is believed at once.
   const bool grown = alone && known(line) && !split_;
-  ambiguous_ = rival && !acquainted() && !felt_;
+  const bool two_rhythms = rival && !acquainted();
   was_moved_ = moved_;
-  moved_ = felt_ || ambiguous_ || second_source || ((surged_ || split_) && !grown);
+  moved_ = felt_ || two_rhythms || apart || ((surged_ || split_) && !grown);
   // A difference that the spectra have looked into need not wake them again.
-  const bool harmless = measured && !moved_ && !crowded && one_rhythm && known(line);
+  const bool harmless = measured && !moved_ && !crowded && one_rhythm && (known(line) || alone);
   harmless_share_ =
       greater(kHarmlessFade * harmless_share_, harmless ? kHarmlessSlack * share_ : 0);
   if (moved_) last_moved_ = signal.now();

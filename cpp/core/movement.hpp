@@ -31,13 +31,10 @@ class Movement {
   void saw_pulse(const Signal& signal);
 
   bool moved() const { return moved_; }
-  bool felt() const { return felt_; }
-  bool mixed() const { return split_ && share_ > kSplitShare; }
+  // The signs are more than a pulse that has grown could give.
+  bool second_source() const { return felt_ || (split_ && share_ > kSplitShare); }
   bool has_just_ended() const { return was_moved_ && !moved_; }
   Moment last_moved() const { return last_moved_; }
-
-  // There are two rhythms, and no memory of rest to tell which is the pulse.
-  bool ambiguous() const { return ambiguous_; }
 
   // Whether a difference between the colours can be put down to the sensor. A lag that is not yet
   // known can look like movement, so that is so at first regardless.
@@ -68,7 +65,6 @@ class Movement {
   bool one_source_ = false;
   bool moved_ = false;
   bool was_moved_ = false;
-  bool ambiguous_ = false;
 };
 
 }  // namespace pulseox::core

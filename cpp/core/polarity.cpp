@@ -2,6 +2,11 @@
 
 namespace pulseox::core {
 
+float skew_of_slope(const Trace& trace) {
+  constexpr int kFrames = frames_in(kColourSeconds);
+  return skew_of(trace.at(Trace::kSlope, trace.end() - kFrames), kFrames, kFrames);
+}
+
 float Polarity::Powers::add(const float* x, int n, float middle, float gain) {
   const float new_squares = sum(n, [=](int i) { return square(x[i] - middle); });
   if (!(new_squares > square(kFaintestSlope))) return 0;

@@ -4,6 +4,9 @@
 
 namespace pulseox::core {
 
+// The skew of the slope over the last seconds. A pulse rises faster than it falls; a sine does not.
+float skew_of_slope(const Trace& trace);
+
 // Says which way up the signal is, since some front ends give it upside down.
 //
 // A pulse rises faster than it falls, which shows in the skew of its slope. A sensor with a strong
@@ -22,6 +25,9 @@ class Polarity {
 
   // 1, or -1 if the signal is upside down.
   float sign() const { return sign_; }
+
+  // The skews together, the right way up. A sine has none.
+  float skew() const { return sign_ * (steep_ + sharp_); }
 
   // From 0 to 1: how far the signal looks like that of such a sensor, which rings after each beat.
   float ringing() const;

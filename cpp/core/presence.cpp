@@ -31,7 +31,7 @@ void Presence::update(const Signal& signal) {
   const bool in_gap = (trace.marks(trace.end() - 1, trace.end()) & kGap) != 0;
   const bool returned = !in_gap && gap_ >= kLongestGap;
   gap_ = in_gap ? lesser(gap_ + 1, kLongestGap) : 0;
-  changed_ = returned || taken_off || (dimmed_ && !was_dimmed && !broken) || stood_still(signal);
+  changed_ = returned || taken_off || (dimmed_ != was_dimmed && !broken) || stood_still(signal);
 
   seconds_since_pulse_ = lesser(seconds_since_pulse_ + 1, kFingerMemory);
   signal_age_ = broken ? 0 : lesser(signal_age_ + 1, kFingerMemory);

@@ -92,7 +92,7 @@ pulseox_error error_in(const pulseox_config& config) {
 }
 
 bool push_sample(pulseox_oximeter* oximeter, bool two_colours, int32_t red, int32_t ir,
-                 pulseox_reading* out) {
+                 const int32_t* green, pulseox_reading* out) {
   Instance* self = instance_in(oximeter);
   if (self == nullptr) return false;
   if (self->two_colours != two_colours) {
@@ -100,6 +100,7 @@ bool push_sample(pulseox_oximeter* oximeter, bool two_colours, int32_t red, int3
   }
   const HeldAcceleration& held = self->acceleration;
   if (held.given) self->stream.add_acceleration(&held.x, &held.y, &held.z, 1);
+  if (green != nullptr) self->stream.add_green(green, 1);
 
   pulseox_reading reading;
   if (!self->stream.add(&red, &ir, 1, reading)) return false;
@@ -135,11 +136,16 @@ void pulseox_reset(pulseox_oximeter* oximeter) {
 }
 
 bool pulseox_push(pulseox_oximeter* oximeter, int32_t red, int32_t ir, pulseox_reading* reading) {
-  return pulseox::core::push_sample(oximeter, true, red, ir, reading);
+  return pulseox::core::push_sample(oximeter, true, red, ir, nullptr, reading);
+}
+
+bool pulseox_push_with_green(pulseox_oximeter* oximeter, int32_t red, int32_t ir, int32_t green,
+                             pulseox_reading* reading) {
+  return pulseox::core::push_sample(oximeter, true, red, ir, &green, reading);
 }
 
 bool pulseox_push_pleth(pulseox_oximeter* oximeter, int32_t pleth, pulseox_reading* reading) {
-  return pulseox::core::push_sample(oximeter, false, pleth, pleth, reading);
+  return pulseox::core::push_sample(oximeter, false, pleth, pleth, nullptr, reading);
 }
 
 void pulseox_push_accel(pulseox_oximeter* oximeter, float x, float y, float z) {

@@ -104,7 +104,7 @@ typedef struct pulseox_beat {
 typedef struct pulseox_oximeter {
   union {
     uint64_t alignment;
-    unsigned char bytes[24064];
+    unsigned char bytes[27136];
   } storage;  ///< Private.
 } pulseox_oximeter;
 
@@ -122,6 +122,13 @@ void pulseox_reset(pulseox_oximeter* oximeter);
 /// Once for each second of samples it does its work, fills `reading` and returns true.
 /// `reading` may be null.
 bool pulseox_push(pulseox_oximeter* oximeter, int32_t red, int32_t ir, pulseox_reading* reading);
+
+/// As pulseox_push(), with the raw level of a green channel too.
+///
+/// The pulse survives movement better in green, so while that is sound it guides the beats and the
+/// rate. SpO2 still comes from red and infrared. A stream may change between the two calls.
+bool pulseox_push_with_green(pulseox_oximeter* oximeter, int32_t red, int32_t ir, int32_t green,
+                             pulseox_reading* reading);
 
 /// As pulseox_push(), for one channel with its pulses upward. There is no SpO2.
 ///

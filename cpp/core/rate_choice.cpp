@@ -2,62 +2,142 @@
 
 namespace pulseox::core {
 
-bool RateChoice::needs_spectra(const Beats& beats, const Movement& movement) {
-  line_ = {};
-  seconds_seen_ = lesser(seconds_seen_ + 1, kRateMemory);
-  if (beyond_doubt(beats.count()) && !movement.in_doubt()) return false;
-  return beats.log().locked() || movement.moved() || movement.suspected() || !tracker_.take_rest();
+namespace {
+
+// Whether the beats are as smooth as a sine, which a pulse's seldom are.
+bool smooth(const Signal& signal, const Beats& beats) {
+  return beats.polarity() * skew_of_slope(signal.trace()) < kLifelikeSkew;
+}
+
+// A smooth wave that is the same number of counts in both colours. A fast pulse is smooth too, but
+// less even.
+bool like_a_lamp(const Signal& signal, const Beats& beats) {
+  const float apart = disparity(signal.colours().ratio(), signal.front_end().stray_ratio());
+  const BeatRate& count = beats.count();
+  if (!known(count.rate)) return false;
+  const bool lifeless = count.rate < kSmoothPulse ? beats.skew() < kLifelikeSkew : count.clockwork;
+  return signal.paired() && apart < kLikeStrayLight && lifeless && smooth(signal, beats);
+}
+
+}  // namespace
+
+bool RateChoice::needs_spectra(const Signal& signal, const Beats& beats, const Movement& movement) {
+  tracker_.note(signal, beats, movement);
+  const BeatRate& count = beats.count();
+  alone_ = count.plain && !movement.in_doubt();
+  if (alone_ && last_rate_ == 0 && !like_a_lamp(signal, beats)) {
+    last_rate_ = count.rate;
+    seconds_shown_ = kProbation;
+  }
+  // When a pulse stops, a machine may go on making plain beats. So beats that do not go on from the
+  // pulse before must be borne out by the tracker for a while.
+  proven_ = seconds_shown_ == kProbation && agree(count.rate, last_rate_);
+  // A pulse outside the range would show in the spectra at half its rate.
+  plain_ = alone_ && beyond_doubt(count) && (proven_ || !in_range(count.rate));
+  return !plain_;
 }
 
 void RateChoice::follow(const Spectra& spectra, const Signal& signal, const Beats& beats,
                         const Movement& movement) {
-  Hints hints;
-  hints.effort = signal.accelerometer().effort();
-  // Exercise does change the pulse's size, and a lone pleth may have an automatic gain.
-  hints.pulse_power = spectra.two_colours && !movement.felt() ? movement.usual_power() : 0;
-  hints.whole = real(seconds_seen_) >= kShortestWindow;
-  line_ = tracker_.follow_spectra(spectra, hints);
-
-  // When a fast pulse ends, the line may stay on a harmonic of the slower one that follows.
-  const float counted = beats.count().rate;
-  const bool one_pulse = beats.count().plain && !movement.felt() && !movement.mixed();
-  const float order = one_pulse ? real(nearest(line_.rate / counted)) : 0;
-  const bool harmonic = order > 1 && disparity(line_.rate, order * counted) < kAgreement;
-  // And when a pulse grows, the line may stay on the skirt of the new one.
-  const float* around = spectra.raw.at + nearest(bin_of_rate(line_.rate));
-  const bool skirt = one_pulse && greater(around[-kLineBins], around[kLineBins]) > around[0];
-  if (line_.trusted && (harmonic || skirt || !still_beating(signal, movement))) {
-    line_.trusted = false;
-    tracker_.distrust();
+  found_ = tracker_.follow(spectra, signal, beats);
+  // Some pulses are as round as a lamp's wave, so the network cannot be trusted to refuse it. But
+  // every fast one is, and there it must be.
+  const BeatRate& count = beats.count();
+  if (last_rate_ == 0 && count.rate < kSmoothPulse && like_a_lamp(signal, beats)) found_ = {};
+  if (!credible(found_.line) || !is_there(spectra, signal) || has_faded(spectra)) found_.line = {};
+  if (count.plain && known(line()) && !agree(line(), count.rate)) {
+    // After a faster pulse, memory may stay on a harmonic of the next. But it may choose between
+    // two rhythms that are both there.
+    const bool harmonic = agree(line(), real(nearest(line() / count.rate)) * count.rate);
+    const float power = spectra.guide().line(nearest(bin_of_rate(line())));
+    const bool faint = power < kSecondRhythm * total<kBins>(spectra.guide().at);
+    if (harmonic && !movement.second_source()) found_.line = {};
+    alone_ = alone_ && (harmonic || faint || count.irregular);
   }
+  suspect_ = !proven_ && may_be_a_machine(signal, beats, movement);
 }
 
-// A window goes on holding a pulse that stopped a few seconds ago, but the newest seconds do not.
-bool RateChoice::still_beating(const Signal& signal, const Movement& movement) const {
-  const Colours& colours = signal.colours();
-  const float faintest = square(kLeastRms * signal.least_height());
-  const bool remembered = movement.usual_power() > 0 && !movement.felt();
-  const float usual = remembered ? movement.usual_power() : line_.power;
-  const float changes = (colours.change_power(1) + colours.change_power(kWatchSeconds)) / 2;
-  const float newest = changes / (change_gain(line_.rate / kSecondsInMinute) + kTiny);
-  return line_.power > faintest && newest > greater(kFadedPulse * usual, faintest);
+void RateChoice::sleep() {
+  tracker_.sleep();
+  found_ = {};
+  suspect_ = false;
+  line_power_ = 0;
 }
 
-Verdict RateChoice::decide(const Signal& signal, const Beats& beats, const Movement& movement) {
-  seconds_since_rate_ = lesser(seconds_since_rate_ + 1, kRateMemory + 1);
-  if (movement.ambiguous()) return {};
-  const float before = seconds_since_rate_ <= kRateMemory ? last_rate_ : 0;
-  const Verdict verdict = judge(beats.count(), line_, {movement.felt(), movement.moved(), before});
-  if (known(verdict.rate)) {
-    last_rate_ = verdict.rate;
-    seconds_since_rate_ = 0;
+// A missing reading costs far less than a gross one, and most gross ones begin with a leap.
+bool RateChoice::credible(const Candidate& candidate) const {
+  const bool goes_on = seconds_shown_ > 0 && agree(candidate.rate, last_rate_);
+  return candidate.right > kLeastRight &&
+         candidate.near > (goes_on ? kLeastNear : kLeastNearAtFirst);
+}
+
+bool RateChoice::is_there(const Spectra& spectra, const Signal& signal) const {
+  // The network knows no absolute size, so a trace of hum could be a line to it.
+  const float power = spectra.raw.line(nearest(bin_of_rate(line())));
+  // And in a window that is not yet full, a harmonic can pass for the line.
+  const float seconds = real(tracker_.history().seconds);
+  const float period = kSecondsInMinute / line();
+  return power > square(kLeastRms * signal.least_height()) &&
+         seconds > lesser(kShortestWindow + period, kPeriodsInWindow * period);
+}
+
+// Memory may not keep a line that has gone. Its size is learnt downward more readily than upward,
+// since movement only adds to it.
+bool RateChoice::has_faded(const Spectra& spectra) {
+  const float power = spectra.guide().line(nearest(bin_of_rate(line())));
+  const float usual = line_power_ > 0 ? line_power_ : power;
+  line_power_ = usual + kLineGain * (lesser(power, 2 * usual) - usual);
+  return power < kFadedLine * usual;
+}
+
+// A ventilator's beats are slow. A tremor's are fast and smooth, and showed as movement for as long
+// as there was a pulse beside them.
+bool RateChoice::may_be_a_machine(const Signal& signal, const Beats& beats,
+                                  const Movement& movement) const {
+  const float rate = beats.count().rate;
+  if (rate < kSlowestLine && last_rate_ > 0) return true;
+  const bool moved_lately = seconds_in(signal.now() - movement.last_moved()) < kProbation;
+  const bool tremor = rate > kSlowestTremor && (suspect_ || moved_lately) && smooth(signal, beats);
+  return tremor || like_a_lamp(signal, beats);
+}
+
+Candidate RateChoice::choose(const BeatRate& count, const Movement& movement) const {
+  const Candidate& line = found_.line;
+  const float by_itself = chance(count.odds - kOverconfidence);
+  if (plain_) return in_range(count.rate) ? Candidate{count.rate, by_itself} : Candidate{};
+  // It takes a window and more to tell which of two rhythms is the pulse.
+  if (movement.moved() && tracker_.history().seconds < kProbation) return {};
+
+  // Where nothing moves, what the beats say of themselves has half the say. The signal outranks the
+  // tracker's memory, so they stand if they are alone or clear; as do the first, which no memory
+  // bears on.
+  Candidate beats = found_.beats;
+  if (known(beats.rate) && !movement.in_doubt() && !suspect_) {
+    beats.right = greater(beats.right, (by_itself + beats.right) / 2);
+    beats.near = greater(beats.near, (by_itself + beats.near) / 2);
+    const bool clear =
+        by_itself > kLeastNearAtFirst && count.irregular && found_.pulse > kLeastRight;
+    const bool first = last_rate_ == 0 && by_itself > kLeastRight && !known(line.rate);
+    if (alone_ || clear || first) return {beats.rate, greater(beats.right, kLeastRight)};
+    // Pairs, runs and pauses put lines at other rates than the beats' mean.
+    if (count.irregular && by_itself > kLeastRight && !agree(line.rate, beats.rate)) {
+      return credible(beats) ? beats : Candidate{};
+    }
   }
-  if (verdict.by_beats && beyond_doubt(beats.count()) && !movement.suspected() &&
-      !movement.moved()) {
-    const float effort = signal.accelerometer().effort();
-    tracker_.know(verdict.rate, signal.colours().power(kColourSeconds), effort);
-  }
-  return verdict;
+  if (!credible(beats)) return line;
+  // Where both say the same, the beats give the exact mean.
+  if (magnitude(beats.rate - line.rate) < kSameRate) beats.right = greater(beats.right, line.right);
+  return beats.right >= line.right ? beats : line;
+}
+
+Verdict RateChoice::decide(const Beats& beats, const Movement& movement) {
+  const BeatRate& count = beats.count();
+  const Candidate chosen = choose(count, movement);
+  seconds_shown_ = agree(chosen.rate, last_rate_) ? lesser(seconds_shown_ + 1, kProbation) : 0;
+  if (!known(chosen.rate)) return {kNone, 0, false, found_.pulse > kLeastNear};
+  last_rate_ = chosen.rate;
+  const bool irregular = count.irregular && in_range(count.rate) && !movement.moved();
+  return {chosen.rate, chosen.right, irregular, true};
 }
 
 }  // namespace pulseox::core

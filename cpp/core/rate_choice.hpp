@@ -1,40 +1,55 @@
 #pragma once
 
-#include "judge.hpp"
-#include "movement.hpp"
+#include "tracker.hpp"
 
 namespace pulseox::core {
 
-// The pulse rate, and how sure it is: from the beats while they are plain, and else from the beats
-// and the spectra together.
+// The pulse rate that this second's evidence bears out, if any.
+struct Verdict {
+  float rate = kNone;  // beats a minute
+  float quality = 0;   // how likely it is to be right
+  bool irregular = false;
+  bool pulse = false;  // there is one, even if its rate is too unsure to show
+};
+
+// The pulse rate, and how sure it is. Plain beats keep their own, while the tracker sleeps. In any
+// doubt the tracker chooses between the beats and a line in the spectra, or neither.
 class RateChoice {
  public:
-  // Call these in order, each second.
-  bool needs_spectra(const Beats& beats, const Movement& movement);
+  // Call these in order, each second: one of the middle two, by whether the spectra were taken.
+  bool needs_spectra(const Signal& signal, const Beats& beats, const Movement& movement);
   void follow(const Spectra& spectra, const Signal& signal, const Beats& beats,
               const Movement& movement);
-  Verdict decide(const Signal& signal, const Beats& beats, const Movement& movement);
+  void sleep();
+  Verdict decide(const Beats& beats, const Movement& movement);
 
-  // This second's line. Its rate is NaN if the spectra were not taken.
-  const Line& line() const { return line_; }
-
-  // That rate if the line has lasted, or else NaN.
-  float lasting_rate() const { return line_.trusted ? line_.rate : kNone; }
+  // The rate of the line that the tracker believes in, or else NaN.
+  float line() const { return found_.line.rate; }
 
   // That, or else the beats' rate if it is one that a pulse can have.
   float likeliest(const Beats& beats) const {
-    if (line_.trusted) return line_.rate;
+    if (known(line())) return line();
     return in_range(beats.count().rate) ? beats.count().rate : kNone;
   }
 
- private:
-  bool still_beating(const Signal& signal, const Movement& movement) const;
+  const Tracker& tracker() const { return tracker_; }
 
-  RateTracker tracker_;
-  Line line_;
-  float last_rate_ = 0;
-  int seconds_since_rate_ = 0;
-  int seconds_seen_ = 0;
+ private:
+  bool credible(const Candidate& candidate) const;
+  bool is_there(const Spectra& spectra, const Signal& signal) const;
+  bool has_faded(const Spectra& spectra);
+  bool may_be_a_machine(const Signal& signal, const Beats& beats, const Movement& movement) const;
+  Candidate choose(const BeatRate& count, const Movement& movement) const;
+
+  Tracker tracker_;
+  Candidates found_;
+  float last_rate_ = 0;    // that was shown, or 0 before the first
+  float line_power_ = 0;   // of late, or 0
+  int seconds_shown_ = 0;  // in a row, of one rhythm
+  bool alone_ = false;     // the beats are plain, and there is no sign of anything else
+  bool proven_ = false;    // they go on from a rate that has been shown for a while
+  bool plain_ = false;     // both, and they need no second opinion
+  bool suspect_ = false;   // they may be a machine's, so the tracker alone decides
 };
 
 }  // namespace pulseox::core

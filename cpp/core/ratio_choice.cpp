@@ -1,5 +1,7 @@
 #include "ratio_choice.hpp"
 
+#include "line_ratio.hpp"
+
 namespace pulseox::core {
 
 Blood RatioChoice::choose(const Evidence& evidence, const Settings& settings) {
@@ -21,17 +23,20 @@ Blood RatioChoice::choose(const Evidence& evidence, const Settings& settings) {
 }
 
 void RatioChoice::from_spectra(const Evidence& evidence, Blood& blood) {
-  const Line& line = evidence.line;
-  if (evidence.movement.ambiguous()) return;
+  const float line = evidence.line;
+  if (!known(line)) return;
   Sources sources;
-  if (line.trusted && !line.at_steps) {
+  if (!evidence.spectra->at_steps(line)) {
     const float still_for = seconds_in(evidence.signal.now() - evidence.movement.last_moved());
-    sources = separation_.separate(evidence.harmonics, still_for < kWindowSeconds);
+    const Estimate lines = ratio_of_lines(*evidence.spectra, line);
+    sources = separation_.separate(evidence.harmonics, lines, still_for < kWindowSeconds);
   }
   const unsigned marks = evidence.signal.marks_within(kWindowSeconds);
-  if (!agree(evidence.rate, line.rate) || (marks & (kClipped | kOneColour)) != 0) return;
+  if (!agree(evidence.verdict.rate, line) || (marks & (kClipped | kOneColour)) != 0) return;
+  const float power = evidence.spectra->ir_ir.line(nearest(bin_of_rate(line)));
   blood.ratio = sources.ratio;
-  blood.height = kHeightOverRms * (sources.size > 0 ? sources.size : root(line.power));
+  blood.variance = sources.variance;
+  blood.height = kHeightOverRms * (sources.size > 0 ? sources.size : root(power));
 }
 
 void RatioChoice::from_beats(const Evidence& evidence, const Settings& settings, Blood& blood) {
@@ -39,9 +44,9 @@ void RatioChoice::from_beats(const Evidence& evidence, const Settings& settings,
   const BeatLog& log = evidence.beats.log();
   const BeatRate& beats = evidence.beats.count();
   // Beats that are too irregular to count with confidence still give R.
-  const bool has_rate = known(evidence.rate);
-  const bool uneven = in_range(beats.rate) && beats.rate > kSlowestLine;
-  if (has_rate ? !agree(beats.rate, evidence.rate) : !uneven) return;
+  const bool has_rate = known(evidence.verdict.rate);
+  const bool uneven = evidence.verdict.pulse && in_range(beats.rate) && beats.rate > kSlowestLine;
+  if (has_rate ? !agree(beats.rate, evidence.verdict.rate) : !uneven) return;
   blood.uncounted = !has_rate;
   if (known(signal.light())) blood.height = log.height();
   if (!signal.paired()) return;
@@ -52,16 +57,21 @@ void RatioChoice::from_beats(const Evidence& evidence, const Settings& settings,
       ratio_of_beats(log, greater(still_since, log.run_start()),
                      lesser(most, kShortestRatioSeconds), lesser(most, kLongestRatioSeconds));
   if (ratio.no_red) blood.fault = PULSEOX_NO_RED;
-  noisy_ = !known(ratio.value) || ratio.error > kNoisyError;
+  // A tremor moves each upstroke to where it rises too, which biases R and adds no scatter.
+  const bool mixed = signal.unshared(kColourSeconds) > kBiasingShare;
+  noisy_ = !known(ratio.value) || ratio.error > kNoisyError || mixed;
   const float age = seconds_in(log.last_sure() - ratio.newest);
   if (!known(ratio.value) || age > kOverduePeriods * kSecondsInMinute / beats.rate) return;
   if (noisy_ && !beyond_doubt(beats)) return;
   // Noise has a part in where each beat is found, which biases the beats' R a little. The spectra's
-  // has no bias but more scatter, so their mean is better than either.
-  if (noisy_ && known(blood.ratio)) {
-    blood.ratio = (blood.ratio + ratio.value) / 2;
+  // has no bias, so it has at least half the say, and more if it is much the surer.
+  if ((noisy_ || ratio.error > kWantedError) && known(blood.ratio)) {
+    const float bias = blood.variance < square(kWantedError) ? ratio.value - blood.ratio : 0;
+    const float say = blood.variance / (blood.variance + square(ratio.error) + square(bias));
+    follow(blood.ratio, ratio.value, noisy_ ? lesser(say, 0.5F) : say);
     return;
   }
+  if (mixed && ratio.error < kWantedError) return;
   blood.ratio = ratio.value;
   separation_.know(ratio.value, signal.colours().power(kColourSeconds));
 }

@@ -14,6 +14,7 @@ struct Blood {
   uint32_t fault = 0;      // a status flag, for what keeps R from being measured
   bool withheld = false;   // there is an R, but it waits until a step has been judged
   bool uncounted = false;  // it comes from beats whose count is too unsure to show
+  float variance = 0;      // of an R from the spectra
 };
 
 // Chooses R: from the beats at rest, and by separation through movement or deep noise. It also
@@ -25,9 +26,10 @@ class RatioChoice {
     const Signal& signal;
     const Beats& beats;
     const Movement& movement;
-    const Line& line;
+    float line;              // the rate of the line that the tracker believes in, or NaN
+    const Spectra* spectra;  // null if they were not taken
     const Harmonics& harmonics;
-    float rate;  // the pulse's, or NaN
+    const Verdict& verdict;
   };
 
   // The beats alone were not enough in the last second.

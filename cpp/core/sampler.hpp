@@ -101,8 +101,6 @@ class Sampler {
     float usual_step;
   };
 
-  static float to_float(Sum x) { return static_cast<float>(x); }
-
   // Whether the samples are all there, and none jumps.
   bool smooth(int c, const Sample* x, int n) const {
     const Sum limit = channels_[c].limit;

@@ -6,7 +6,7 @@ namespace pulseox::core {
 namespace {
 
 // Any change to the method changes this. `python -m tests.chip.refresh self-test` rewrites it.
-constexpr uint32_t kSelfTestChecksum = 0x2F189B53;
+constexpr uint32_t kSelfTestChecksum = 0x076F560E;
 
 // A finger at rest, which is then shaken, so that both the beats and the spectra are used. It is
 // made of integers, which no compiler flag can change.

@@ -17,14 +17,18 @@ void Separation::wait() {
   if (size_variance_ > square(size_)) *this = {};
 }
 
-Sources Separation::separate(const Harmonics& harmonics, bool disturbed) {
+Sources Separation::separate(const Harmonics& harmonics, const Estimate& lines, bool disturbed) {
   Sources sources;
   const bool moved = disturbed || harmonics.movement() > kSomeMovement;
-  const Estimate estimate =
-      moved ? through_movement(harmonics, sources) : harmonics.ratio_in_noise();
+  Estimate estimate = moved ? through_movement(harmonics, sources) : harmonics.ratio_in_noise();
+  // The other ways take whatever lies on a harmonic for the pulse.
+  const float apart = magnitude(lines.ratio - estimate.ratio);
+  const bool belied = !moved && apart > kErrorsApart * root(lines.variance);
+  if (belied || lines.variance < greater(estimate.variance, square(kWantedError))) estimate = lines;
   const float worst = moved ? kWorstSeparationError : kWorstError;
   if (estimate.variance < square(worst) && estimate.ratio > kLeastRatio) {
     sources.ratio = accept(estimate);
+    sources.variance = estimate.variance;
   }
   return sources;
 }

@@ -7,6 +7,7 @@ namespace pulseox::core {
 // What the two colours say about a signal that may hold movement as well as the pulse.
 struct Sources {
   float ratio = kNone;  // the pulse's R, if it is known well enough
+  float variance = 0;   // of that
   float size = 0;       // the pulse's RMS in infrared; 0 if unknown
 };
 
@@ -26,8 +27,8 @@ class Separation {
   // A second passes.
   void wait();
 
-  // `disturbed` says that movement is known of already.
-  Sources separate(const Harmonics& harmonics, bool disturbed);
+  // `lines` is R from the pulse's peaks alone. `disturbed` says that movement is known of already.
+  Sources separate(const Harmonics& harmonics, const Estimate& lines, bool disturbed);
 
  private:
   Estimate through_movement(const Harmonics& harmonics, Sources& sources);

@@ -18,7 +18,7 @@ class Signal {
 
   // Takes a second of raw frames, which end with sample number `samples`.
   void add(const RawFrames& raw, int64_t samples) {
-    front_end_.add(raw, trace_);
+    front_end_.add(raw, samples, trace_);
     accelerometer_.update(samples, front_end_.regrid(), trace_.end());
     colours_.add(trace_, frames());
     marks_ = trace_.marks(trace_.end() - frames(), trace_.end());
@@ -38,6 +38,8 @@ class Signal {
   const FrontEnd& front_end() const { return front_end_; }
   const Accelerometer& accelerometer() const { return accelerometer_; }
   Accelerometer& accelerometer() { return accelerometer_; }
+  Green& green() { return front_end_.green(); }
+  Trace::Row guide() const { return front_end_.guide(); }
 
   // The frames of this second.
   int frames() const { return front_end_.regrid().count(); }

@@ -2,12 +2,21 @@
 
 namespace pulseox::core {
 
-Bins Spectra::without(float mix) const {
+Bins Spectra::without(float mix, const Bins& own, const Bins& shared) const {
   Bins power;
   for (int i = 0; i < kBins; ++i) {
-    power.at[i] = greater(red_red.at[i] - mix * (2 * red_ir.at[i] - mix * ir_ir.at[i]), 0.0F);
+    power.at[i] = greater(own.at[i] - mix * (2 * shared.at[i] - mix * ir_ir.at[i]), 0.0F);
   }
   return power;
+}
+
+bool Spectra::at_steps(float rate) const {
+  const auto bin_at = [](float bpm) { return nearest(greater(bin_of_rate(bpm), 0.0F)); };
+  // What is left where the fit has taken most away is more likely its error than a pulse.
+  const int own = bin_at(rate);
+  if (guide().at[own] < kMostlyCancelled * raw.at[own]) return true;
+  // The light follows the steps, but not in a straight line, so it has their second harmonic too.
+  return greater(steps.at[own], steps.at[bin_at(rate / 2)]) > kAtSteps;
 }
 
 namespace {
@@ -53,15 +62,44 @@ const Spectra& SpectrumStage::analyse(const Signal& signal) {
     cross(other, other, spectra_.red_red);
   }
 
-  spectra_.raw = spectra_.ir_ir;
+  spectra_.green = signal.guide() == Trace::kGreen;
+  if (spectra_.green) {
+    read_window(signal, Trace::kGreen, window);
+    if (felt) canceller_.cancel(accelerometer, kGreen, window);
+    transform(window, weights, other);
+    cross(other, ir, spectra_.green_ir);
+    cross(other, other, spectra_.green_green);
+  }
+  find_forms(spectra_.green ? other : ir);
+
+  spectra_.raw = spectra_.guide();
   spectra_.steps = {};
   if (felt) {
-    read_window(signal, Trace::kLead, window);
+    read_window(signal, signal.guide(), window);
     transform(window, weights, other);
     cross(other, other, spectra_.raw);
     find_steps(accelerometer, weights, window, other);
   }
   return spectra_;
+}
+
+// The second harmonic times the conjugate of the first's square, in which the time cancels out.
+void SpectrumStage::find_forms(const Spectrum& guide) {
+  const float* power = spectra_.guide().at;
+  for (int i = 0, twice = kBinsBelowFirst; twice < kBins; ++i, twice += 2) {
+    const float x = guide.real.at[i];
+    const float y = guide.imaginary.at[i];
+    const float along = (x * x - y * y) / (power[i] + kTiny);
+    const float across = 2 * x * y / (power[i] + kTiny);
+    const float scale = kOne / root(power[twice] + kTiny);
+    const float second_x = scale * guide.real.at[twice];
+    const float second_y = scale * guide.imaginary.at[twice];
+    const auto part = [](float value) {
+      return static_cast<int8_t>(bounded<float>(value, -kOne, kOne));
+    };
+    spectra_.forms[i] = {part(second_x * along + second_y * across),
+                         part(second_y * along - second_x * across)};
+  }
 }
 
 // The last two arguments are only room to work in.

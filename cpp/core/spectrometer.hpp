@@ -13,6 +13,12 @@ struct Window {
 
 // One number for each rate.
 struct Bins {
+  // The sum over a line whose peak is in this bin.
+  float line(int bin) const {
+    const int first = greater(bin - kLineBins, 0);
+    return total(at + first, lesser(bin + kLineBins + 1, kBins) - first);
+  }
+
   float at[kBins];
 };
 

@@ -23,6 +23,9 @@ class Stream {
     method_.signal().accelerometer().add(samples_, x, y, z, n);
   }
 
+  // And the green light of each.
+  void add_green(const Sample* green, int n) { method_.signal().green().add(samples_, green, n); }
+
   // Takes up to room() samples; for one channel, give it as both. Returns whether that ended a
   // second, and if so fills in all of `reading` but SpO2.
   bool add(const Sample* red, const Sample* ir, int n, pulseox_reading& reading) {

@@ -29,7 +29,8 @@ class Trace {
   enum Row : uint8_t {
     kOther,  // the pulse's band of red...
     kLead,   // ...and of infrared. They change places while infrared is dead.
-    kLevel,  // the leading channel with its baseline
+    kGreen,  // the same of green, while there is any
+    kLevel,  // the guide with its baseline: green if that is sound, and else the leading channel
     kSlope,  // its rise over the length of an upstroke
     kRows
   };

@@ -90,12 +90,6 @@ Outline::Outline(const Trace& trace, Moment upstroke, float period, float polari
   height = high - low;
 }
 
-float Outline::skew() const {
-  const float squares = dot<kOutlinePoints>(points, points) + kTiny;
-  const float cubes = sum<kOutlinePoints>([this](int i) { return square(points[i]) * points[i]; });
-  return cubes / squares / root(squares / kOutlinePoints);
-}
-
 float Outline::crest() const {
   const auto smoothed = [&](int point) {
     return dot<kOutlinePoints>(points, kHat.at + kOutlinePoints - point);

@@ -50,7 +50,7 @@ struct Outline {
   float crest() const;
 
   // How much sharper its crests are than its troughs.
-  float skew() const;
+  float skew() const { return skew_of(points, kOutlinePoints, kOutlinePoints); }
 
   float points[kOutlinePoints];  // without the baseline and its slope
   float baseline;

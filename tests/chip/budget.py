@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from .firmware import call, case, running
+from .firmware import call, case, running, with_green
 
 CORES = {
     "cortex-m4f": ["-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"],
@@ -17,6 +17,7 @@ def signals():
         "Clean": case(),
         "Moving": case(movement=[(10, 60)]),
         "Moving, with an accelerometer": running(),
+        "Moving, with green too": with_green(running()),
     }
 
 

@@ -29,10 +29,10 @@ class Firmware:
     def make(self, *goals):
         return call("make", "-s", "CFLAGS=-Werror -Wpedantic", *goals, cwd=self.folder)
 
-    def run(self, chip, red, ir, fs, accel=None, *, flags=(), **options):
+    def run(self, chip, red, ir, fs, accel=None, *, green=None, flags=(), **options):
         """Returns the trace, and what the firmware printed."""
         self.export(fs, **options)
-        (self.folder / "input.bin").write_bytes(Input.of(red, ir, accel).encode())
+        (self.folder / "input.bin").write_bytes(Input.of(red, ir, accel, green).encode())
         printed = self.make("trace.bin", f"CHIP={chip}", "CXXFLAGS=-Werror", *flags)
         return (self.folder / "trace.bin").read_bytes(), printed
 
@@ -60,6 +60,13 @@ def running(seconds=60, fs=100):
     return {**light, **shaken, "accel": 0.6 * steps + noise + [0, 0, 1]}
 
 
+def with_green(light):
+    """Green has a pulse three times infrared's, a gap, a glitch and a step in gain."""
+    green = np.rint(50_000 * (light["ir"] / np.nanmedian(light["ir"])) ** 3)
+    green[700:720], green[1000], green[1500:] = np.nan, 0, 2 * green[1500:]
+    return {**light, "green": green}
+
+
 def with_gaps(light):
     rng, fs = np.random.default_rng(0), round(light["fs"])
     light["red"][rng.integers(0, light["red"].size, 40)] = np.nan
@@ -76,7 +83,7 @@ def hostile(fs):
     parts = pulse, wild, ends, floor, -pulse, np.zeros((2, n)), pulse[[1, 1]], pulse // 2**24, pulse
     red, ir = np.concatenate(parts, axis=1)
     accel = rng.choice([0, 1, -3, 1e-42, 1e30, np.nan, np.inf], (ir.size, 3))
-    return {"red": red, "ir": ir, "fs": fs, "accel": accel}
+    return {"red": red, "ir": ir, "fs": fs, "accel": accel, "green": np.roll(red, 7 * fs)}
 
 
 def signals():
@@ -90,6 +97,8 @@ def signals():
         "shaken": case(movement=[(15, 45)]),
         "tapped": case(movement=[(15, 50)], tapping_rate=130, movement_ratio=1.3),
         "running": running(),
+        "running, with green": with_green(running()),
+        "green at 37 Hz": with_green(case(fs=37, movement=[(30, 40)])),
         "one channel": {**clean, "red": None, "ir": 157_000 - clean["ir"]},
         "one channel, running": {**run, "red": None, "ir": -run["ir"]},
         "missing samples": with_gaps(case()),

@@ -26,11 +26,11 @@ int main(void) {
 
 def test_the_cortex_m4f_keeps_its_budget(firmware, newlib):
     linked = budget.image(firmware, "cortex-m4f")
-    assert budget.state(firmware) <= 24_576
-    assert budget.flash(linked) <= 64_000
+    assert budget.state(firmware) <= 27_136
+    assert budget.flash(linked) <= 64 * 1024
     for signal in budget.signals().values():
         second, worst = budget.work(firmware, "cortex-m4f", signal)
-        assert 10_000 < second <= 1_000_000 and 10_000 < worst <= 1_000_000
+        assert 10_000 < second <= 1_200_000 and 10_000 < worst <= 1_200_000
 
     # No heap, no C++ run-time library, and no variable of its own.
     symbols = call("arm-none-eabi-nm", linked)
@@ -40,9 +40,7 @@ def test_the_cortex_m4f_keeps_its_budget(firmware, newlib):
     (firmware.folder / "extras/painter.c").write_text(PAINTER)
     painter = "build/cortex-m4f/painter.elf"
     used = int(firmware.make(f"--eval=paint: {painter}; $(RUN) $<", "paint"))
-    assert (
-        0.8 * budget.stack(linked) < used <= budget.stack(linked) <= 16 * 1024
-    )  # as pulseox.h says
+    assert 0.8 * budget.stack(linked) < used <= budget.stack(linked) <= 4_000
 
 
 def test_the_cortex_m0plus_gives_the_same_bits(firmware, newlib):

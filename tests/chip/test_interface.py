@@ -62,4 +62,4 @@ def test_no_input_has_undefined_behaviour(firmware, builds):
     flags = "BUILD=build/sanitized", "OPTIMIZE=-O0", f"CPU={sanitize}"
     for fs in 8, 37, 1000:
         firmware.check("host", flags, **hostile(fs))
-    firmware.check("host", flags, **{**hostile(50), "red": None})
+    firmware.check("host", flags, **{**hostile(50), "red": None, "green": None})

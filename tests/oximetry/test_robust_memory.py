@@ -27,6 +27,7 @@ def readings(channels, fs):
 def after_and_fresh(kind, seed, seconds, gap, **pulse):
     """The readings of a plain pulse, from a stream that has had another past and from a new one."""
     past = case_of(kind, draw(kind, seed))
+    seconds = min(seconds, past.seconds.size)
     fs, light = past.fs, pulseox.simulate(30, past.fs, seed=seed, **pulse)
     plain = {"pleth": -light.ir, "red": light.red, "ir": light.ir, "accel": light.accel}
     plain = {name: plain[name] for name in past.channels if name in plain}

@@ -19,7 +19,7 @@ FEW = "--sets", "clean", "stopped", "leap", "--cases", 3
 
 # The baseline's first so many kinds, with so many cases of each, and their digest. A line is added
 # here when cases are added there, and no line changes.
-FROZEN = [(65, 32, "56c73c6b8cdc815e"), (66, 32, "d1e0461886eb1eb4")]
+FROZEN = [(65, 32, "56c73c6b8cdc815e"), (66, 32, "d1e0461886eb1eb4"), (75, 32, "a8eca9a55191fa64")]
 
 
 @pytest.fixture

@@ -163,3 +163,10 @@ def test_what_a_sensor_gives():
 
 if __name__ == "__main__":
     FINGERPRINTS.write_text(json.dumps(fingerprints(), indent=0) + "\n")
+
+
+def test_hum_that_aliases_to_a_constant_stays_small():
+    hum = {"part": "Repeating", "rate": 3000, "size": 0.5}
+    stated = {"kinds": [], "seed": 0, "seconds": 20, "sensor": {"fs": 25}, "parts": [hum]}
+    level = Scenario.from_dict(stated).render().channels["ir"] / 2**18
+    assert np.allclose(level, 0.6, rtol=0.01)

@@ -20,6 +20,7 @@ struct Block {
   const double* ir = nullptr;
   std::array<const double*, 3> accel{};  // null without an accelerometer
   std::size_t size = 0;
+  const double* green = nullptr;  // null without it
 };
 
 class Estimator {

@@ -11,7 +11,7 @@
 namespace pulseox {
 
 Oximeter::Oximeter(double fs, const Options& options)
-    : fs_(fs), options_(options), scratch_(6 * Block::kMaxSize) {
+    : fs_(fs), options_(options), scratch_(7 * Block::kMaxSize) {
   check(fs, options);
   estimator_ = (options.method == Method::kRobust ? make_robust : make_published)(fs, options);
   due_ = samples_before(options.interval, fs);
@@ -23,14 +23,19 @@ Oximeter& Oximeter::operator=(Oximeter&&) noexcept = default;
 Oximeter::~Oximeter() = default;
 
 Vitals Oximeter::push(const Samples& red, const Samples& ir, const Acceleration& accel,
-                      const Times& time) {
+                      const Times& time, const GreenLight& green) {
   require_same_length(red.size(), ir.size());
-  return run(&red, ir, accel, time);
+  if (green) {
+    require(options_.method == Method::kRobust, "only the robust method uses green");
+    require(green->size() == ir.size(), "green has ", green->size(), " samples and ir has ",
+            ir.size(), "; give the same number of each");
+  }
+  return run(&red, ir, accel, time, green);
 }
 
 Vitals Oximeter::push_pleth(const Samples& pleth, const Acceleration& accel, const Times& time) {
   require(options_.method == Method::kRobust, "only the robust method works on one channel");
-  return run(nullptr, pleth, accel, time);
+  return run(nullptr, pleth, accel, time, {});
 }
 
 void Oximeter::check_push(bool two_channels, std::size_t size, const Acceleration& accel,
@@ -55,7 +60,7 @@ void Oximeter::check_push(bool two_channels, std::size_t size, const Acceleratio
 }
 
 Vitals Oximeter::run(const Samples* red, const Samples& ir, const Acceleration& accel,
-                     const Times& time) {
+                     const Times& time, const GreenLight& green) {
   const std::size_t n = ir.size();
   check_push(red != nullptr, n, accel, time);
   Vitals out;
@@ -82,6 +87,7 @@ Vitals Oximeter::run(const Samples* red, const Samples& ir, const Acceleration& 
     for (std::size_t axis = 0; accel && axis < 3; ++axis) {
       block.accel[axis] = (*accel)[axis].read(at, block.size, scratch(2 + axis));
     }
+    if (green) block.green = green->read(at, block.size, scratch(6));
     if (options_.waveform) draw(block, out.waveform);
     if (time) {
       timeline_->add(block, time->read(at, block.size, scratch(5)),
@@ -115,6 +121,7 @@ void Oximeter::measure(Block block, Vitals& out) {
     if (samples_ == due_) out.readings.push_back(next_reading());
     block.ir += block.size;
     if (block.red != nullptr) block.red += block.size;
+    if (block.green != nullptr) block.green += block.size;
     for (const double*& axis : block.accel) {
       if (axis != nullptr) axis += block.size;
     }

@@ -49,7 +49,8 @@ void Timeline::check(const Samples& time) const {
 
 void Timeline::add(const Block& block, const double* time, const Sink& sink) {
   if (std::isnan(origin_)) origin_ = time[0];
-  const std::array columns{block.ir, block.red, block.accel[0], block.accel[1], block.accel[2]};
+  const std::array columns{block.ir,       block.red,      block.green,
+                           block.accel[0], block.accel[1], block.accel[2]};
   for (std::size_t i = 0; i < block.size; ++i) {
     Row row;
     for (std::size_t k = 0; k < kColumns; ++k) {
@@ -58,6 +59,7 @@ void Timeline::add(const Block& block, const double* time, const Sink& sink) {
     row.stamp = (time[i] - origin_) * fs_;
     row.first = time[i] != stamps_.last;
     row.has_red = block.red != nullptr;
+    row.has_green = block.green != nullptr;
     row.has_accel = block.accel[0] != nullptr;
     follow(stamps_, time[i]);
     held_.push_back(row);
@@ -192,7 +194,12 @@ void Timeline::emit(const Row& row, const Sink& sink) {
     flush(sink);
     std::copy(row.values.begin() + kColors, row.values.end(), previous_.values.begin() + kColors);
   }
+  if (row.has_green != previous_.has_green) {
+    flush(sink);
+    previous_.values[kColors - 1] = row.values[kColors - 1];
+  }
   previous_.has_red = row.has_red;
+  previous_.has_green = row.has_green;
   previous_.has_accel = row.has_accel;
   while (next_ <= position_) {
     const double back = std::min((position_ - next_) / step_, 1.0);
@@ -214,7 +221,8 @@ void Timeline::flush(const Sink& sink) {
   block.size = filled_;
   block.ir = column(0);
   if (previous_.has_red) block.red = column(1);
-  if (previous_.has_accel) block.accel = {column(2), column(3), column(4)};
+  if (previous_.has_green) block.green = column(2);
+  if (previous_.has_accel) block.accel = {column(3), column(4), column(5)};
   filled_ = 0;
   sink(block);
 }

@@ -37,13 +37,13 @@ class Timeline {
   void state(Archive& archive);
 
  private:
-  static constexpr std::size_t kColors = 2, kColumns = kColors + 3;
+  static constexpr std::size_t kColors = 3, kColumns = kColors + 3;
 
   struct Row {
-    std::array<double, kColumns> values{};  // ir, red, and the three axes
+    std::array<double, kColumns> values{};  // ir, red, green, and the three axes
     double stamp = 0;                       // its time, as a position
     bool first = false;                     // of its packet
-    bool has_red = false, has_accel = false;
+    bool has_red = false, has_green = false, has_accel = false;
   };
 
   // What check() needs of the times so far.

@@ -58,7 +58,8 @@ class Robust : public Estimator {
     const double* red = block.red != nullptr ? block.red : block.ir;
     for (std::size_t at = 0; at < block.size;) {
       const int count = std::min(static_cast<int>(block.size - at), stream_.room());
-      StreamInput input{red + at, block.ir + at, {}, count};
+      StreamInput input{red + at, block.ir + at, nullptr, {}, count};
+      if (block.green != nullptr) input.green = block.green + at;
       for (std::size_t axis = 0; axis < 3 && block.accel[0] != nullptr; ++axis) {
         input.accel[axis] = block.accel[axis] + at;
       }

@@ -63,11 +63,8 @@ float repeats(const Clip& clip, float period) {
                          (core::root(core::dot(slope, slope, overlap)) *
                               core::root(core::dot(later.data(), later.data(), overlap)) +
                           core::kTiny);
-  const float squares = core::dot(slope, slope, clip.frames()) + core::kTiny;
-  const float cubes =
-      core::sum(clip.frames(), [&](int i) { return core::square(slope[i]) * slope[i]; });
   const float skew =
-      clip.beats.polarity() * cubes / squares / core::root(squares / core::real(clip.frames()));
+      clip.beats.polarity() * core::skew_of(slope, clip.frames(), core::real(clip.frames()));
   const float repeat = -core::logarithm(std::max(1 - likeness, 0.0F) + core::kBestLikeness);
   return core::root(core::real(overlap) / core::kFrameRate) *
          (kRepeatSay * repeat + kSkewSay * (skew - 0.5F));

@@ -10,6 +10,7 @@ namespace pulseox {
 struct StreamInput {
   const double* red;
   const double* ir;
+  const double* green;     // null without it
   const double* accel[3];  // null without an accelerometer
   int count;
 };
@@ -19,6 +20,7 @@ template <class Stream>
 bool step(Stream& stream, const StreamInput& input, pulseox_reading& reading) {
   const auto& [x, y, z] = input.accel;
   if (x != nullptr) stream.add_acceleration(x, y, z, input.count);
+  if (input.green != nullptr) stream.add_green(input.green, input.count);
   return stream.add(input.red, input.ir, input.count, reading);
 }
 

@@ -19,10 +19,10 @@ TEST_CASE("movement: a pulse that goes on is calm, and needs no spectra") {
 TEST_CASE("movement: a second source shows by its size, or by its ratio") {
   const Movement larger = decided(plain_pulse(70, 25).sine(2, 0.03, 0.5, 20));
   CHECK(larger.moved());
-  CHECK(!larger.mixed());
+  CHECK(!larger.second_source());
   const Movement other = decided(plain_pulse(70, 25).sine(2, 0.003, 1.5, 20));
   CHECK(other.moved());
-  CHECK(other.mixed());
+  CHECK(other.second_source());
 }
 
 TEST_CASE("movement: it is calm again when the movement ends") {

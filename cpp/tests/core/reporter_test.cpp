@@ -5,7 +5,7 @@ namespace {
 
 Findings pulse_found() {
   Findings found;
-  found.verdict = {72, 0.95F, true, false};
+  found.verdict = {72, 0.95F, false, true};
   found.blood = {0.5F, 0.02F};
   return found;
 }

@@ -1,3 +1,4 @@
+#include "line_ratio.hpp"
 #include "signals.hpp"
 
 namespace pulseox::core {
@@ -38,6 +39,22 @@ TEST_CASE("harmonics: what lies between them gives the movement's ratio") {
   }
 }
 
+TEST_CASE("line ratio: harmonics that agree outvote one that lies under another source") {
+  for (const double hertz : {0.5, 1.8, 2.4, 5.3}) {
+    CAPTURE(hertz);
+    const Spectra spectra = after(plain_pulse(72, 20).sine(hertz, 0.01, 1.4)).spectra();
+    const Estimate estimate = ratio_of_lines(spectra, 72);
+    CHECK(off(estimate.ratio, 0.5) < 0.06);
+    CHECK(estimate.variance < square(kWorstSeparationError));
+  }
+}
+
+TEST_CASE("line ratio: a lone line gives none, nor do empty spectra") {
+  CHECK(!known(
+      ratio_of_lines(after(Light(100, 20).sine(1.2, 0.01, 1).noise(1e-4)).spectra(), 72).ratio));
+  CHECK(!known(ratio_of_lines({}, 19).ratio));
+}
+
 TEST_CASE("separation: it gives the pulse's R, whether the movement's is higher or lower") {
   for (const bool acquainted : {true, false}) {
     for (const double truth : {0.5, 1.4}) {
@@ -52,7 +69,7 @@ TEST_CASE("separation: it gives the pulse's R, whether the movement's is higher 
         chain.run(1);
         separation.wait();
         const Spectra spectra = chain.spectra();
-        sources = separation.separate(at_72(spectra), true);
+        sources = separation.separate(at_72(spectra), {}, true);
       }
       CHECK(off(sources.ratio, truth) < 0.08);
     }
@@ -64,11 +81,11 @@ TEST_CASE("separation: empty spectra give no R, and do no lasting harm") {
   Spectra empty;
   empty.two_colours = true;
   for (const bool disturbed : {false, true}) {
-    CHECK(!known(separation.separate(at_72(empty), disturbed).ratio));
+    CHECK(!known(separation.separate(at_72(empty), {}, disturbed).ratio));
     separation.wait();
   }
   const Spectra spectra = after(tapped(0.5, 1)).spectra();
-  CHECK(off(separation.separate(at_72(spectra), true).ratio, 0.5) < 0.08);
+  CHECK(off(separation.separate(at_72(spectra), {}, true).ratio, 0.5) < 0.08);
 }
 
 }  // namespace

@@ -79,7 +79,11 @@ struct Ordeal {
       int n = lesser(lesser(stream.room(), length(light.ir) - at), 1 + random.below(longest));
       for (const int edge : {accel_from, accel_until}) n = at < edge ? lesser(n, edge - at) : n;
       const double* axis = at >= accel_from && at < accel_until ? &accel[at] : nullptr;
-      const StreamInput input{&light.red[at], &light.ir[at], {axis, axis, axis}, n};
+      const StreamInput input{&light.red[at],
+                              &light.ir[at],
+                              axis == nullptr ? nullptr : &light.ir[at],
+                              {axis, axis, axis},
+                              n};
       at += n;
       if (!take(&stream, input, last)) continue;
       check_reading();

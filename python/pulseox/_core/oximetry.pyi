@@ -44,7 +44,13 @@ class Oximeter(Generic[_Vitals, _Reading]):
         /,
     ) -> None: ...
     def push(
-        self, red: ArrayLike, ir: ArrayLike, accel: ArrayLike | None, time: ArrayLike | None, /
+        self,
+        red: ArrayLike,
+        ir: ArrayLike,
+        accel: ArrayLike | None,
+        time: ArrayLike | None,
+        green: ArrayLike | None,
+        /,
     ) -> _Vitals | Parts: ...
     def push_pleth(
         self, pleth: ArrayLike, accel: ArrayLike | None, time: ArrayLike | None, /

@@ -133,6 +133,7 @@ class Oximeter:
         red: ArrayLike,
         ir: ArrayLike,
         *,
+        green: ArrayLike | None = None,
         accel: ArrayLike | None = None,
         time: ArrayLike | None = None,
     ) -> Vitals:
@@ -145,6 +146,8 @@ class Oximeter:
             red: Raw red light levels, DC included, in any unit: a number or an array. NaN marks a
                 missing sample.
             ir: The infrared levels, as many as `red`.
+            green: Raw green light levels, as many as `red`. The pulse survives movement better in
+                green, so while that is sound it guides the beats and the rate.
             accel: An accelerometer's samples: an (n, 3) array, in g, or three numbers for one.
             time: Seconds on any clock: one for each sample, or one for the whole packet. They may
                 be jittered. What was lost becomes missing samples. A late packet is held for up to
@@ -160,7 +163,7 @@ class Oximeter:
         """
         if self._owed:
             self._raise_owed()
-        result = self._engine.push(red, ir, accel, time)
+        result = self._engine.push(red, ir, accel, time, green)
         return result if isinstance(result, Vitals) else self._wrap(result, 2)
 
     def push_pleth(
@@ -224,6 +227,7 @@ def analyze(
     *,
     method: str = "robust",
     curve: Curve | str | os.PathLike[str] = GENERIC,
+    green: ArrayLike | None = None,
     accel: ArrayLike | None = None,
     zero_phase: bool = False,
     interval: float = 1.0,
@@ -245,6 +249,8 @@ def analyze(
         method: How R is measured; `Oximeter` lists the methods, and the defaults of their options.
         curve: Turns R into SpO2: a `Curve`, the name of a built-in one such as "max30101",
             or the path of a calibration file.
+        green: Raw green light levels, as many as `red`. The pulse survives movement better in
+            green, so while that is sound it guides the beats and the rate.
         accel: An accelerometer's samples: an (n, 3) array, in g.
         zero_phase: For "log_rms", run the filters both ways. A reading then uses later samples too,
             and its time is the centre of its window.
@@ -276,9 +282,10 @@ def analyze(
     fs, curve = number("fs", fs), as_curve(curve, method, 2)
     options = compile_options(method, curve, interval, tuning, waveform)
     if not zero_phase:
-        result = _engine(fs, options, method, curve).push(red, ir, accel, None)
-    elif accel is not None:
-        raise ValueError("only the robust method uses accel, and it has no zero-phase form")
+        result = _engine(fs, options, method, curve).push(red, ir, accel, None, green)
+    elif accel is not None or green is not None:
+        extra = "green" if accel is None else "accel"
+        raise ValueError(f"only the robust method uses {extra}, and it has no zero-phase form")
     elif waveform:
         raise ValueError("waveform has no zero-phase form; leave out one of the two")
     else:

@@ -29,7 +29,8 @@ from pulseox._util.arguments import Floats
 Arrays = dict[str, Floats]
 
 _CHANNELS = ("red", "ir", "pleth", "accel")
-_VIEWS = {"gym": {"gym-blind": ("red", "ir")}}  # sets that are also scored on fewer channels
+# Sets that are also scored on other channels.
+_VIEWS = {"gym": {"gym-blind": ("red", "ir"), "gym-green": (*_CHANNELS, "green")}}
 _UNCALIBRATED = ("oximeter", "clips")  # whose sensors' curves are unknown
 _DRIFTING = ("wrist",)  # whose beats are marked on a clock that drifts
 _RHYTHMS = {0: "sinus", 1: "premature", 2: "premature", 5: "fibrillation"}

@@ -59,7 +59,8 @@ def ours(**options: Any) -> Contender:
             stream, accel = Oximeter(case.fs, **options), case.channels.get("accel")
             if "pleth" in case.channels:
                 return published(stream.push_pleth(case.channels["pleth"], accel=accel))
-            return published(stream.push(case.channels["red"], case.channels["ir"], accel=accel))
+            red, ir, green = case.channels["red"], case.channels["ir"], case.channels.get("green")
+            return published(stream.push(red, ir, green=green, accel=accel))
 
     return read
 

@@ -10,13 +10,14 @@ random for a named kind. Both stand on `heartbeats`, `waves` and `light`.
 """
 
 from pulseox._simulation.heartbeats import RHYTHMS
-from pulseox._simulation.kinds import KINDS, draw, kind_named
+from pulseox._simulation.kinds import GROUPS, KINDS, draw, kind_named
 from pulseox._simulation.light import ratio_for
 from pulseox._simulation.scenario import Rendering, Scenario
 from pulseox._simulation.simulator import BREATH_HOLD, Simulation, simulate
 
 __all__ = [
     "BREATH_HOLD",
+    "GROUPS",
     "KINDS",
     "RHYTHMS",
     "Rendering",

@@ -8,6 +8,7 @@ from pulseox import dsp
 from pulseox._util.arguments import Floats
 
 _HIGHEST = 0.4  # of the sample rate, for the edge of a band
+_ROUNDING = 1e-6  # of a value; hum that aliases to a constant varies by less
 _CADENCE_KNOTS = 2.0  # seconds between the changes of a rate that wanders
 
 
@@ -40,4 +41,5 @@ def edges(time: Floats, start: float, end: float, ramp: float) -> Floats:
 
 def unit(values: Floats) -> Floats:
     """Scaled to a standard deviation of 1, unless they are all the same."""
-    return np.asarray(values / (values.std() or 1))
+    size = values.std()
+    return np.asarray(values / size if size > _ROUNDING * np.abs(values[:1]).sum() else values)

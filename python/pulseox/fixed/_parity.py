@@ -111,6 +111,7 @@ def assert_parity(
     *,
     target: str = "max32664",
     curve: CurveOrPath = GENERIC,
+    green: ArrayLike | None = None,
     accel: ArrayLike | None = None,
     hold: float | None = None,
     averaging: float | None = None,
@@ -125,6 +126,7 @@ def assert_parity(
         output: A trace or a table of text, as bytes or a path; or columns by name, as from `trace`.
         target: "robust", for the C library; or the kernel "max32664" or "attiny10".
         curve: The one that the firmware was exported with, or the path of its calibration file.
+        green: For "robust", the green levels that went to `pulseox_push_with_green`.
         accel: For "robust", the accelerometer's samples: an (n, 3) array, in g.
         hold: For "robust", the `hold` that it was exported with, in seconds.
         averaging: For "robust", the `averaging` that it was exported with, in seconds.
@@ -139,7 +141,7 @@ def assert_parity(
     choice("target", target, EVERY_TARGET)
     if target == _robust.NAME:
         library = _robust.Robust(fs, as_curve(curve, target, 2), hold, averaging)
-        vitals = library.analyze(_robust.Input.of(red, ir, accel))
+        vitals = library.analyze(_robust.Input.of(red, ir, accel, green))
         if isinstance(output, Mapping):
             readings = _robust_parity.from_columns(output)
         else:
@@ -147,10 +149,10 @@ def assert_parity(
         if first := _robust_parity.first_difference(library, vitals, readings):
             raise AssertionError(first.describe())
         return
-    if red is None or any(option is not None for option in (accel, hold, averaging)):
+    if red is None or any(option is not None for option in (green, accel, hold, averaging)):
         raise ValueError(
-            f"the {target} kernel needs both red and ir, and takes no accel, hold or averaging; "
-            "those are for the robust target"
+            f"the {target} kernel needs both red and ir, and takes no green, accel, hold or "
+            "averaging; those are for the robust target"
         )
     chosen = make_target(target, fs, curve)
     expected = chosen.frames(*chosen.samples(red, ir))

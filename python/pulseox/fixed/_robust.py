@@ -39,13 +39,18 @@ def _words(name: str, values: ArrayLike) -> Integers:
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """Samples as the C library takes them: a row for each, of one or two channels of light."""
+    """Samples as the C library takes them: a row for each, of a pleth or red, ir and green."""
 
     light: Integers
     accel: np.ndarray[Any, Any] | None
 
     @staticmethod
-    def of(red: ArrayLike | None, ir: ArrayLike, accel: ArrayLike | None = None) -> Input:
+    def of(
+        red: ArrayLike | None,
+        ir: ArrayLike,
+        accel: ArrayLike | None = None,
+        green: ArrayLike | None = None,
+    ) -> Input:
         """Without `red`, `ir` is a lone pleth."""
         channels = [_words("pleth", ir)] if red is None else [_words("red", red), _words("ir", ir)]
         count = channels[-1].size
@@ -53,6 +58,10 @@ class Input:
             raise ValueError(
                 f"red has {channels[0].size} samples and ir {count}; they must be pairs"
             )
+        if green is not None:
+            channels.append(_words("green", green))
+            if red is None or channels[-1].size != count:
+                raise ValueError("green goes with red and ir; give the same number of each")
         if accel is None:
             return Input(np.column_stack(channels), None)
         with np.errstate(over="ignore"):
@@ -106,4 +115,7 @@ class Robust:
         light = np.where(samples.light == MISSING, np.nan, samples.light).T
         if len(light) == 1:
             return self._oximeter().push_pleth(light[0], accel=samples.accel)
-        return self._oximeter().push(light[0], light[1], accel=samples.accel)
+        red, ir, *green = light
+        return self._oximeter().push(
+            red, ir, green=green[0] if green else None, accel=samples.accel
+        )

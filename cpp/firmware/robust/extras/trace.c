@@ -6,7 +6,7 @@
 #include "board.h"
 #include "pulseox_settings.h"
 
-enum { kTraceVersion = 1, kTarget = 3, kReleaseBytes = 15, kAxes = 3, kMostChannels = 2 };
+enum { kTraceVersion = 1, kTarget = 3, kReleaseBytes = 15, kAxes = 3, kMostChannels = 3 };
 
 static pulseox_oximeter oximeter;
 
@@ -30,12 +30,18 @@ static void write_header(FILE* trace, pulseox_error self_test) {
   fwrite(release, sizeof release, 1, trace);
 }
 
+// A pleth; or red and infrared; or those and green.
+static bool push_light(const int32_t* light, int channels, pulseox_reading* reading) {
+  if (channels == 1) return pulseox_push_pleth(&oximeter, light[0], reading);
+  if (channels == 2) return pulseox_push(&oximeter, light[0], light[1], reading);
+  return pulseox_push_with_green(&oximeter, light[0], light[1], light[2], reading);
+}
+
 // `accel` may be null. Returns whether that ended a second.
 static bool push(const int32_t* light, int channels, const float* accel, pulseox_reading* reading) {
   board_instructions();
   if (accel != NULL) pulseox_push_accel(&oximeter, accel[0], accel[1], accel[2]);
-  const bool ready = channels == 1 ? pulseox_push_pleth(&oximeter, light[0], reading)
-                                   : pulseox_push(&oximeter, light[0], light[1], reading);
+  const bool ready = push_light(light, channels, reading);
   const uint32_t work = board_instructions();
   all_work += work;
   if (work > worst_push) worst_push = work;

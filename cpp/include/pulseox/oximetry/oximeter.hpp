@@ -25,6 +25,9 @@ using Acceleration = std::optional<std::array<Samples, 3>>;
 // becomes missing samples. A stream has times in every push or in none.
 using Times = std::optional<Samples>;
 
+// A green channel, which guides the beats and the rate while it is sound.
+using GreenLight = std::optional<Samples>;
+
 struct Block;
 class Estimator;
 class Timeline;
@@ -39,7 +42,7 @@ class Oximeter {
 
   // Bad arguments throw std::invalid_argument and leave the stream as it was.
   Vitals push(const Samples& red, const Samples& ir, const Acceleration& accel = {},
-              const Times& time = {});
+              const Times& time = {}, const GreenLight& green = {});
 
   // One channel with its pulses upward. A stream takes this or push(), not both.
   Vitals push_pleth(const Samples& pleth, const Acceleration& accel = {}, const Times& time = {});
@@ -51,7 +54,8 @@ class Oximeter {
   void state(Archive& archive);
 
  private:
-  Vitals run(const Samples* red, const Samples& ir, const Acceleration& accel, const Times& time);
+  Vitals run(const Samples* red, const Samples& ir, const Acceleration& accel, const Times& time,
+             const GreenLight& green);
   void check_push(bool two_channels, std::size_t size, const Acceleration& accel,
                   const Times& time);
   void draw(const Block& block, Waveform& out);

@@ -29,8 +29,9 @@ def _kinds_in(module: ModuleType) -> dict[str, Callable[[Draft], None]]:
     }
 
 
-_GROUPS = [_kinds_in(module) for module in (bodies, happenings, motion, sensing)]
-_SINGLE = {name: function for group in _GROUPS for name, function in group.items()}
+# A scenario takes at most one kind from each, in this order.
+GROUPS = [_kinds_in(module) for module in (bodies, happenings, motion, sensing)]
+_SINGLE = {name: function for group in GROUPS for name, function in group.items()}
 
 # Each kind's name, and what it is.
 KINDS = {name: inspect.getdoc(function) or "" for name, function in _SINGLE.items()}
@@ -50,8 +51,8 @@ def draw(kind: str, seed: int) -> Scenario:
     draft = Draft(rng)
     names = kind.split("+")
     if kind == _ANYTHING:
-        groups = sorted(rng.choice(len(_GROUPS), draft.one_of([2, 2, 3]), replace=False))
-        names = [draft.one_of(list(_GROUPS[group])) for group in groups]
+        groups = sorted(rng.choice(len(GROUPS), draft.one_of([2, 2, 3]), replace=False))
+        names = [draft.one_of(list(GROUPS[group])) for group in groups]
     for name in names:
         _SINGLE[name](draft)
     parts = draft.person, *draft.parts

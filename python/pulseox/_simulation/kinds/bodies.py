@@ -32,14 +32,14 @@ def athlete(d: Draft) -> None:
 
 
 def slow_pulse(d: Draft) -> None:
-    """22 to 48 bpm, with a tall dicrotic wave."""
-    d.body(rate=d.between(22, 48), breaths=d.between(8, 14), reservoir=d.between(0, 0.4))
-    d.shape(dicrotic=d.between(0.45, 0.8), delay=d.between(0.27, 0.4))
+    """20 to 48 bpm, with a tall dicrotic wave."""
+    d.body(rate=d.between(20, 48), breaths=d.between(8, 14), reservoir=d.between(0, 0.4))
+    d.shape(dicrotic=d.between(0.3, 0.8), delay=d.between(0.15, 0.45))
 
 
 def tachycardia(d: Draft) -> None:
-    """A steady 130 to 240 bpm."""
-    d.body(rate=d.between(130, 240), breaths=d.between(16, 36), rate_wander=d.spread(0.002, 0.015))
+    """A steady 130 to 250 bpm."""
+    d.body(rate=d.between(130, 250), breaths=d.between(16, 36), rate_wander=d.spread(0.002, 0.015))
     d.rhythm(variability=d.spread(0.004, 0.02))
 
 
@@ -58,9 +58,29 @@ def stiff_arteries(d: Draft) -> None:
     d.rhythm(variability=d.spread(0.003, 0.015))
 
 
+def tall_wave(d: Draft) -> None:
+    """A narrow beat and a tall dicrotic wave, so that the second harmonic may be the largest."""
+    d.shape(rise=d.between(0.03, 0.06), fall=d.between(0.06, 0.13), run_off=d.between(0.07, 0.2))
+    d.shape(dicrotic=d.between(0.3, 0.75), delay=d.between(0.26, 0.45))
+    d.body(reservoir=d.between(0, 0.35))
+
+
+def round_pulse(d: Draft) -> None:
+    """A damped pulse that is nearly a sine, as a wrist or a camera may give."""
+    d.shape(rise=d.between(0.1, 0.17), fall=d.between(0.15, 0.26), dicrotic=d.between(0, 0.2))
+
+
+def paced(d: Draft) -> None:
+    """A pacemaker, or a patient simulator: every beat is like the last."""
+    d.body(rate=d.spread(25, 180) if d.chance(0.5) else d.between(50, 90), rate_wander=0)
+    d.body(height_wander=d.spread(0.002, 0.05), breath_depth=d.spread(0.003, 0.1), murmur=0)
+    d.body(breath_sway=d.spread(0.005, 0.2), drift=d.spread(0.01, 0.3), vessel_waves=0)
+    d.rhythm(variability=d.spread(1e-4, 0.005), scatter=0)
+
+
 def hypoxia(d: Draft) -> None:
-    """A steady SpO2 of 58 to 80 %."""
-    d.body(spo2=d.between(58, 80), rate=d.between(75, 140), breaths=d.between(18, 32))
+    """A steady SpO2 of 58 to 88 %."""
+    d.body(spo2=d.between(58, 88), rate=d.between(55, 140), breaths=d.between(14, 32))
 
 
 def deep_breaths(d: Draft) -> None:
@@ -112,6 +132,13 @@ def fibrillation(d: Draft) -> None:
     """Random intervals at 55 to 150 bpm; a short one gives a weak beat."""
     d.body(rate=d.between(55, 150))
     d.rhythm(kind="fibrillation", spread=d.between(0.12, 0.28), weak_height=d.between(0.35, 0.7))
+
+
+def empty_beats(d: Draft) -> None:
+    """Early beats eject next to nothing, so that the pulse is slower than the heart."""
+    d.one_of([fibrillation, fibrillation, premature, trigeminy])(d)
+    d.body(rate=d.between(60, 165))
+    d.rhythm(weak_height=d.between(0, 0.2), scatter=d.spread(0.03, 0.25))
 
 
 def flutter(d: Draft) -> None:

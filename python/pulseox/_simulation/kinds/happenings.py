@@ -117,9 +117,11 @@ def stopped(d: Draft) -> None:
 
 
 def arrest(d: Draft) -> None:
-    """The pulse stops, while a ventilator, a walk or a tremor goes on."""
-    d.one_of([motion.ventilator, motion.ventilator, motion.walking, motion.tremor])(d)
-    d.add(Stop(start=d.between(45, 75), over=d.spread(0.3, 3)))
+    """The pulse stops, while a ventilator, a walk or a tremor goes on. It may come back."""
+    d.one_of([*2 * [motion.ventilator, motion.strolling], motion.walking, motion.tremor])(d)
+    start = d.between(35, 75)
+    end = {"end": short(start + d.between(20, 60))} if d.chance(0.4) else {}
+    d.add(Stop(start=start, over=d.spread(0.3, 3), **end))
 
 
 def no_pulse(d: Draft) -> None:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from pulseox._simulation.events import Desaturation, Effort
+from pulseox._simulation.events import Change, Desaturation, Effort
+from pulseox._simulation.kinds import bodies
 from pulseox._simulation.kinds.draft import Draft, short
 from pulseox._simulation.movements import Repeating, Shaking
+from pulseox._simulation.sensors import Filtering
 
 
 def _stretches(d: Draft) -> list[dict[str, Any]]:
@@ -29,8 +31,11 @@ def _colours(d: Draft) -> dict[str, Any]:
 
 
 def _taps(d: Draft) -> dict[str, Any]:
-    harmonics = (1, d.between(0.1, 0.7), d.between(0, 0.3))
-    return {"rate": d.between(55, 270), "stray": d.spread(0.005, 0.05), "harmonics": harmonics}
+    """Now and then they fall on a harmonic of the pulse."""
+    sharpness = d.between(0, 1)
+    harmonics = (1, short(sharpness * d.between(0.1, 0.9)), short(sharpness * d.between(0, 0.5)))
+    rate = short(d.person.rate * d.between(1.93, 2.07)) if d.chance(0.15) else d.between(55, 270)
+    return {"rate": rate, "stray": d.spread(0.005, 0.07), "harmonics": harmonics}
 
 
 def shaking(d: Draft) -> None:
@@ -56,7 +61,7 @@ def drumming(d: Draft) -> None:
     """Tapping that goes on for six minutes."""
     d.seconds = 400
     d.device(fs=min(d.sensor.fs, 50.0))
-    start, size = d.between(25, 50), d.times_the_pulse(0.7, 4)
+    start, size = d.between(25, 50), d.times_the_pulse(0.7, 6)
     d.add(Repeating(start=start, size=size, **_colours(d), **_taps(d)))
 
 
@@ -119,10 +124,14 @@ def watch(d: Draft) -> None:
     d.body(perfusion=d.spread(0.1, 1), spo2=d.between(94, 99), rate=d.between(52, 100))
     d.body(height_wander=d.between(0.1, 0.4), murmur=d.spread(0.01, 0.12), drift=d.spread(0.5, 4))
     d.shape(dicrotic_rise=d.between(0.08, 0.14), rise=d.between(0.055, 0.095))
+    if d.chance(0.2):
+        bodies.round_pulse(d)
     d.device(
         fs=d.one_of([25.0, 25.0, 32.0, 50.0, 64.0]), bits=19, noise=d.times_the_pulse(0.02, 0.2)
     )
-    d.device(pleth=d.chance(0.5), green=d.chance(0.6), accel=d.chance(0.85))
+    d.device(pleth=d.chance(0.55), green=d.chance(0.4), accel=d.chance(0.8))
+    if d.sensor.pleth and d.chance(0.3):
+        d.add(Filtering(corner=d.spread(0.2, 0.8), order=d.one_of([1, 2])))
 
 
 def _at_the_wrist(d: Draft, acceleration: float, size: float) -> dict[str, Any]:
@@ -176,6 +185,13 @@ def walking(d: Draft) -> None:
     _gait(d, when, d.between(40, 63), d.spread(0.1, 0.45), d.times_the_pulse(0.4, 6))
 
 
+def strolling(d: Draft) -> None:
+    """A walk with a sensor on a finger, and an accelerometer."""
+    d.device(accel=True)
+    when = {"start": _from_the_start_or_later(d), "end": 200}
+    _gait(d, when, d.between(42, 66), d.spread(0.08, 0.5), d.times_the_pulse(0.2, 3))
+
+
 def running(d: Draft) -> None:
     """A watch in a run."""
     when = _exercise(d, 40, 100)
@@ -202,3 +218,62 @@ def arm_work(d: Draft) -> None:
     """Large, irregular movements of the arm."""
     when = _exercise(d, 0, 70)
     _loose(d, when, d.spread(0.15, 0.9), d.times_the_pulse(0.5, 6))
+
+
+def workout(d: Draft) -> None:
+    """Rest, walking, running and arm work in turn, some of it so rough that it hides the pulse."""
+    watch(d)
+    d.seconds = d.one_of([160, 160, 200, 420])
+    d.device(fs=min(d.sensor.fs, 50.0))
+    d.body(murmur=d.spread(0.01, 0.25), rate_wander=d.spread(0.008, 0.04), rate=d.between(52, 115))
+    d.rhythm(variability=d.spread(0.004, 0.04))
+    lag, looseness = d.between(12, 45), d.spread(0.25, 5)
+    turns = sorted(d.between(10, d.seconds - 10) for _ in range(3))
+    # The skin flushes as it warms, or pales as the muscles take the blood.
+    d.add(Change(start=turns[0], height=d.spread(0.5, 5), over=d.between(30, 120)))
+    for start, end in zip([-60, *turns], [*turns, d.seconds + 60], strict=True):
+        when = {"start": start, "end": short(end + 2)}
+        size = looseness * d.times_the_pulse(0.5, 3)
+        activity = d.one_of(["rest", "walk", "run", "arms"] + ["rest"] * 3 * (start < 0))
+        if activity == "walk":
+            strides, rise = d.between(38, 64), d.between(5, 60)
+            _gait(d, when, strides, d.spread(0.08, 0.5), size)
+        elif activity == "run":
+            strides, rise = d.between(66, 94), d.between(30, 95)
+            _gait(d, when, strides, d.spread(0.4, 1.6), 1.5 * size)
+        elif activity == "arms":
+            strides, rise = d.between(18, 110), d.between(0, 75)
+            _loose(d, when, d.spread(0.1, 0.9), size)
+            _gait(d, when, strides, d.spread(0.03, 0.7), size * d.spread(0.1, 1))
+        else:
+            continue
+        if activity != "arms" and d.chance(0.2):
+            rise = short(max(2 * strides - d.person.rate + d.between(-5, 5), 0))
+        d.add(Effort(start=start, end=end, rise=rise, lag=lag))
+
+
+def jumping(d: Draft) -> None:
+    """Jumps, squats or rowing from rest: an even rhythm, 4 to 60 times the pulse."""
+    watch(d)
+    d.device(pleth=d.chance(0.4), accel=d.chance(0.5))
+    start = d.between(20, 50)
+    when = {"start": start, "end": short(start + d.between(40, 90))}
+    d.add(Effort(rise=d.between(25, 90), lag=d.spread(7, 35), **when))
+    how = _at_the_wrist(d, d.spread(0.15, 1.5), d.times_the_pulse(4, 60))
+    how |= {"stray": d.spread(0.005, 0.06), "variety": 0.5, "unsteady": d.between(0.05, 0.3)}
+    harmonics = (1, d.spread(0.1, 1), d.spread(0.05, 0.6), d.spread(0.02, 0.3))
+    d.add(Repeating(rate=d.spread(25, 180), harmonics=harmonics, felt=harmonics, **how, **when))
+    _loose(d, when, how["acceleration"] * d.spread(0.05, 0.3), how["size"] * d.spread(0.05, 1.5))
+
+
+def fidgeting(d: Draft) -> None:
+    """A watch at a desk: gestures of a few seconds to a minute, up to 15 times the pulse."""
+    watch(d)
+    d.device(accel=d.chance(0.5))
+    d.body(rate_wander=d.spread(0.02, 0.08))
+    start = d.between(-10, 35)
+    while start < d.seconds:
+        when = {"start": start, "end": short(start + d.spread(3, 60))}
+        _loose(d, when, d.spread(0.02, 0.3), d.times_the_pulse(0.4, 15))
+        d.add(Effort(rise=d.between(0, 20), lag=d.between(6, 25), **when))
+        start = short(when["end"] + d.spread(2, 30))

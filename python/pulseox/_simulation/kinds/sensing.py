@@ -45,10 +45,17 @@ def upside_down(d: Draft) -> None:
     d.device(pleth=True, upside_down=True)
 
 
+def three_colours(d: Draft) -> None:
+    """There is green too; in a third of the cases it is dim, or fails."""
+    d.device(pleth=False, green=True)
+    if d.chance(1 / 3):
+        d.add(Gain(start=d.between(0, 80), factors=(1, 1, d.one_of([0, d.spread(0.001, 0.1)]))))
+
+
 def camera(d: Draft) -> None:
     """A fingertip on a phone's camera: one noisy channel, whose exposure steps."""
-    d.device(fs=d.one_of([24.0, 30.0, 60.0]), pleth=True, noise=d.times_the_pulse(0.03, 0.25))
-    d.body(drift=d.spread(0.5, 5), murmur=d.spread(0.01, 0.06))
+    d.device(fs=d.one_of([24.0, 30.0, 60.0]), pleth=True, noise=d.times_the_pulse(0.03, 0.7))
+    d.body(drift=d.spread(0.5, 5), murmur=d.spread(0.01, 0.15))
     for _ in range(d.one_of(range(4))):
         d.add(Gain(start=d.between(5, d.seconds), factors=COLOURS * (d.up_or_down(1.01, 1.15),)))
 
