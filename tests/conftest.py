@@ -158,5 +158,7 @@ def fuzz_scale():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.path.parent.name in ("dsp", "oximetry") and "data" not in item.fixturenames:
+        # These take hours of signal through code that the others reach too.
+        long = "data" in item.fixturenames or item.path.name == "test_robust_tracker.py"
+        if item.path.parent.name in ("dsp", "oximetry") and not long:
             item.add_marker("engine")
