@@ -6,7 +6,7 @@ import csv
 import datetime
 import io
 from dataclasses import replace
-from typing import IO
+from typing import IO, Any
 
 from pulseox._util.extras import needs
 from pulseox._util.messages import say
@@ -26,6 +26,13 @@ def _cell(value: object) -> object:
     return f"{value.total_seconds()} s" if isinstance(value, datetime.timedelta) else value
 
 
+def _sheet(book: Any, name: str) -> Any:
+    try:
+        return book.get_sheet_by_name(name, load_merged_cells=False)
+    except TypeError:  # older releases of the library lack that option, and newer ones want it
+        return book.get_sheet_by_name(name)
+
+
 def sheet_text(file: IO[bytes], sheet: str | None) -> tuple[str, bool, list[str]]:
     """A sheet with tabs between its cells; whether it has typed decimals; and any warning."""
     with needs("files", "Reading a workbook"):
@@ -36,7 +43,7 @@ def sheet_text(file: IO[bytes], sheet: str | None) -> tuple[str, bool, list[str]
     if sheet is not None and sheet not in names:
         raise ValueError(f"there is no sheet {sheet!r}; the sheets are {listed(names)}")
     with library("a workbook"):
-        sheets = {name: book.get_sheet_by_name(name) for name in ([sheet] if sheet else names)}
+        sheets = {name: _sheet(book, name) for name in ([sheet] if sheet else names)}
         chosen = max(sheets, key=lambda name: sheets[name].height)
         last_row, last_column = sheets[chosen].end or (0, 0)
         check_size(8 * (last_row + 1) * (last_column + 1))
