@@ -68,6 +68,12 @@ py::tuple findings(Shared<LineReader>& self) {
   return py::make_tuple(channels, guessed, py::bytes(message));
 }
 
+py::object light_places(Shared<LineReader>& self) {
+  const auto places = self.use(0, [](LineReader& reader) { return reader.places(); });
+  if (!places) return py::none();
+  return py::make_tuple(places->red, places->ir);
+}
+
 py::array_t<double> demultiplex(Shared<Demultiplexer>& self, py::handle codes, bool last) {
   const Doubles x(Signal(codes, "codes").array);
   const double* data = x.data();
@@ -104,6 +110,7 @@ void register_devices(py::module_&& m) {
       }))
       .def("feed", feed_values<LineReader>)
       .def("losses", losses<LineReader>)
+      .def("places", light_places)
       .def("findings", findings);
   stateful<Demultiplexer>(m, "Demultiplexer")
       .def(made_by(+[] { return Demultiplexer(); }))

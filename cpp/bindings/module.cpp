@@ -7,6 +7,7 @@ void register_oximetry(pybind11::module_&& m);
 void register_fixed(pybind11::module_&& m);
 void register_devices(pybind11::module_&& m);
 void register_text(pybind11::module_&& m);
+void register_timing(pybind11::module_&& m);
 
 }  // namespace pulseox::bindings
 
@@ -18,4 +19,5 @@ PYBIND11_MODULE(_core, m, pybind11::mod_gil_not_used()) {
   register_fixed(m.def_submodule("fixed"));
   register_devices(m.def_submodule("devices"));
   register_text(m.def_submodule("text"));
+  register_timing(m.def_submodule("timing"));
 }

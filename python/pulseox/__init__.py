@@ -51,16 +51,17 @@ __all__ = [
 # The pickles of earlier releases look for our public classes in these modules.
 for _old in (
     *("_batch", "_hrv", "_oximeter", "_simulator", "_status", "_summary", "_vitals"),
-    "_engine.simulator",
+    *("_engine.simulator", "_analysis.parity"),
+    *("_analysis.parity.agreement", "_analysis.parity.comparison"),
 ):
     sys.modules[f"{__name__}.{_old}"] = sys.modules[__name__]
 
 if TYPE_CHECKING:
     from pulseox import calibration, devices, dsp, fixed, live
     from pulseox._analysis.many_files import FileResult, analyze_files
-    from pulseox._analysis.parity.agreement import Agreement
-    from pulseox._analysis.parity.comparison import Comparison, compare_readings
     from pulseox._engine.alerts import Alert, Alerts
+    from pulseox._firmware.readings.agreement import Agreement
+    from pulseox._firmware.readings.comparison import Comparison, compare_readings
     from pulseox._model.hrv import Hrv
     from pulseox._model.summary import Desaturation, Summary
     from pulseox._simulation import Simulation, simulate
@@ -68,24 +69,25 @@ if TYPE_CHECKING:
 else:
     # Loaded on first use, so that `import pulseox` costs little more than NumPy.
     _HOMES = {
-        "Agreement": "_analysis.parity.agreement",
+        "Agreement": "_firmware.readings.agreement",
         "Alert": "_engine.alerts",
         "Alerts": "_engine.alerts",
-        "Comparison": "_analysis.parity.comparison",
+        "Comparison": "_firmware.readings.comparison",
         "Desaturation": "_model.summary",
         "FileResult": "_analysis.many_files",
         "Hrv": "_model.hrv",
         "Recording": "io",
         "Simulation": "_simulation",
+        "Stretch": "_firmware.readings.agreement",  # for those pickles alone
         "Summary": "_model.summary",
         "analyze_files": "_analysis.many_files",
-        "compare_readings": "_analysis.parity.comparison",
+        "compare_readings": "_firmware.readings.comparison",
         "read": "io",
         "simulate": "_simulation",
     }
 
     def __getattr__(name: str) -> object:
-        if name not in __all__:
+        if name not in (*__all__, *_HOMES):
             raise AttributeError(f"module 'pulseox' has no attribute {name!r}")
         module = importlib.import_module(f"pulseox.{_HOMES.get(name, name)}")
         globals()[name] = getattr(module, name) if name in _HOMES else module

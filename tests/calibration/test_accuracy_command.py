@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -135,3 +137,20 @@ def test_two_clinical_oximeters_agree_with_pandas(run, data):
     assert (found["arms"], found["bias"]) == pytest.approx(
         ((errors**2).mean() ** 0.5, errors.mean())
     )
+
+
+@pytest.mark.parametrize(("names", "rates"), [(("Pulse A", "HR"), (80, 90)), ("ab", (80, 115))])
+def test_pulse_rates_get_no_verdict_on_spo2(run, csv, names, rates):
+    columns = dict.fromkeys(names, np.linspace(*rates, 60))
+    result = run("accuracy", csv("a.csv", **columns), "--measured", 0, "--reference", 1)
+    assert result.status == 1 and "pulse rate" in result.err and not result.out
+
+
+def test_two_biases_have_two_names(run, csv, tmp_path):
+    level = np.linspace(50, 99, 200)
+    path = csv("a.csv", measured=level + 1 + 8 * (level < 70), reference=level)
+    out = run("accuracy", path, "--report", "a.html").out
+    assert re.search(r"Bias, 70-100 % +\+1\.00", out) and re.search(
+        r"Bias, all levels +\+4\.2", out
+    )
+    assert (tmp_path / "a.html").read_text(encoding="utf-8").count("Bias, 70") == 2

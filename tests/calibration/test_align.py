@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pulseox import calibration
-from pulseox.calibration._study.align import _correlations, each_second
+from pulseox._analysis.alignment import Pair, correlations
+from pulseox.calibration._study.align import each_second
 from pulseox.calibration._study.plateaus import plateaus, smooth
 
 TIME = np.arange(880.0)
@@ -37,11 +38,10 @@ def test_a_spike_beside_a_gap_or_at_an_end_is_smoothed_away():
 def test_correlations_agree_with_numpy():
     rng = np.random.default_rng(0)
     x, y = rng.normal(size=80).cumsum(), rng.normal(size=120).cumsum()
-    r, count = _correlations(x, y)
-    for shift in 0, 17, 60:
+    shifts = np.array([0, 17, 60])
+    for shift, *found in zip(shifts, *correlations(Pair(x, y), shifts), strict=True):
         n = min(80, 120 - shift)
-        expected = np.corrcoef(smooth(x, 7)[:n], smooth(y, 7)[shift : shift + n])[0, 1]
-        assert (r[79 + shift], count[79 + shift]) == pytest.approx((expected, n))
+        assert found == pytest.approx([np.corrcoef(x[:n], y[shift : shift + n])[0, 1], n])
 
 
 def test_resampling_by_hand():

@@ -250,3 +250,16 @@ def test_the_curve_flag_takes_the_file(run, study):
     assert "generic curve" in generic.err
     assert "generic curve" not in own.err
     assert "used with 'log_rms'" in run("accuracy", study, "--curve=c.json", "--method=log_rms").err
+
+
+def test_ambient_light_is_subtracted_unless_the_flag_says_otherwise(run, csv, stairs):
+    seconds = np.arange(420.0)
+    light = pulseox.simulate(420, 25, spo2=np.c_[seconds, stairs(seconds)])
+    csv("light.csv", time_s=light.time, red=light.red, ir=light.ir, ambient=40_000)
+    csv("reference.csv", time_s=seconds, spo2=stairs(seconds))
+    study = csv("list.csv", subject="a", recording="light.csv", reference="reference.csv")
+    flags = "--model", "linear", "--json"
+    assert "--ambient none" in run("calibrate", study, *flags).err
+    result = run("calibrate", study, *flags, "--ambient", "none")
+    assert "ambient" not in result.err
+    assert result.json["curve"]["coefficients"] == pytest.approx([-25, 110], abs=0.5)

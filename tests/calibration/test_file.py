@@ -7,7 +7,7 @@ import pytest
 
 import pulseox
 from pulseox import calibration, curves
-from pulseox.cli.engine_options import curve_from
+from pulseox._engine.options import find_curve
 
 SAMPLE = Path(__file__).with_name("calibration-v1.json")
 
@@ -16,7 +16,7 @@ def test_version_1_still_opens():
     curve = calibration.load(SAMPLE)
     assert curve(1.0) == 2.5 - 36 + 113.25
     assert (curve.ratio_range, curve.method, curve.generic) == ((0.3, 1.45), "robust", False)
-    assert curve_from(str(SAMPLE)) == curve
+    assert find_curve(str(SAMPLE)) == curve
 
 
 @pytest.mark.parametrize(

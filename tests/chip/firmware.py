@@ -6,8 +6,8 @@ import numpy as np
 
 import pulseox
 from pulseox import fixed
-from pulseox.fixed._export import export
-from pulseox.fixed._robust import Input, Robust
+from pulseox._firmware.export import export
+from pulseox._firmware.library import Input, Robust
 
 
 def call(*command, **options):

@@ -8,7 +8,7 @@ import pytest
 
 import pulseox
 from pulseox import fixed
-from pulseox.fixed import _robust_parity
+from pulseox._firmware import library_parity
 
 from .firmware import call, case, running, with_gaps
 
@@ -118,7 +118,7 @@ def test_a_firmware_may_print_text_or_bits():
 
 def test_a_version_1_trace_opens():
     """Its digits are those of the method when it was written, so they are not compared."""
-    output = _robust_parity.decode((TESTS / "chip/trace-robust-v1.bin").read_bytes())
+    output = library_parity._decode((TESTS / "chip/trace-robust-v1.bin").read_bytes())
     assert (output.release, output.self_test_failed, output.settings_id) == ("0.1.0", False, 0xFB73)
     assert output.readings["time"].tolist() == list(range(1, 13))
     assert output.readings["spo2"][-1] == pytest.approx(97, abs=0.3)

@@ -160,3 +160,19 @@ def test_an_absent_scheduler_is_a_clear_error(folder, cli):
     assert done.returncode == 1
     assert f"cannot reach a Dask scheduler at {address}" in done.stderr
     assert "Traceback" not in done.stderr
+
+
+def test_dask_does_not_reuse_the_result_of_a_file_that_has_changed(tmp_path, start):
+    distributed = pytest.importorskip("distributed")
+    _, address = start(SCHEDULER)
+    start(WORKER, address, "sound")
+    path, found, held = tmp_path / "a.csv", [], []
+    with distributed.Client(address, set_as_default=False) as client:
+        # A result is reused for as long as anyone holds it.
+        submit = client.submit
+        client.submit = lambda *args, **options: held.append(submit(*args, **options)) or held[-1]
+        for spo2 in 97, 90:
+            path.write_text("time_s,spo2\n" + "".join(f"{t},{spo2}\n" for t in range(30)))
+            found += pulseox.analyze_files([path], executor=client.get_executor())
+    assert [result.summary.spo2 for result in found] == [97, 90]
+    assert held[0].key != held[1].key

@@ -103,3 +103,21 @@ def test_the_newest_message_is_kept():
     decoder = arduino.Decoder()
     decoder.feed(b"MAX30105 was not found. Please check wiring/power. \r\n")
     assert decoder.message == "MAX30105 was not found. Please check wiring/power."
+
+
+@pytest.mark.parametrize("name", SKETCHES)
+def test_a_saved_log_is_read_as_the_port_is(name, tmp_path):
+    (tmp_path / "log.txt").write_bytes(printed(name))
+    saved = pulseox.read(tmp_path / "log.txt", fs=25)
+    if SKETCHES[name][2] == 2:
+        assert_array_equal([saved.red, saved.ir], [RED, IR])
+    else:
+        assert_array_equal(saved.pleth, IR)
+
+
+def test_a_terminals_stamps_do_not_change_the_order_of_the_colours(tmp_path):
+    lines = printed("max30100").decode().splitlines()
+    stamped = [f"12:00:{n / 25:06.3f} -> {line}" for n, line in enumerate(lines)]
+    (tmp_path / "log.txt").write_text("\n".join(stamped))
+    saved = pulseox.read(tmp_path / "log.txt")
+    assert_array_equal([saved.red, saved.ir], [RED, IR])

@@ -282,3 +282,43 @@ def test_damaged_logs(fuzz_scale, tmp_path):
             assert "log" in str(error)
         else:
             assert ("PASS" in str(result)) == result.passed
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_steady_signal_shows_no_lag_and_a_late_fault_fails(seed):
+    light, rng = pulseox.simulate(120, 25, seed=seed), np.random.default_rng(seed)
+    recording = pulseox.Recording(fs=25, red=light.red, ir=light.ir)
+    log = {"t": TIME[:120], "HR": 72 + np.repeat(rng.integers(-1, 2, 30), 4), "SPO2": [97] * 120}
+    result = compare(log, recording)
+    assert result and result.lag == 0
+    log["HR"][95:] = 150
+    result = compare(log, recording)
+    assert not result and result.lag == 0
+
+
+@pytest.mark.parametrize("rows", [slice(0, 30), slice(-25, None)])
+@pytest.mark.parametrize("wrong", [40, 150])
+def test_no_lag_hides_a_fault_at_the_end_of_a_ramp(rows, wrong):
+    light = pulseox.simulate(240, 25, pulse_rate=[(0, 66), (240, 78)])
+    log = printed(pulseox.analyze(light.red, light.ir, 25))
+    log["HR"][rows] = wrong
+    result = compare(log, pulseox.Recording(fs=25, red=light.red, ir=light.ir))
+    assert not result and result.lag == 0
+
+
+def test_a_brief_fault_does_not_hide_the_lag_of_one_quantity():
+    log = scaled(2, slice(100, 108))
+    result = compare({**log, "t": log["t"] + 12}, tolerance={"pulse_rate": 2})
+    assert result and result.lag == 12
+
+
+def test_what_was_not_compared_is_said():
+    assert compare(printed()).warnings == []
+    (warning,) = compare(printed(), lag=-30).warnings
+    assert "29 seconds of the log's readings come after its end" in warning
+
+
+def test_a_few_readings_among_many_bare_samples(tmp_path):
+    lines = ["51200,60400\n" * 50 + line for line in lines_of(LINES["equals"])]
+    (tmp_path / "log.txt").write_text("\n".join(lines))
+    assert_as_the_columns(tmp_path / "log.txt")

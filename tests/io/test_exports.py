@@ -159,3 +159,12 @@ def test_the_limit_on_unpacked_size_holds_for_every_format(tmp_path, write, monk
     for path in tmp_path.iterdir():
         with pytest.raises(ValueError, match="the limit for this format"):
             pulseox.read(path, fs=100)
+
+
+def test_a_gzip_whose_start_packs_poorly_is_refused_before_it_is_parsed(write, monkeypatch):
+    monkeypatch.setattr(_limits, "UNPACKED_BYTES", 40 << 20)
+    monkeypatch.setattr("pulseox.io._formats.gzipped.TextTable", None)
+    noise = "\n".join(map(str, np.random.default_rng(0).integers(10**9, size=500_000))).encode()
+    path = write(gzip.compress(b"ppg\n" + noise, 1) + gzip.compress(b"\n1" * (20 << 20), 1), "a.gz")
+    with pytest.raises(ValueError, match="the limit for this format"):
+        pulseox.read(path, fs=100)

@@ -100,7 +100,9 @@ def reanalysed():
 
     def check(path):
         recording, lines = pulseox.read(path), path.read_text().split("\n")[:-1]
-        vitals = pulseox.analyze(recording.red, recording.ir, recording.fs, **engine_options(lines))
+        vitals = pulseox.analyze(
+            recording.red, recording.ir, recording.fs, **engine_options("\n".join(lines))
+        )
         rows = [line.split(",") for line in lines if line[0] != "#"][1:]
         stored = np.array([[n + 1, *row[2:]] for n, row in enumerate(rows) if row[-1]], float)
         assert len(stored) == len(vitals) > 0

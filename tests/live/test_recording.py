@@ -22,7 +22,10 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and re
 
 def test_a_recording_of_version_1_opens():
     with SAMPLE.open() as lines:
-        assert engine_options(lines) == {"method": "log_rms", "curve": pulseox.curves.MAX30101}
+        assert engine_options(lines.read()) == {
+            "method": "log_rms",
+            "curve": pulseox.curves.MAX30101,
+        }
     with pytest.warns(UserWarning, match="missing"):
         last = list(pulseox.live.readings(SAMPLE, speed=math.inf))[-1]
     stored = SAMPLE.read_text().splitlines()[-1].split(",")
@@ -31,8 +34,8 @@ def test_a_recording_of_version_1_opens():
 
 def test_a_newer_version_is_refused_and_another_file_has_no_options():
     with pytest.raises(ValueError, match=r"version 3.*Upgrade"):
-        engine_options(["# pulseox recording, version 3"])
-    assert engine_options(["# method: spectral", "red,ir"]) == engine_options([]) == {}
+        engine_options("# pulseox recording, version 3")
+    assert engine_options("# method: spectral\nred,ir") == engine_options("") == {}
 
 
 @pytest.mark.parametrize("fs", [25, 99.902, 100 / 3])
@@ -58,7 +61,7 @@ def test_a_curves_name_stays_text(tmp_path):
     path = tmp_path / "a.csv"
     list(pulseox.live.readings("simulate", speed=math.inf, duration=1, curve=curve, record=path))
     lines = path.read_text().splitlines()
-    assert engine_options(lines)["curve"] == curve
+    assert engine_options("\n".join(lines))["curve"] == curve
     for delimiter in ",;\t":
         assert not any(
             c.startswith("=") for row in csv.reader(lines, delimiter=delimiter) for c in row
@@ -72,9 +75,7 @@ def test_a_damaged_head_is_refused_in_words(fuzz_scale):
         at = rng.integers(len(head))
         junk = rng.choice(["", "[", "null", '"', "1e999", "{}", "-", "9" * 400, "\n"])
         try:
-            pulseox.Oximeter(
-                25, **engine_options((head[:at] + junk + head[at + rng.integers(9) :]).split("\n"))
-            )
+            pulseox.Oximeter(25, **engine_options(head[:at] + junk + head[at + rng.integers(9) :]))
         except ValueError:
             refused += 1
     assert refused > 100

@@ -106,6 +106,15 @@ int LineReader::channels() const {
   return form_ <= Form::kHalves ? 2 : 1;
 }
 
+std::optional<LineReader::Columns> LineReader::places() const {
+  if (form_ == Form::kBarePair) return swapped_ ? Columns{1, 0} : Columns{0, 1};
+  if (form_ == Form::kCountedPair) return Columns{1, 2};
+  if (form_ == Form::kBare) return Columns{0, 0};
+  if (form_ == Form::kAfterBeat) return Columns{2, 2};
+  if (form_ != Form::kNone && source_ != Source::kNothing) return columns_;
+  return {};
+}
+
 std::vector<double> LineReader::feed(std::string_view data) {
   std::vector<double> out;
   for (const char c : data) {
@@ -171,14 +180,14 @@ LineReader::Sample LineReader::from_columns(const text::Line& line) {
           std::min(columns_.red, columns_.ir) > 0 ? line.fields[0].value : kNaN};
 }
 
-LineReader::Sample LineReader::from_bare(const text::Line& line) const {
+LineReader::Sample LineReader::from_bare(const text::Line& line) {
   const std::size_t width = line.fields.size();
   const double first = line.fields[0].value;
   const double last = line.fields.back().value;
   if (width == 1) return {Form::kBare, first, first, kNaN};
   if (width == 2) {
-    const bool swapped = ir_first_ && line.body.find('\t') != std::string_view::npos;
-    return {Form::kBarePair, swapped ? last : first, swapped ? first : last, kNaN};
+    swapped_ = ir_first_ && line.body.find('\t') != std::string_view::npos;
+    return {Form::kBarePair, swapped_ ? last : first, swapped_ ? first : last, kNaN};
   }
   if (width != 3) return {};
   const double second = line.fields[1].value;

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "timing/gaps.hpp"
+
 namespace pulseox {
 namespace timeline {
 
 constexpr double kWait = 1;            // s; a link that was only delayed has caught up by then
-constexpr double kLeastLoss = 0.6;     // of a packet
-constexpr double kSpreads = 1.5;       // a smaller loss cannot be told from jitter
 constexpr double kMostSpreads = 8;     // jitter hardly ever goes further
 constexpr double kFloorRise = 0.04;    // of the time that passes: most sensors' clocks are better
 constexpr double kSpreadSeconds = 10;  // over which the jitter is averaged
@@ -76,8 +76,7 @@ double Timeline::lateness(std::size_t held) const {
 double Timeline::tolerance() const {
   // The first packet is often a part of one, so it sets no standard.
   if (late_.packets < 2) return timeline::kWait * fs_;
-  return std::max(timeline::kLeastLoss * std::min(packet_, packet_before_),
-                  timeline::kSpreads * late_.spread);
+  return timing::least_gap(std::min(packet_, packet_before_), late_.spread);
 }
 
 void Timeline::decide(const Sink& sink) {

@@ -1,10 +1,8 @@
 // Turns samples with rough times into an even stream, in which what was lost is missing.
 //
-// A sensor samples evenly, but its times are usually those at which packets arrived. So the times
-// are not used to place each sample. They give each packet's lateness against the count of samples.
-// After a delay the lateness falls back, and after a loss it stays up; a late packet is held until
-// it is clear which. If the least lateness creeps away, the sensor's clock is off, and from then on
-// the samples are interpolated to keep up with the times.
+// timing/gaps.hpp says what a gap is. A late packet is held until it is clear whether it follows
+// one. If the least lateness creeps away, the sensor's clock is off, and from then on the samples
+// are interpolated to keep up with the times.
 //
 // A packet is a run of samples with one time. Positions and lateness are in samples.
 #pragma once

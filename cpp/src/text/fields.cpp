@@ -15,7 +15,9 @@ using View = std::string_view;
 constexpr View kUnits[] = {"%", "bpm", "s",   "sec",    "ms",           "us",           "hz",
                            "v", "mv",  "uv",  "ma",     "ua",           "na",           "c",
                            "f", "g",   "lsb", "counts", "\xC2\xB0\x63", "\xC2\xB0\x66", "/min"};
-constexpr View kNoValue[] = {"nan", "inf", "-inf", "ovf", "null", "none", "n/a"};
+constexpr View kNoValue[] = {"nan", "inf", "-inf", "ovf", "null", "none", "n/a", "invalid"};
+constexpr View kYes[] = {"true", "yes"};
+constexpr View kNo[] = {"false", "no"};
 // What terminals put between their stamp and the line. Each precedes its own prefixes.
 constexpr View kArrows[] = {"-->", "->", "=>", ">>", ">", "\xE2\x86\x92", "- ", ": ", "|"};
 constexpr std::size_t kLongestStamp = 48;
@@ -181,6 +183,8 @@ class FieldCutter {
       add({{}, token, {}, kMissing});
     } else if (read_value(token, field) && !(growing_ && colon_follows())) {
       add(field);
+    } else if (assigned_ && ends_value() && (is_among(token, kYes) || is_among(token, kNo))) {
+      add(is_among(token, kYes) ? Field{{}, "1", {}, 1} : Field{{}, "0", {}, 0});
     } else if (is_no_value(token)) {
       add({{}, {}, {}, kMissing});
     } else if (after_value_ && is_among(token, kUnits) && (token == "%" || !value_follows())) {
@@ -197,6 +201,13 @@ class FieldCutter {
     if (same_letters("nan", token)) return true;
     const bool dashes = token[0] == '-' && token.find_first_not_of("-.%") == View::npos;
     return assigned_ && (dashes || is_among(token, kNoValue));
+  }
+
+  // Whether no more words follow than the next label, as they do in "status: no finger".
+  bool ends_value() const {
+    const View next = after(rest_, " ");
+    const View beyond = next.substr(first_token(next).size());
+    return next.size() == beyond.size() || (!beyond.empty() && ends_label(beyond[0]));
   }
 
   bool colon_follows() const {

@@ -15,14 +15,12 @@ from pathlib import Path
 from typing import Any
 
 from pulseox._analysis.one_file import SUMMARY_OPTIONS, analyze_file
-from pulseox._engine.options import as_curve
+from pulseox._engine.options import find_curve
 from pulseox._engine.oximeter import Oximeter
 from pulseox._model.summary import Summary, check_options
 from pulseox._util.files import StrPath
 from pulseox._util.messages import collect_warnings, message_of, say
-from pulseox.io._formats import SUFFIXES
-from pulseox.io._formats.opening import FileError, wfdb_header
-from pulseox.io._request import Request
+from pulseox.io import READING_OPTIONS, FileError, Request, is_recording_file
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,9 +60,7 @@ def find_files(paths: Iterable[StrPath]) -> tuple[list[str], list[str]]:
             files.append(path)
             continue
         for entry in sorted(Path(path).iterdir()):
-            # A WFDB record's signal file is read through its header.
-            if not entry.name.startswith((".", "~$")) and wfdb_header(entry) in (None, entry):
-                known = entry.suffix.lower() in SUFFIXES and (entry.is_file() or not entry.exists())
+            if (known := is_recording_file(entry)) is not None:
                 (files if known else others).append(str(entry))
     return files, others
 
@@ -86,6 +82,7 @@ def _analyze_one(
     request: Request,
     options: Mapping[str, Any],
     stop: threading.Event | None,
+    _batch: bytes,
 ) -> FileResult:
     """Runs on a worker, whose working folder may differ; so `where` is absolute."""
 
@@ -128,13 +125,16 @@ def run_batch(
     # A wrong option is one error, and not one for each file.
     engine = {name: value for name, value in options.items() if name != "zero_phase"}
     check_options(**{name: engine.pop(name) for name in SUMMARY_OPTIONS if name in engine})
+    if isinstance(options.get("curve"), (str, os.PathLike)):
+        engine["curve"] = find_curve(options["curve"])
+        options = {**options, "curve": engine["curve"]}
     with collect_warnings():
         Oximeter(100, **engine)
-        if "curve" in options:
-            options = {**options, "curve": as_curve(options["curve"], "robust", 1)}
     # Ctrl-C reaches only the main thread, which must tell the others.
     stop = threading.Event() if isinstance(executor, ThreadPoolExecutor) else None
-    tasks = [(path, os.path.abspath(path), request, options, stop) for path in files]
+    # Dask reuses the result of a call with the same arguments, though the file may have changed.
+    batch = os.urandom(16)
+    tasks = [(path, os.path.abspath(path), request, options, stop, batch) for path in files]
     results: dict[int, FileResult] = {}
     futures: dict[Future[FileResult], int] = {}
 
@@ -190,7 +190,7 @@ def analyze_files(
         TypeError: If an option is unknown.
         ValueError: If an option is out of range, or is for one recording only.
     """
-    reading = {field.name for field in dataclasses.fields(Request)}
+    reading = READING_OPTIONS
     known = {*reading, *inspect.signature(Oximeter).parameters, "zero_phase", *SUMMARY_OPTIONS}
     if unknown := sorted(set(options) - known):
         raise TypeError(f"{unknown[0]!r} is an option of neither pulseox.read nor pulseox.Oximeter")

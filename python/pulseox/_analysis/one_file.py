@@ -12,18 +12,17 @@ import numpy as np
 
 from pulseox._analysis.excerpts import Excerpt, cut_excerpts
 from pulseox._analysis.second_guess import other_readings
+from pulseox._engine.options import FASTEST, SLOWEST, resolved
 from pulseox._engine.oximeter import Oximeter, analyze, spot_check
 from pulseox._model.status import Status, flags_in, label
 from pulseox._model.summary import Summary, below_curve, check_options, summarize
 from pulseox._model.vitals import COLUMNS, Vitals
 from pulseox._util.files import StrPath
 from pulseox._util.messages import collect_warnings, say
-from pulseox.io._recording_format import engine_options
-from pulseox.io._request import Request
-from pulseox.io._stream import Stream, open_stream
-from pulseox.io._time.even_samples import accel_of, joined, size_of
-from pulseox.io._time.sample_rate import FASTEST, SLOWEST
-from pulseox.io._trend import held
+from pulseox.curves import GENERIC
+from pulseox.fixed._oximeter import TARGETS
+from pulseox.fixed._recordings import analyze_light
+from pulseox.io import Request, Stream, accel_of, engine_options, held, joined, open_stream, size_of
 
 SUMMARY_OPTIONS = ("threshold", "desaturation_rule")
 _SHORTEST_CLIP = 2.5  # seconds, as spot_check takes
@@ -70,21 +69,19 @@ class Analysis:
         }
 
 
-def _with_recorded(stream: Stream, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options, with those that a pulseox recording was made with as defaults."""
-    overruled = tuple(f"# {name}:" for name in options)
-    if options.get("method", "robust") != "robust":
-        overruled += ("# averaging:",)
-    lines = [line for line in stream.preamble.splitlines() if not line.startswith(overruled)]
-    return {**engine_options(lines), **options}
-
-
 def _readings(stream: Stream, options: dict[str, Any], progress: Callable[[float], None]) -> Vitals:
     if not SLOWEST <= stream.fs <= FASTEST:
         raise ValueError(
             f"{stream.notes[0]} But only {SLOWEST} to {FASTEST} Hz can be analysed; "
             + say("check {fs} and {time_unit}, or give {spo2} if these are an oximeter's readings")
         )
+    if options.get("method") in TARGETS:
+        whole = joined(stream.chunks(), stream.samples)
+        with collect_warnings() as changes:
+            kernel = options["method"], options.get("curve", GENERIC)
+            vitals = analyze_light(whole["red"], whole["ir"], stream.fs, *kernel)
+        stream.warnings += changes
+        return vitals
     zero_phase = options.pop("zero_phase", False)
     with collect_warnings() as doubts:
         oximeter = Oximeter(stream.fs, **options)
@@ -126,7 +123,7 @@ def readings_of(
     progress: Callable[[float], None] = lambda share: None,
 ) -> tuple[Vitals, bool]:
     """Whatever the stream holds; and whether it was so short that it was read whole."""
-    trend = stream.trend
+    trend, options = stream.trend, resolved(options, {})
     if trend is not None and not stream.samples:
         if options:
             unused = ", ".join(options).replace("_", " ")
@@ -134,7 +131,8 @@ def readings_of(
         return trend, False
     # The status says the same, and a Python warning cannot be tied to one file among many.
     with collect_warnings():
-        vitals = _readings(stream, _with_recorded(stream, options), progress)
+        recorded = engine_options(stream.preamble, options)
+        vitals = _readings(stream, resolved(options, recorded), progress)
         spot = _spot_check(stream, vitals)
     if trend is not None and "red" not in stream.columns:
         spo2 = held(trend.time, trend.spo2, vitals.time)

@@ -12,10 +12,8 @@ import numpy as np
 
 from pulseox._engine.oximeter import Oximeter
 from pulseox._util.arguments import Floats
-from pulseox._util.messages import Option, collect_warnings, say
-from pulseox.io._columns.sign import word_size
-from pulseox.io._stream import Stream
-from pulseox.io._table import listed
+from pulseox._util.messages import Option, collect_warnings, listed, say
+from pulseox.io import Stream, word_size
 
 _MOST_SAMPLES = 1 << 17
 _SECONDS = 120  # of signal in a trial

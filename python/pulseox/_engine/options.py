@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import errno
 import os
-from typing import Any, TypedDict
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, TypedDict, cast
 
 import numpy as np
 
@@ -15,6 +18,7 @@ from pulseox._util.messages import warn
 from pulseox.curves import Curve
 
 METHODS = ("robust", "log_rms", "peak_to_peak", "peak_valley", "spectral")
+SLOWEST, FASTEST = 8, 20_000  # Hz
 TRANSFORMS = ("goertzel", "fft")
 SMOOTHINGS = ("mean", "median")
 
@@ -37,6 +41,9 @@ NAMED_CURVES = {
     if isinstance(value, Curve)
 }
 
+# The default of a call that would rather use a recording's own curve.
+UNSTATED_CURVE = replace(curves.GENERIC)
+
 
 class Tuning(TypedDict):
     """The options that only some methods have. None stands for the default."""
@@ -50,6 +57,11 @@ class Tuning(TypedDict):
     smoothing: str | None
 
 
+def tuning_in(arguments: Mapping[str, Any]) -> Tuning:
+    """Those among a function's arguments."""
+    return cast("Tuning", {name: arguments[name] for name in _TUNING})
+
+
 def default_of(name: str) -> str:
     """The default of an option in `Tuning`, as it would be typed."""
     default = getattr(_native.Options(), name)
@@ -58,30 +70,39 @@ def default_of(name: str) -> str:
     return " ".join(f"{value:g}" for value in (default if name == "band" else [default]))
 
 
-def named_curve(name: str) -> Curve | None:
-    """The built-in curve of that name, in any case, if there is one."""
-    return NAMED_CURVES.get(name.lower().replace("_", "-"))
+def resolved(given: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that the user gave, over those that a recording or a device brings."""
+    given = {k: v for k, v in given.items() if v is not None and v is not UNSTATED_CURVE}
+    method = given.get("method", own.get("method", METHODS[0]))
+    return {k: v for k, v in own.items() if k not in _TUNING or method in _TUNING[k]} | given
 
 
-def _find_curve(where: str | os.PathLike[str]) -> Curve:
-    # A file comes first: a calibration saved as "max30101" has always been found by that name.
-    if isinstance(where, str) and not os.path.isfile(where):
-        if curve := named_curve(where):
-            return curve
-        if not os.path.exists(where):
-            names = ", ".join(NAMED_CURVES)
-            raise FileNotFoundError(
-                errno.ENOENT, f"No such calibration file, and no such curve among {names}", where
-            )
+def find_curve(where: str | os.PathLike[str]) -> Curve:
+    """A built-in curve by its name, a calibration file's, or a polynomial such as "-25,110"."""
     from pulseox._model.curve_file import load
 
-    return load(where)
+    if not isinstance(where, str):
+        return load(where)
+    if built_in := NAMED_CURVES.get(where.lower().replace("_", "-")):
+        if os.path.isfile(where):
+            warn(f"{where} is the built-in curve. For the file of that name, give ./{where}.", 4)
+        return built_in
+    if os.path.exists(where):
+        return load(where)
+    coefficients: list[float] = []
+    with contextlib.suppress(ValueError):
+        coefficients = [float(part) for part in where.split(",")]
+    if len(coefficients) < 2:
+        advice = f"Give a calibration file, one of {', '.join(NAMED_CURVES)}, or coefficients"
+        problem = f"there is no such file or curve. {advice}, as in '-25,110'"
+        raise FileNotFoundError(errno.ENOENT, problem, where)
+    return curves.polynomial(coefficients, name=f"polynomial {where}")
 
 
 def as_curve(curve: Curve | str | os.PathLike[str], method: str, stacklevel: int) -> Curve:
     """The curve itself, a built-in one, or a file's. Warns if it is for another method."""
     if isinstance(curve, (str, os.PathLike)):
-        curve = _find_curve(curve)
+        curve = find_curve(curve)
     if not isinstance(curve, Curve):
         raise TypeError(
             "curve must be a pulseox.Curve, a built-in curve's name or the path of a calibration "

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pulseox._core import oximetry as _native
-from pulseox._engine.options import Tuning, as_curve, compile_options
+from pulseox._engine.options import Tuning, as_curve, compile_options, tuning_in
 from pulseox._model.status import Status
 from pulseox._model.vitals import COLUMNS, Reading, Vitals
 from pulseox._model.waveform import Waveform
@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 _SWAPPED = int(Status.MAYBE_SWAPPED)
 
 
-def _warn_if_swapped(vitals: Vitals, stacklevel: int) -> bool:
+def warn_if_swapped(vitals: Vitals, stacklevel: int) -> bool:
+    """Whether red and infrared look swapped."""
     swapped = bool(np.bitwise_or.reduce(vitals.status) & _SWAPPED)
     if swapped:
         warn(Status.MAYBE_SWAPPED.explain()[0], stacklevel=stacklevel + 1)
@@ -92,15 +93,7 @@ class Oximeter:
         transform: str | None = None,
         smoothing: str | None = None,
     ) -> None:
-        tuning = Tuning(
-            averaging=averaging,
-            hold=hold,
-            window=window,
-            band=band,
-            order=order,
-            transform=transform,
-            smoothing=smoothing,
-        )
+        tuning = tuning_in(locals())
         self._start(
             number("fs", fs), method, as_curve(curve, method, 2), interval, tuning, waveform
         )
@@ -191,7 +184,7 @@ class Oximeter:
     def _wrap(self, parts: _native.Parts, stacklevel: int) -> Vitals:
         vitals = _assemble(parts, *self._arguments[1:3])
         try:
-            self._warned = self._warned or _warn_if_swapped(vitals, stacklevel + 1)
+            self._warned = self._warned or warn_if_swapped(vitals, stacklevel + 1)
         except UserWarning as error:
             # The stream has moved on, so raising now would lose these readings.
             self._warned, self._owed = True, error
@@ -270,15 +263,7 @@ def analyze(
     Raises:
         ValueError: If the arrays differ in length or shape, or an option is out of range.
     """
-    tuning = Tuning(
-        averaging=averaging,
-        hold=hold,
-        window=window,
-        band=band,
-        order=order,
-        transform=transform,
-        smoothing=smoothing,
-    )
+    tuning = tuning_in(locals())
     fs, curve = number("fs", fs), as_curve(curve, method, 2)
     options = compile_options(method, curve, interval, tuning, waveform)
     if not zero_phase:
@@ -291,7 +276,7 @@ def analyze(
     else:
         result = _native.analyze_zero_phase(red, ir, fs, options), None
     vitals = result if isinstance(result, Vitals) else _assemble(result, method, curve)
-    _warn_if_swapped(vitals, 2)
+    warn_if_swapped(vitals, 2)
     return vitals
 
 

@@ -3,6 +3,7 @@
 The words for light are in cpp/src/text/names.cpp, since the decoder of live lines needs them.
 """
 
+import functools
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -58,6 +59,16 @@ _STUDY = {
     "skin": ("skin(tone)?|monk(skin)?(tone)?|mst",),
 }
 
+# What else a firmware's log may hold.
+_IN_A_LOG = {
+    "ratio": _STUDY["R"][0],
+    "perfusion_index": "pi|perf|perfusion(index)?",
+    "respiration_rate": "rr|resp(iration|iratory)?(rate)?",
+    "time": "(info|debug)?(uptime|t)([mu]?s)?",
+    "sample": "n|samples?|sample(index|count|number|no)",
+}
+_FLAG = re.compile(r"(?:is)?(in|not)?valid(?:ity)?(?:flag)?|ok$|^(sensor|probe|finger)off$")
+
 
 def _words(name: str) -> list[str]:
     name = unicodedata.normalize("NFKC", name).replace("μ", "u").replace("Μ", "U")
@@ -91,6 +102,25 @@ def role_of(name: str) -> str | None:
         return "time" if "time" in roles else roles[0]
     whole = plain(name[:200], keep_unit=False)
     return next((role for role, form in _WHOLE_NAMES.items() if re.fullmatch(form, whole)), None)
+
+
+def flag_in(name: str) -> tuple[str, bool] | None:
+    """For a validity flag: what it is about, or "" for all; and whether it is set for valid."""
+    bare = plain(name[:200], keep_unit=False)
+    if not (flag := _FLAG.search(bare)):
+        return None
+    # Maxim's sample code puts a type's letters first, as in ch_spo2_valid.
+    subject = re.sub(r"^(ch|b)(?=hr|spo2)", "", _FLAG.sub("", bare))
+    return "" if subject in ("data", "reading", "signal") else subject, not any(flag.groups())
+
+
+@functools.lru_cache(maxsize=1024)
+def meaning_of(name: str) -> str | None:
+    """As `role_of`, for a log of readings: also any other quantity, "sample" or "flag"."""
+    if flag_in(name):
+        return "flag"
+    bare = plain(name[:200], keep_unit=False)
+    return next((key for key, form in _IN_A_LOG.items() if re.fullmatch(form, bare)), role_of(name))
 
 
 def names_subjects(name: str) -> bool:

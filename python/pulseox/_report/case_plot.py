@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pulseox._report import look
-from pulseox._report.recording_plots import COURSES
+from pulseox._report.courses import COURSES
 from pulseox._scoring import Case, Readings, judge
 from pulseox._util.files import StrPath
 

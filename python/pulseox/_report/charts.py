@@ -20,6 +20,8 @@ from pulseox._util.arguments import Floats
 _ACROSS, _DOWN = 2400, 400
 _PIXELS_A_TICK = 26
 _MOST_TIME_TICKS = 9
+_MARK_PIXELS = 7
+_LONGEST_FILLED = 3660  # seconds
 _MOST_ON_A_PHONE = 22  # characters of all the labels of an axis, beyond which every other one goes
 
 
@@ -80,12 +82,14 @@ class Lane:
         if self.low < value < self.high:
             self._add("limit", look.MUTED, [f"M0 {self._y([value])[0]}H{_ACROSS}"])
 
-    def spans(self, spans: Floats, color: str, style: str, top: float = 0, size: float = 1) -> None:
-        """A bar from each start to each end. `top` and `size` are shares of the height."""
+    def tint(self, spans: Floats, color: str, name: str) -> None:
+        """Shades from each start to each end."""
+        self._bars(spans, color, "tint", _DOWN)
+
+    def _bars(self, spans: Floats, color: str, style: str, down: int) -> None:
         inside = spans[(spans[:, 1] > self.start) & (spans[:, 0] < self.end)]
         edges = dict.fromkeys(zip(self._x(inside[:, 0]), self._x(inside[:, 1]), strict=True))
-        y, down = round(_DOWN * top), round(_DOWN * size)
-        self._add(style, color, (f"M{left} {y}H{right}v{down}H{left}z" for left, right in edges))
+        self._add(style, color, (f"M{left} 0H{right}v{down}H{left}z" for left, right in edges))
 
     def _line(self, time: Floats, values: Floats) -> str:
         """Through the first, highest, lowest and last value at each step across."""
@@ -103,7 +107,7 @@ class Lane:
         steps = " ".join(map(str, moves[moves.any(axis=1)].ravel().tolist())).replace(" -", "-")
         return f"M{x[0]} {y[0]}l{steps or '0 0'}"
 
-    def trace(self, time: Floats, values: Floats, color: str, style: str = "trace") -> None:
+    def trace(self, time: Floats, values: Floats, color: str, heavy: str = "") -> None:
         """A line through the readings, broken wherever some are missing."""
         rows = np.flatnonzero(np.isfinite(values) & (time >= self.start) & (time <= self.end))
         if rows.size:
@@ -111,17 +115,19 @@ class Lane:
             # A break too short to see would only make the page larger.
             breaks &= np.diff(self._x(time[rows])) > 1
             runs = np.split(rows, np.flatnonzero(breaks) + 1)
+            style = "heavy" if heavy else "trace"
             self._add(style, color, (self._line(time[run], values[run]) for run in runs))
 
-    def hollows(self, parts: Iterable[tuple[Floats, Floats, float]], color: str) -> None:
-        """Fills between each stretch of times and values, and its own level above."""
+    def falls(self, spans: Floats, parts: Iterable[tuple[Floats, Floats, float]]) -> None:
+        """A bar over each; and in an hour or less, the hollow under its baseline is filled."""
+        self._bars(spans, look.INK, "mark", round(_DOWN * _MARK_PIXELS / self.height))
         paths = []
-        for time, values, level in parts:
+        for time, values, level in parts if self.end - self.start <= _LONGEST_FILLED else ():
             rows = np.isfinite(values) & (time >= self.start) & (time <= self.end)
             if rows.any():
                 line = self._line(time[rows], np.minimum(values[rows], level))
                 paths.append(f"{line}V{self._y([level])[0]}H{self._x(time[rows][:1])[0]}z")
-        self._add("hollow", color, paths)
+        self._add("hollow", look.BLUE, paths)
 
 
 @dataclass(frozen=True)

@@ -95,11 +95,13 @@ def stretches(time: Floats, chosen: NDArray[np.bool_]) -> Floats:
     return np.column_stack([time[starts] - half, time[ends] + half])
 
 
-def trace(ax: Axes, time: Floats, values: Floats, color: str, width: float) -> None:
+def trace(
+    ax: Axes, time: Floats, values: Floats, color: str, width: float, label: str = ""
+) -> None:
     """A line through the readings, broken wherever some are missing."""
     breaks = np.flatnonzero(gaps(time)) + 1
     time, values = np.insert(time, breaks, np.nan), np.insert(values, breaks, np.nan)
-    ax.plot(time, values, color=color, linewidth=width)
+    ax.plot(time, values, color=color, linewidth=width, label=label)
     known = np.r_[False, ~np.isnan(values), False]
     # A line cannot show a reading that has no neighbour.
     marked = known[1:-1] if time.size <= 90 else known[1:-1] & ~known[2:] & ~known[:-2]

@@ -1,4 +1,4 @@
-"""A device's readings beside ours: a row for each quantity."""
+"""A device's readings beside ours, and a kernel's stages beside the same in float."""
 
 from __future__ import annotations
 
@@ -6,12 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from pulseox._analysis.parity.agreement import agrees, share_text
-from pulseox._analysis.parity.comparison import Comparison
-from pulseox._analysis.parity.quantities import QUANTITIES
-from pulseox._report.look import BLUE, INK, MUTED, RED, dress, house_style, new_figure
+from pulseox._firmware.cost import Pair
+from pulseox._firmware.readings.agreement import agrees, share_text
+from pulseox._firmware.readings.comparison import Comparison
+from pulseox._model.quantities import QUANTITIES
+from pulseox._report.look import AMBER, BLUE, INK, MUTED, RED, dress, house_style, new_figure
 
 _ROW_HEIGHT = 2.3  # inches
+_STAGE_HEIGHT = 1.25
+_MOST_DOTS = 200
 _MOST_VECTOR_POINTS = 5000
 
 
@@ -42,4 +45,25 @@ def write_plot(result: Comparison, path: Path) -> None:
         axes[-1].set_xlabel(label, color=MUTED)
         handles = axes[0].get_legend_handles_labels()
         figure.legend(*handles, loc="outside lower center", ncols=5, frameon=False)
+        figure.savefig(path, dpi=110)
+
+
+def write_cost_plot(pairs: list[Pair], title: str, path: Path) -> None:
+    """A row for each stage: both ways on the left, and their difference on the right."""
+    with house_style():
+        figure = new_figure(0.9 + _STAGE_HEIGHT * len(pairs), 11)
+        axes = figure.subplots(len(pairs), 2, sharex=True, squeeze=False)
+        for pair, (values, error) in zip(pairs, axes, strict=True):
+            line = ".-" if pair.time.size < _MOST_DOTS else "-"
+            values.plot(pair.time, pair.real, color=AMBER, linewidth=2.5, label="float")
+            values.plot(pair.time, pair.fixed, line, color=BLUE, lw=0.8, ms=3, label="fixed")
+            error.plot(pair.time, pair.fixed - pair.real, line, color=INK, lw=0.6, ms=3)
+            dress(values, pair.stage, y=pair.unit, ticks=3)
+            dress(error, "fixed minus float", color=MUTED, ticks=3)
+            for side in values, error:
+                side.ticklabel_format(axis="y", style="plain", useOffset=False)
+        for side in axes[-1]:
+            side.set_xlabel("Seconds", color=MUTED)
+        figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        figure.suptitle(title, parse_math=False)
         figure.savefig(path, dpi=110)

@@ -14,9 +14,10 @@ from pulseox._model.status import Status, label
 from pulseox._model.summary import Summary
 from pulseox._model.vitals import Vitals
 from pulseox._report import look
+from pulseox._report.courses import Courses, causes
 from pulseox._report.page import Bars, Block, Facts, Gallery, Picture, Tile, write_page
-from pulseox._report.recording_charts import Courses, excerpt_chart
-from pulseox._report.recording_plots import causes, draw_panel, lay_out, panels_with_data
+from pulseox._report.recording_charts import excerpt_chart, hour_charts, whole_chart
+from pulseox._report.recording_plots import draw_panel, lay_out, panels_with_data
 from pulseox._report.summary_text import (
     GENERIC_CURVE,
     curve_text,
@@ -108,7 +109,7 @@ def _lead(vitals: Vitals, s: Summary) -> str:
 
 
 def _hours(courses: Courses) -> list[Block]:
-    strips, count = courses.hours()
+    strips, count = hour_charts(courses)
     words = (
         "SpO₂ in per cent, with each fall shaded from its baseline, and below it the pulse rate."
     )
@@ -210,7 +211,7 @@ def write_report(
         tiles=_tiles(s),
         notes=[note.replace("`", '"') for note in generic if note not in notes] + list(notes),
         sections=[
-            ("The whole recording", [courses.whole()] if len(vitals) else []),
+            ("The whole recording", [whole_chart(courses)] if len(vitals) else []),
             ("Hour by hour", _hours(courses)),
             ("Time in each band of SpO₂", _bands(s)),
             ("Desaturations", _falls(vitals, s)),

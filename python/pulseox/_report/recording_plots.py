@@ -3,122 +3,72 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._model.status import Status, flags_in, label
-from pulseox._model.summary import Summary, below_curve
+from pulseox._model.status import label
+from pulseox._model.summary import Summary
 from pulseox._model.vitals import Vitals
 from pulseox._report import look
+from pulseox._report.courses import CAUSES, COURSES, Courses, causes
 from pulseox._report.summary_text import summary_rows
+from pulseox._report.tables import counted
 from pulseox._util.arguments import Floats, choice
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# The heading, the colour, the least span of the axis, and the height in inches.
-COURSES = {
-    "spo2": ("SpO₂, %", look.BLUE, 10, 2.0),
-    "pulse_rate": ("Pulse rate, bpm", look.RED, 20, 1.5),
-    "respiration_rate": ("Breathing, a minute", look.GREEN, 10, 1.15),
-}
 _OVER_TIME = (*COURSES, "flags")
 PANELS = (*_OVER_TIME, "beat", "hrv", "summary")
-
-CAUSES = {
-    Status.NO_FINGER: "#56657a",
-    Status.MISSING_SAMPLES: "#8c5a3c",
-    Status.CLIPPING: "#d0509a",
-    Status.MOVEMENT: look.AMBER,
-    Status.NO_PULSE: look.VIOLET,
-    Status.LOW_PERFUSION: "#45a9d1",
-    Status.WARMING_UP: "#9aa5b1",
-    Status.HELD: "#c2b21c",
-    Status.IRREGULAR: "#8fa61e",
-    Status.CLAMPED: "#2aa198",
-    Status.OUT_OF_RANGE: "#d9542b",
-    Status.MAYBE_SWAPPED: "#3f51b5",
-    Status.SAME_CHANNELS: "#6d4c41",
-    Status.NO_RED: "#ad1457",
-    Status.NO_INFRARED: "#4a148c",
-    Status.NO_DC: "#00695c",
-    Status.OFFSET_STEP: "#b26a00",
-}
-BELOW_CURVE = CAUSES[Status.OUT_OF_RANGE]
+_FEW_FALLS = 12
 
 
-def causes(vitals: Vitals, *, overlap: bool) -> dict[Status, Floats]:
-    """The stretches under each flag. Without `overlap`, a reading has its most telling one only."""
-    time, found = vitals.time, {}
-    free = np.ones(time.size, bool)
-    for flag in flags_in(int(np.bitwise_or.reduce(vitals.status))):
-        chosen = vitals.status & int(flag) != 0
-        found[flag] = look.stretches(time, chosen if overlap else chosen & free)
-        free &= ~chosen
-    gaps, half = look.gaps(time), look.time_step(time) / 2
-    holes = np.column_stack([time[:-1][gaps] + half, time[1:][gaps] - half])
-    missing = Status.MISSING_SAMPLES
-    found[missing] = np.concatenate([found.get(missing, holes[:0]), holes])
-    return {flag: spans for flag, spans in found.items() if spans.size}
+class _Plot:
+    """Axes as a `Canvas`, once their limits are set."""
+
+    def __init__(self, ax: Axes) -> None:
+        self._ax = ax
+
+    def tint(self, spans: Floats, color: str, name: str) -> None:
+        look.shade(self._ax, spans, color, 0.2, name)
+
+    def trace(self, time: Floats, values: Floats, color: str, heavy: str = "") -> None:
+        width = 3 if heavy else float(np.interp(time.size, [300, 2000, 8000], [1.6, 1.0, 0.5]))
+        look.trace(self._ax, time, values, color, width, heavy)
+
+    def limit(self, value: float) -> None:
+        if not np.isnan(value):
+            self._ax.axhline(value, color=look.MUTED, lw=0.7, linestyle=(0, (4, 3)), zorder=1)
+
+    def falls(self, spans: Floats, parts: Iterable[tuple[Floats, Floats, float]]) -> None:
+        if not spans.size:
+            return
+        ax, few = self._ax, len(spans) <= _FEW_FALLS
+        times, lowest = np.transpose([(t[np.nanargmin(v)], np.nanmin(v)) for t, v, _ in parts])
+        # Many go in a row, clear of the crowded trace.
+        below = (lowest if few else np.full(times.size, lowest.min())) - 0.055 * np.ptp(
+            ax.get_ylim()
+        )
+        ax.plot(times, below, "^", color=look.INK, ms=5 if few else 4, mew=0, clip_on=False)
+        words = f"▲ {counted(len(spans), 'desaturation')}"
+        ax.set_title(words, loc="right", fontsize=look.SMALL, color=look.MUTED)
 
 
-def _time_axis(ax: Axes, vitals: Vitals) -> None:
-    time = vitals.time
-    step = look.time_step(time)
-    start, end = (time[0] - step / 2, time[-1] + step / 2) if time.size else (0, 1)
-    look.time_axis(ax, 0 if 0 <= time[:1].sum() <= 3 * step else start, end, clock=vitals.clock)
-
-
-def _course(ax: Axes, vitals: Vitals, summary: Summary, name: str) -> None:
-    heading, color, least, _ = COURSES[name]
-    look.dress(ax, heading, color=color)
-    _time_axis(ax, vitals)
-    for flag, spans in causes(vitals, overlap=False).items():
-        look.shade(ax, spans, CAUSES[flag], 0.2, label(flag))
-    values = getattr(vitals, name)
-    if np.isnan(values).all():
+def _course(ax: Axes, courses: Courses, name: str) -> None:
+    look.dress(ax, COURSES[name][0], color=COURSES[name][1])
+    if scale := courses.scale(name):
+        ax.set_ylim(scale)
+    else:
         look.say(ax, "No reading")
-        return
-    width = float(np.interp(len(vitals), [300, 2000, 8000], [1.6, 1.0, 0.5]))
-    look.trace(ax, vitals.time, values, color, width)
-    low, high = look.span_at_least(values, least)
-    if name == "spo2":
-        low, high = min(summary.lowest_spo2 - 2.5, 88), 100.8
-        _desaturations(ax, vitals, summary, high - low)
-    ax.set_ylim(max(low, 0), high)
-
-
-def _desaturations(ax: Axes, vitals: Vitals, summary: Summary, height: float) -> None:
-    ax.axhline(90, color=look.MUTED, linewidth=0.7, linestyle=(0, (4, 3)), zorder=1)
-    beyond, end = below_curve(vitals.ratio, vitals.status, vitals.curve)
-    spo2 = np.where(beyond, end, vitals.spo2)
-    if beyond.any():
-        starts, ends = look.stretches(vitals.time, beyond).T
-        name = f"below {end:.0f} %, where the curve ends"
-        ax.hlines(np.full(starts.size, end), starts, ends, BELOW_CURVE, linewidth=3, label=name)
-    falls = summary.desaturations
-    if not falls:
-        return
-    times = []
-    for fall in falls:
-        inside = slice(*np.searchsorted(vitals.time, [fall.start, fall.end]))
-        times.append(vitals.time[inside][np.nanargmin(spo2[inside])])
-    few = len(falls) <= 12
-    below = np.array([fall.lowest for fall in falls]) - 0.055 * height
-    if not few:
-        below[:] = below.min()  # in a row, clear of the crowded trace
-    ax.plot(times, below, "^", color=look.INK, markersize=5 if few else 4, markeredgewidth=0)
-    words = f"▲ {len(falls)} desaturation{'s' * (len(falls) > 1)}"
-    ax.set_title(words, loc="right", fontsize=look.SMALL, color=look.MUTED)
+    courses.draw(name, _Plot(ax))
 
 
 def _flags(ax: Axes, vitals: Vitals) -> None:
     """A lane for each cause, which is also the key to the shading above."""
     look.dress(ax, "Flags")
-    _time_axis(ax, vitals)
     found = causes(vitals, overlap=True)
     for lane, (flag, spans) in enumerate(found.items()):
         bars = [(start, end - start) for start, end in spans]
@@ -208,8 +158,11 @@ def panels_with_data(vitals: Vitals) -> list[str]:
 def draw_panel(ax: Axes, vitals: Vitals, summary: Summary, name: str) -> None:
     """Draws one of `PANELS`."""
     ax.set_label(name)
+    if name in _OVER_TIME:
+        courses = Courses(vitals, summary)
+        look.time_axis(ax, *courses.span(), clock=vitals.clock)
     if name in COURSES:
-        _course(ax, vitals, summary, name)
+        _course(ax, courses, name)
     elif name == "summary":
         _summary(ax, vitals, summary)
     else:

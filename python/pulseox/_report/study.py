@@ -76,13 +76,13 @@ def write_calibration(
 
 def _accuracy_tiles(result: Assessment) -> list[Tile]:
     """The three figures behind the verdict, from the pairs that the limits speak of."""
-    *_, (name, found) = study_tables.headline_arms(result).items()
+    *_, (which, found) = study_tables.headlines(result).items()
     interval = f"95 % interval {study_tables.span_text(found.arms_interval)}" * (found.subjects > 1)
     limits = f"limits of agreement {study_tables.span_text(found.limits_of_agreement, signed=True)}"
     return [
-        Tile(name, figure(found.arms), "points", interval),
-        Tile("Bias", figure(found.bias, signed=True), "points", limits * (found.pairs > 1)),
-        Tile("Pairs", f"{found.pairs:,}", "", f"from {counted(found.subjects, 'subject')}"),
+        Tile(f"Arms{which}", figure(found.arms), "points", interval),
+        Tile(f"Bias{which}", figure(found.bias, signed=True), "points", limits * (found.pairs > 1)),
+        Tile(f"Pairs{which}", f"{found.pairs:,}", "", f"from {counted(found.subjects, 'subject')}"),
     ]
 
 

@@ -117,24 +117,26 @@ def span_text(ends: Sequence[float], *, signed: bool = False) -> str:
     return "-" if math.isnan(ends[0]) else " to ".join(figure(end, signed=signed) for end in ends)
 
 
-def headline_arms(result: Assessment) -> dict[str, Accuracy]:
-    """Arms by name: of all pairs, and of those that the limits speak of, if these are fewer."""
+def headlines(result: Assessment) -> dict[str, Accuracy]:
+    """All pairs, and those that the limits speak of if these are fewer; by the end of a name."""
     judged = result.levels.get(JUDGED)
     if judged and 0 < judged.pairs < result.overall.pairs:
-        return {"Arms, all levels": result.overall, f"Arms, {JUDGED} %": judged}
-    return {"Arms": result.overall}
+        return {", all levels": result.overall, f", {JUDGED} %": judged}
+    return {"": result.overall}
 
 
 def accuracy_rows(result: Assessment) -> list[tuple[str, str]]:
     """The headline figures."""
     overall, rows = result.overall, []
-    for name, part in headline_arms(result).items():
+    for which, part in headlines(result).items():
         interval = f" (95 % interval {span_text(part.arms_interval)})" * (part.subjects > 1)
-        rows.append((name, f"{part.arms:.2f}{interval}"))
+        rows += [
+            (f"Arms{which}", f"{part.arms:.2f}{interval}"),
+            (f"Bias{which}", figure(part.bias, signed=True)),
+            (f"Limits of agreement{which}", span_text(part.limits_of_agreement, signed=True)),
+        ]
     return [
         *rows,
-        ("Bias", figure(overall.bias, signed=True)),
-        ("Limits of agreement", span_text(overall.limits_of_agreement, signed=True)),
         ("No reading", f"{100 * overall.no_reading:.1f} % of the reference's values"),
         ("Subjects", f"{overall.subjects:,}"),
         ("Pairs", f"{overall.pairs:,}"),

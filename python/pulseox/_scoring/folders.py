@@ -13,9 +13,7 @@ from pulseox._scoring.cases import FIRST_BREATH, WARM_UP, Case, CaseSet, Referen
 from pulseox._util.arguments import Floats
 from pulseox._util.files import StrPath
 from pulseox._util.messages import warn
-from pulseox.io import read
-from pulseox.io._whole_table import read_table
-from pulseox.io._write import write_table
+from pulseox.io import read, read_table, write_table
 
 REFERENCE = ".reference.csv"
 

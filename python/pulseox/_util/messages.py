@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import string
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
@@ -67,6 +67,16 @@ def spell(text: str, spelling: Callable[[Option], str]) -> str:
     """The text with its options in another spelling. The rest, such as a file's name, stays."""
     parts = text.parts if isinstance(text, Message) else [text]
     return "".join(spelling(part) if isinstance(part, Option) else part for part in parts)
+
+
+def listed(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 row" or "2 rows"."""
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def message_of(error: BaseException) -> str:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from pulseox._model.quantities import FRACTIONS, without_codes
 from pulseox._util.arguments import Floats, bounded
 from pulseox._util.messages import warn
 
@@ -18,9 +19,6 @@ if TYPE_CHECKING:
 Mask: TypeAlias = "NDArray[np.bool_]"
 Indices: TypeAlias = "NDArray[np.intp]"
 Tell: TypeAlias = Callable[[str], None]
-
-# An unclamped curve can give 104 %, and dropping that would flatter it. Codes lie further out.
-_LOWEST_CODE = 120
 
 
 def warn_caller(sentence: str) -> None:
@@ -53,20 +51,16 @@ def same_length(**columns: NDArray[Any]) -> None:
 
 def percentages(name: str, values: ArrayLike, tell: Tell) -> Floats:
     """SpO2 in per cent, with NaN in place of missing-value codes."""
-    spo2 = column(name, values)
-    known = (spo2 > 0) & (spo2 < _LOWEST_CODE)
-    spo2[~known] = np.nan
-    if known.any():
-        fractions = spo2 < _LOWEST_CODE / 100
-        if fractions.sum() == known.sum():
-            tell(f"{name} is never over {np.nanmax(spo2):g}, so it was read as a fraction of 1.")
-            return np.asarray(np.round(100 * spo2, 10))
-        if fractions.any():
-            raise ValueError(
-                f"{name} mixes fractions, such as {spo2[fractions][0]:g}, with percentages, such "
-                f"as {np.nanmax(spo2):g}; give all of it in per cent"
-            )
-    return spo2
+    spo2 = without_codes("spo2", column(name, values), judged=True)
+    fractions, highest = spo2[spo2 < FRACTIONS[1]], np.fmax.reduce(spo2, initial=0)
+    if fractions.size and highest >= FRACTIONS[1]:
+        raise ValueError(
+            f"{name} mixes fractions, such as {fractions[0]:g}, with percentages, such as "
+            f"{highest:g}; give all of it in per cent"
+        )
+    if fractions.size:
+        tell(f"{name} is never over {highest:g}, so it was read as a fraction of 1.")
+    return np.round(100 * spo2, 10) if fractions.size else spo2
 
 
 def ratios(name: str, values: ArrayLike) -> Floats:

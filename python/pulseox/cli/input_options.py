@@ -1,30 +1,31 @@
 """The flags that say how to read a recording, which several commands share."""
 
 import argparse
-from dataclasses import fields
+from collections.abc import Container
+from typing import Any
 
-from pulseox.io._request import DECIMALS, TIMESTAMPS, Request
-from pulseox.io._time.stamps import UNITS
+from pulseox.io import DECIMALS, READING_OPTIONS, TIMESTAMPS, UNITS, Request
+
+TREND = ("spo2", "pulse_rate")
 
 
-def add_input_options(parser: argparse.ArgumentParser, *, trend: bool = False) -> None:
-    """Adds the flags of `Options.request`. With `trend`, also those for an oximeter's log."""
+def add_input_options(parser: argparse.ArgumentParser, *, without: Container[str] = TREND) -> None:
+    """Adds the flags of `Options.request`, but for those that the command has no use for."""
     group = parser.add_argument_group(
         "reading a recording",
         "A COLUMN is a name, or an index from 0. Most files need none of these.",
     )
 
-    def add(flag: str, metavar: str | None, about: str, **more: object) -> None:
+    def add(flag: str, metavar: str | None, about: str, **more: Any) -> None:
         # The prefix keeps these apart from a command's own options.
-        name = f"input_{flag[2:].replace('-', '_')}"
-        group.add_argument(flag, dest=name, metavar=metavar, help=about, **more)  # type: ignore[arg-type]
+        if (name := flag[2:].replace("-", "_")) not in without:
+            group.add_argument(flag, dest=f"input_{name}", metavar=metavar, help=about, **more)
 
     add("--red", "COLUMN", "red light")
     add("--ir", "COLUMN", "infrared light")
     add("--pleth", "COLUMN", "a lone pulse waveform, which gives no SpO2")
-    if trend:
-        add("--spo2", "COLUMN", "another oximeter's SpO2, to summarise")
-        add("--pulse-rate", "COLUMN", "that oximeter's pulse rate")
+    add("--spo2", "COLUMN", "another oximeter's SpO2, to summarise")
+    add("--pulse-rate", "COLUMN", "that oximeter's pulse rate")
     add("--accel", "X,Y,Z", "an accelerometer's columns, in g", type=lambda text: text.split(","))
     add("--time", "COLUMN", "timestamps, or 'none' to use none")
     add("--time-unit", None, "their unit, if the header does not say", choices=UNITS)
@@ -39,7 +40,7 @@ def add_input_options(parser: argparse.ArgumentParser, *, trend: bool = False) -
 
 
 def _request(args: argparse.Namespace) -> Request:
-    given = {field.name: getattr(args, f"input_{field.name}", None) for field in fields(Request)}
+    given: dict[str, Any] = {name: getattr(args, f"input_{name}", None) for name in READING_OPTIONS}
     if str(given["time"]).lower() == "none" and given["time"] is not None:
         given["time"] = False
     if (ambient := given["ambient"]) is not None:

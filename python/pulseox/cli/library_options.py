@@ -2,8 +2,8 @@
 
 import argparse
 
+from pulseox._firmware.library import NAME
 from pulseox.cli.options import UsageError, given
-from pulseox.fixed import _robust
 
 
 def add_library_options(parser: argparse.ArgumentParser) -> None:
@@ -26,5 +26,5 @@ def add_library_options(parser: argparse.ArgumentParser) -> None:
 
 def check_library_options(library: dict[str, float], target: str | None) -> None:
     """Refuses these flags for any other target."""
-    if library and target != _robust.NAME:
-        raise UsageError(f"--{next(iter(library))} needs --target {_robust.NAME}")
+    if library and target != NAME:
+        raise UsageError(f"--{next(iter(library))} needs --target {NAME}")

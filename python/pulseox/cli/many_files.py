@@ -15,10 +15,10 @@ from pulseox._analysis.many_files import FileResult, Interrupted, find_files, ru
 from pulseox._report.summary_text import GENERIC_CURVE, SHORTEST_FOR_ODI, date_text, duration_text
 from pulseox._util.extras import needs
 from pulseox._util.files import check_target
+from pulseox._util.messages import listed
 from pulseox._util.strict_json import plain
 from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
-from pulseox.io._table import listed
-from pulseox.io._write import write_table
+from pulseox.io import write_table
 
 if TYPE_CHECKING:
     from pulseox.cli.commands.analyze import Options
@@ -68,7 +68,7 @@ def _executor(options: Options) -> Iterator[Executor]:
     with client:
         if not client.nthreads():
             note(f"Waiting for a worker; `dask worker {options.scheduler}` starts one.")
-        yield client.get_executor(pure=False)
+        yield client.get_executor()
 
 
 def _is_summary(path: str) -> bool:

@@ -7,10 +7,15 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from pulseox._analysis.parity.comparison import MIN_COVERAGE, Comparison, report
-from pulseox._analysis.parity.lag import LARGEST_LAG
-from pulseox._analysis.parity.quantities import QUANTITIES, checked_tolerance
 from pulseox._engine.options import METHODS
+from pulseox._firmware.readings.comparison import (
+    MIN_COVERAGE,
+    Comparison,
+    checked_tolerance,
+    report,
+)
+from pulseox._firmware.readings.pairing import LARGEST_LAG
+from pulseox._model.quantities import QUANTITIES
 from pulseox._util.files import replacing
 from pulseox.cli.console import note, print_json, printable, warn, with_flags
 from pulseox.cli.options import given

@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING
 
 from pulseox._util.arguments import whole, within
 from pulseox.cli.console import printable, warn, with_flags
+from pulseox.cli.input_options import TREND, add_input_options
 from pulseox.cli.options import Files
-from pulseox.io._request import DECIMALS
-from pulseox.io._time.stamps import UNITS
 
 if TYPE_CHECKING:
     from pulseox.calibration._study.columns import Choices
@@ -47,9 +46,6 @@ def add_study(parser: argparse.ArgumentParser, pairs: str) -> argparse._Argument
         ("--reference", "the reference SpO2"),
         ("--subject", "the subject; without one, each table of pairs is a subject"),
         ("--skin", "skin tone: Monk 1 to 10, or light, medium and dark"),
-        ("--red", "a recording's red light"),
-        ("--ir", "its infrared light"),
-        ("--time", "its time"),
         ("--reference-time", "a reference log's time"),
     ):
         columns.add_argument(flag, metavar="COLUMN", help=about)
@@ -61,15 +57,11 @@ def add_study(parser: argparse.ArgumentParser, pairs: str) -> argparse._Argument
         help="a grouping besides finger, hand, site, device and skin; repeatable",
     )
 
-    files = parser.add_argument_group("files that leave something unsaid").add_argument
-    files("--time-unit", choices=UNITS, help="of times whose header names none")
-    files("--decimal", choices=DECIMALS, help="the decimal mark")
-    files("--sheet", metavar="NAME", help="the sheet of a workbook that is given as STUDY")
-    files("--signed-bits", type=int, metavar="N", help="the width of two's complement samples")
-
+    add_input_options(parser, without=(*TREND, "pleth", "accel", "ir_file"))
     logs = parser.add_argument_group("pairing the logs of a session").add_argument
-    logs("--fs", type=float, metavar="HZ", help="the rate of recordings that have no time")
-    logs("--reference-fs", type=float, metavar="HZ", help="the same for reference logs")
+    logs(
+        "--reference-fs", type=float, metavar="HZ", help="the rate of a reference that has no time"
+    )
     logs(
         "--max-lag",
         type=float,
@@ -95,7 +87,8 @@ def _choices(args: argparse.Namespace) -> Choices:
     if args.max_lag is not None:
         within("--max-lag", args.max_lag, 1, math.inf, "s")
     names = {field.name for field in fields(Choices)}
-    return Choices(**{name: value for name, value in vars(args).items() if name in names})
+    given = {name: value for name, value in vars(args).items() if name in names}
+    return Choices(**given | {"request": args.request(args)})
 
 
 class Warnings(list[str]):

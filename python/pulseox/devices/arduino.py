@@ -83,6 +83,13 @@ class Decoder(Counting):
         """The newest line of words, such as "MAX30105 was not found"; empty before the first."""
         return self._reader.findings()[2].decode(errors="replace").strip()
 
+    def _columns(self) -> dict[str, int]:
+        """Which bare numbers the newest sample came from, by their role."""
+        red, ir = self._reader.places() or (None, None)
+        if red is None or ir is None:
+            return {}
+        return {"pleth": ir} if red == ir else {"red": red, "ir": ir}
+
     def feed(self, data: bytes) -> Samples:
         """Decodes the next bytes.
 

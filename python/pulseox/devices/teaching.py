@@ -220,9 +220,8 @@ def read_log(
         OSError: It cannot be opened.
     """
     from pulseox import io
-    from pulseox.io._whole_table import read_table
 
-    width = len(read_table(path).names)
+    width = len(io.read_table(path).names)
     if width != 7:
         raise ValueError(f"{path} has {width} columns, and the teaching oximeter's log has 7")
     changes, levels = (

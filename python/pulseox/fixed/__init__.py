@@ -6,10 +6,11 @@ Input that is not whole, or does not fit, is an error: nothing is cast silently.
 classes copy and pickle as those of `dsp` do.
 """
 
+from typing import TYPE_CHECKING
+
 from pulseox.fixed._design import Design, quantize_sos
 from pulseox.fixed._formats import QFormat, Quantized
 from pulseox.fixed._oximeter import Oximeter, analyze, analyze_float, trace
-from pulseox.fixed._parity import assert_parity
 from pulseox.fixed._primitives import Cascade, Goertzel, SlidingRms, isqrt
 
 __all__ = [
@@ -27,3 +28,17 @@ __all__ = [
     "quantize_sos",
     "trace",
 ]
+
+if TYPE_CHECKING:
+    from pulseox._firmware.parity import assert_parity
+else:
+    # It was released here, but it stands on these kernels, so it is loaded after them.
+    def __getattr__(name: str) -> object:
+        if name != "assert_parity":
+            raise AttributeError(f"module 'pulseox.fixed' has no attribute {name!r}")
+        from pulseox._firmware.parity import assert_parity
+
+        return assert_parity
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

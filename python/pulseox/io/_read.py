@@ -6,12 +6,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
+
 from pulseox._model.recording import Recording
 from pulseox._util.files import StrPath
+from pulseox.io._columns.channels import AXES
 from pulseox.io._formats.opening import Source
 from pulseox.io._recording_format import NAME
-from pulseox.io._request import Request
-from pulseox.io._stream import open_stream
+from pulseox.io._request import READING_OPTIONS, Request
+from pulseox.io._stream import Stream, open_stream
 from pulseox.io._time.even_samples import accel_of, joined
 
 
@@ -31,6 +34,35 @@ def load(path: Source, request: Request) -> Recording:
         notes=stream.notes,
         warnings=stream.warnings,
         _preamble=stream.preamble if stream.format == NAME else "",
+    )
+
+
+def stream_of(recording: Recording) -> Stream:
+    """The reverse of `load`."""
+    light = {"red": recording.red, "ir": recording.ir}
+    if recording.red is None or recording.ir is None:
+        lone = (x for x in (recording.pleth, recording.ir, recording.red) if x is not None)
+        light = {"pleth": next(lone, None)}
+    chunk = {role: values for role, values in light.items() if values is not None}
+    if not chunk and recording.trend is None:
+        raise ValueError("this recording has no signal and no trend")
+    samples = max(map(len, chunk.values()), default=0)
+    if chunk and recording.accel is not None:
+        chunk |= dict(zip(AXES, np.transpose(recording.accel), strict=True))
+    return Stream(
+        fs=recording.fs,
+        start=recording.start,
+        samples=samples,
+        chunks=lambda: iter([chunk] * bool(samples)),
+        format="",
+        columns={role: role for role in chunk},
+        rate_from="",
+        skipped=0,
+        notes=[f"The recording is at {recording.fs:g} Hz."],
+        warnings=[],
+        preamble=recording._preamble,
+        trend=recording.trend,
+        clock=recording.clock,
     )
 
 
@@ -89,24 +121,8 @@ def read(
         TypeError: If `path` is none of those things.
         ModuleNotFoundError: If the format needs the `files` extra.
     """
-    request = Request(
-        red=red,
-        ir=ir,
-        pleth=pleth,
-        time=time,
-        fs=fs,
-        spo2=spo2,
-        pulse_rate=pulse_rate,
-        accel=accel,
-        time_unit=time_unit,
-        ir_file=ir_file,
-        signed_bits=signed_bits,
-        decimal=decimal,
-        sheet=sheet,
-        timestamps=timestamps,
-        ambient=ambient,
-    )
-    recording = load(path, request)
+    given = locals()
+    recording = load(path, Request(**{name: given[name] for name in READING_OPTIONS}))
     return replace(
         recording, notes=[*map(str, recording.notes)], warnings=[*map(str, recording.warnings)]
     )

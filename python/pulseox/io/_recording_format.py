@@ -3,7 +3,7 @@
 import dataclasses
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Container
 from datetime import datetime
 from typing import Any
 
@@ -71,9 +71,9 @@ def is_recording(start: str) -> bool:
     return bool(found)
 
 
-def engine_options(lines: Iterable[str]) -> dict[str, Any]:
-    """The `Oximeter` options that a file's first lines state: none unless it is a recording."""
-    rest = iter(lines)
+def engine_options(text: str, given: Container[str] = ()) -> dict[str, Any]:
+    """The `Oximeter` options that a recording's first lines state, but for those `given`."""
+    rest = iter(text.splitlines())
     if not is_recording(next(rest, "")):
         return {}
     options: dict[str, Any] = {}
@@ -81,6 +81,8 @@ def engine_options(lines: Iterable[str]) -> dict[str, Any]:
         if not line.startswith("#"):
             break
         key, _, value = (part.strip() for part in line[1:].partition(":"))
+        if key in given:  # so that a damaged line can be overruled
+            continue
         try:
             if key == "method":
                 options[key] = METHODS[choice(key, value.rstrip(",;"), METHODS)]

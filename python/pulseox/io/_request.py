@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Literal
 
 from pulseox._util.arguments import choice, whole, within
@@ -34,6 +34,7 @@ class Request:
     sheet: str | None = None
     timestamps: str | None = None
     ambient: Column | Sequence[Column] | Literal[False] | None = None
+    _for_readings: bool = False  # where lines of samples and of readings are mixed
 
     def __post_init__(self) -> None:
         if self.fs is not None:
@@ -65,3 +66,6 @@ class Request:
     def mark(self) -> str | None:
         """The decimal mark itself."""
         return DECIMALS.get(self.decimal or "")
+
+
+READING_OPTIONS = tuple(field.name for field in fields(Request) if field.name[0] != "_")

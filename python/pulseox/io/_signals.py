@@ -6,22 +6,25 @@ A longer file is read a second time, so memory does not grow with it.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from pulseox._core.timing import Repeats
 from pulseox._util.arguments import Floats
+from pulseox._util.messages import counted
 from pulseox.io import _recording_format
 from pulseox.io._columns.ambient import choose_ambient
 from pulseox.io._columns.channels import AXES
 from pulseox.io._columns.shapes import choose_source
 from pulseox.io._columns.sign import Words
+from pulseox.io._readings import ReadingsColumn
 from pulseox.io._request import Request
-from pulseox.io._table import Array, Block, Table, Tally, counted
+from pulseox.io._table import Array, Block, Table, Tally
 from pulseox.io._time.even_samples import Chunk, size_of
-from pulseox.io._time.repeats import Repeats
 from pulseox.io._time.sample_rate import Timeline
-from pulseox.io._time.stamps import Clock
+from pulseox.io._time.stamps import Clock, median, modulus_of
 
 _KEPT_BYTES = 128 << 20
 _AMBIENT = "{} ambient"  # a colour's, in a chunk
@@ -30,6 +33,17 @@ _READING_ROWS = 8  # an unchanged reading is kept this often: once a second at t
 
 def _only(block: Block, rows: Array) -> Block:
     return Block(block.lines[rows], {i: v[rows] for i, v in block.columns.items()}, block.share)
+
+
+def _wrap_test(stamps: Floats) -> Callable[[float, float], bool]:
+    """Tells whether a fall among these stamps is a counter's wrap."""
+
+    @functools.cache
+    def usual() -> float:
+        steps = np.diff(stamps)
+        return median(steps[steps > 0])
+
+    return lambda before, after: bool(modulus_of(before, after, usual(), 1.5 * usual()))
 
 
 class Signals:
@@ -49,6 +63,7 @@ class Signals:
         spo2: int | None = None,
     ) -> None:
         self._table, self._clock, self._spo2 = table, clock, spo2
+        self._own = None if spo2 is None else ReadingsColumn(table, spo2, "spo2")
         self._source = choose_source(table, channels)
         self._ambient = choose_ambient(table, request, channels)
         self._channels = channels | {_AMBIENT.format(c): i for c, i in self._ambient.items()}
@@ -64,6 +79,7 @@ class Signals:
         clock, source = self._clock, self._source
         wanted = [*self._channels.values(), *(clock.columns if clock else [])]
         wanted += [i for i in (self._spo2, source.column if source else None) if i is not None]
+        wanted += self._own.flags if self._own else []
         for block in self._table.blocks(wanted):
             if source:
                 block = _only(block, block.columns[source.column] == source.value)
@@ -83,13 +99,15 @@ class Signals:
 
     def _timed_blocks(self, timeline: Timeline, clock: Clock) -> Iterator[Block]:
         """The blocks without their repeated rows, each given to the timeline on its way."""
-        repeats, tally = Repeats(), Tally()
+        repeats, tally = Repeats(1 + len(self._channels)), Tally()
         for block in self._blocks():
             stamps = clock.stamps(block.columns)
-            if (again := repeats.find(stamps, list(self._chunk(block).values()))) is not None:
+            sent = np.column_stack([stamps, *self._chunk(block).values()])
+            if again := repeats.find(sent, _wrap_test(stamps)):
                 self._repeated.append(block.lines[again])
                 tally.add(self._repeated[-1])
-                block, stamps = _only(block, ~again), stamps[~again]
+                rest = np.delete(np.arange(len(stamps)), again)
+                block, stamps = _only(block, rest), stamps[rest]
             if len(stamps):
                 timeline.add(stamps, block.lines, self._chunk(block)[self._levels[0]])
                 yield block
@@ -120,8 +138,9 @@ class Signals:
                 if role in self._levels:
                     self._words.watch(values)
             missing.add(block.lines[absent])
-            if self._spo2 is not None:
-                self._keep_readings(block.columns[self._spo2])
+            if self._own and self._spo2 is not None:
+                disowned = self._own.disowned(block.columns)
+                self._keep_readings(np.where(disowned, np.nan, block.columns[self._spo2]))
             self.rows += len(block.lines)
             if self._kept is not None and (keep_all or 8 * len(chunk) * self.rows <= _KEPT_BYTES):
                 self._kept.append(chunk)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from pulseox._engine.options import FASTEST, SLOWEST
 from pulseox._model.clock import ClockTime
 from pulseox._model.names import role_of
 from pulseox._model.vitals import Vitals
@@ -17,11 +18,13 @@ from pulseox.io._columns.channels import choose_channels, choose_one
 from pulseox.io._columns.shapes import ACROSS, runs_across
 from pulseox.io._columns.time_column import choose_clock
 from pulseox.io._formats.opening import Source, named, open_table, title_of
+from pulseox.io._readings import ReadingsColumn
 from pulseox.io._request import Request
 from pulseox.io._signals import Signals
 from pulseox.io._table import Array, Column, Table
+from pulseox.io._text.sketch import as_sketch
 from pulseox.io._time.even_samples import Chunk, on_grid
-from pulseox.io._time.sample_rate import FASTEST, SLOWEST, Timeline, Timing
+from pulseox.io._time.sample_rate import Timeline, Timing
 from pulseox.io._time.short_clock import settle_short_clock
 from pulseox.io._time.stamps import Clock
 from pulseox.io._time.wall_clock import wall_clock
@@ -126,7 +129,9 @@ def _device_readings(
         rows, values = (np.concatenate(parts) for parts in zip(*signals.readings, strict=True))
         return each_second(table, column, timing.seconds(rows), values, seconds)
     if rate := table.rates.get(column):
-        values = table.whole(column)
+        reader = ReadingsColumn(table, column, "spo2")
+        columns = {at: table.whole(at) for at in (column, *reader.flags)}
+        values = np.where(reader.disowned(columns), np.nan, columns[column])
         return each_second(table, column, np.arange(len(values)) / rate, values, seconds)
     table.warn(f"{table.label(column)} has another length and no stated rate, so it was not read.")
     return None
@@ -148,6 +153,7 @@ def _open(
     keep_all: bool,
     progress: Callable[[float], None],
 ) -> Stream:
+    table = table if only else as_sketch(table, request)
     channels = choose_one(table, request, only) if only else choose_channels(table, request)
     for column in channels.values():
         if table.kinds[column] != "number":

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from pulseox._model.names import plain
+from pulseox._util.messages import counted, listed
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -45,16 +46,6 @@ class Tally:
         if self.count > len(shown):
             shown.append(f"{self.count - len(shown)} more")
         return f"{place}{'s' * (self.count > 1)} {listed(shown)}"
-
-
-def listed(items: Sequence[str]) -> str:
-    """Such as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 row" or "2 rows"."""
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def bounded(values: Array) -> Array:

@@ -6,50 +6,13 @@ import numpy as np
 
 from pulseox._model.vitals import Vitals
 from pulseox._util.arguments import Floats
-from pulseox._util.messages import say
+from pulseox._util.messages import counted, say
+from pulseox.io._readings import ReadingsColumn
 from pulseox.io._recording_format import NAME as RECORDING
-from pulseox.io._table import Array, Table, Tally, bounded, counted
+from pulseox.io._table import Array, Table, Tally
 from pulseox.io._time.stamps import Clock, median
 
-# Oximeters write 0, 127, 255 or 511 where they have no reading.
-_REAL = {"spo2": (0, 100), "pulse_rate": (0, 254)}
-_HIGHEST_CODE = 127  # above it, values that vary are a signal
-_LOWEST_FRACTION = 0.3
 _OVERDUE = 1.5  # usual steps after a reading
-
-
-def _as_written(values: Floats, step: float) -> Floats:
-    """The shortest decimals that the file's integers stand for: 90, where scaling gave 89.998."""
-    result = values
-    for decimals in (2, 1, 0) if step else ():
-        # Some writers truncate, so allow a whole step where that is small beside the last digit.
-        reach = step * (0.999999 if step < 0.1 * 10.0**-decimals else 0.500001)
-        rounded = np.round(values, decimals)
-        result = np.where(np.abs(rounded - values) <= reach, rounded, result)
-    return result
-
-
-def _cleaned(table: Table, role: str, column: int, values: Floats) -> tuple[Floats, Array]:
-    """The readings with NaN in place of codes, and where the codes were."""
-    low, high = _REAL[role]
-    values, step = bounded(values), table.steps.get(column, 0.0)
-    fractions = np.count_nonzero((values > _LOWEST_FRACTION) & (values < 1))
-    if role == "spo2" and fractions > np.count_nonzero((values > 1.01) & (values <= high)):
-        table.notes.append(f"{table.label(column)} is a fraction of 1, and was read in per cent.")
-        values, step = np.round(100 * values, 9), 100 * step
-    values = _as_written(values, step)
-    codes = (values <= low) | (values > high + 0.01)
-    return np.where(codes, np.nan, np.minimum(values, high)), codes
-
-
-def _check_per_cent(table: Table, column: int, values: Floats) -> None:
-    """Refuses a column that holds a signal, under a name that was meant for another."""
-    high = values[values > _HIGHEST_CODE]
-    if 2 * len(high) > len(values) and len(np.unique(high[:1000])) > 10:
-        raise ValueError(
-            f"{table.label(column)} holds values such as {high[0]:g}, which are no SpO2 in per "
-            + say("cent. If they are light, give {red} and {ir}, or {pleth}. {}", table.describe())
-        )
 
 
 def _spacing(values: Floats) -> int:
@@ -96,7 +59,7 @@ def each_second(
 ) -> Vitals | None:
     """A device's SpO2 beside its pleth, once a second for that long; None if it has none."""
     wanted = np.arange(np.ceil(max(seconds, time.max(initial=0) + 1) - 1e-6), dtype=np.float64)
-    spo2 = _cleaned(table, "spo2", column, spo2)[0]
+    spo2 = ReadingsColumn(table, column, "spo2").cleaned(spo2)
     known = ~np.isnan(spo2)
     # Our own recording has a reading each second, so one that is absent was missing.
     spo2 = held(time[known], spo2[known], wanted, strict=table.format == RECORDING)
@@ -115,6 +78,8 @@ def read_trend(
     if rate is not None and table.rates.get(rate) != table.rates.get(wanted[0]):
         table.warn(f"{table.label(rate)} has another rate than the SpO2, and was not read.")
         channels.pop("pulse_rate")
+    readers = {role: ReadingsColumn(table, column, role) for role, column in channels.items()}
+    wanted += [flag for reader in readers.values() for flag in reader.flags]
     blocks = list(table.blocks([*channels.values(), *wanted]))
     if not blocks:
         raise ValueError("there are no rows of numbers in it")
@@ -129,12 +94,16 @@ def read_trend(
 
     values = {}
     for role, column in channels.items():
-        values[role], codes = _cleaned(table, role, column, columns[column])
+        reader, logged = readers[role], ~np.isnan(columns[column])
+        disowned = reader.disowned(columns)
+        reader.tell_disowned(int(np.sum(disowned & logged)))
+        values[role] = reader.cleaned(np.where(disowned, np.nan, columns[column]))
+        codes = np.isnan(values[role]) & logged & ~disowned
         label = table.label(column).replace("{", "{{").replace("}", "}}")
         tell(
             f"Took impossible values of {label} as missing, in {{}} ({{}}).", np.flatnonzero(codes)
         )
-    _check_per_cent(table, channels["spo2"], columns[channels["spo2"]])
+    readers["spo2"].refuse_a_signal(columns[channels["spo2"]])
     if clock:
         time = clock.slow_seconds(columns)
     elif stated:

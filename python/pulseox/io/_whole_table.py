@@ -1,21 +1,26 @@
-"""Any table, read whole: the logs that calibration and accuracy studies keep."""
+"""Any table, read whole: a study's logs, or a firmware's."""
 
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
-from pulseox._util.arguments import Floats
+from pulseox._util.arguments import Floats, bounded
 from pulseox._util.files import StrPath
+from pulseox.io._formats.arrays import ArrayTable
 from pulseox.io._formats.opening import named, open_table
+from pulseox.io._readings import ReadingsColumn
 from pulseox.io._request import Request
 from pulseox.io._table import Column, Table
 from pulseox.io._text.cells import decode, is_missing, to_number
 from pulseox.io._time.short_clock import settle_short_clock
 from pulseox.io._time.stamps import Clock
+
+_MOST_ROWS = 2**28
 
 
 class WholeTable:
@@ -33,6 +38,11 @@ class WholeTable:
     def warnings(self) -> list[str]:
         """Sentences on what was skipped or guessed in the columns read so far."""
         return self._table.warnings
+
+    @property
+    def notes(self) -> list[str]:
+        """Sentences on how they were read."""
+        return self._table.notes
 
     @contextmanager
     def _column(self, column: Column) -> Iterator[int]:
@@ -60,6 +70,29 @@ class WholeTable:
                 self._table.warn(f"{problem}, which was taken as missing data.")
             return numbers
 
+    def vouched(self, column: Column, key: str) -> Floats:
+        """The numbers of the quantity `key`, with NaN too where a flag marks one as invalid."""
+        values = self.numbers(column)
+        with self._column(column) as index:
+            reader = ReadingsColumn(self._table, index, key)
+            flags = {at: self._table.whole(at) for at in reader.flags}
+            disowned = reader.disowned(flags | {index: values}) & ~np.isnan(values)
+            reader.tell_disowned(int(disowned.sum()))
+        return np.where(disowned, np.nan, values)
+
+    def readings(self, column: Column, key: str) -> Floats:
+        """Those, without their codes, for a device that is being judged."""
+        values = self.vouched(column, key)
+        return ReadingsColumn(self._table, self.find(column), key).cleaned(values, judged=True)
+
+    def holds_dates(self, column: int) -> bool:
+        """Whether its cells are dates or times of day, and not plain numbers."""
+        return self._table.kinds[column] == "date"
+
+    def time_unit(self, column: int) -> str | None:
+        """The unit that a column of times states, if it does."""
+        return Clock(self._table, column, None).unit
+
     def text(self, column: Column) -> list[str]:
         """The cells as they are written, trimmed; "" where one is empty."""
         with self._column(column) as index:
@@ -81,6 +114,15 @@ def read_table(
     path: StrPath, *, decimal: str | None = None, sheet: str | None = None
 ) -> WholeTable:
     """Opens a table in any format that `read` takes. "-" is standard input."""
-    request = Request(decimal=decimal, sheet=sheet)
+    request = Request(decimal=decimal, sheet=sheet, _for_readings=True)
     with named(path), open_table(path, request, in_memory=True) as table:
         return WholeTable(path, table)
+
+
+def table_of(columns: Mapping[str, Any], title: str) -> WholeTable:
+    """Arrays by name. `title` is what messages call them."""
+    arrays = {str(k): np.array(bounded(k, v, _MOST_ROWS), np.float64) for k, v in columns.items()}
+    shapes = {array.shape for array in arrays.values()}
+    if len(shapes) != 1 or len(min(shapes)) != 1:
+        raise ValueError(f"{title}'s columns must be of one length, not the shapes {shapes}")
+    return WholeTable(title, ArrayTable("arrays", list(arrays.items())))

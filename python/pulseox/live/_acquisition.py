@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from pulseox._engine.alerts import Alert, Alerts
-from pulseox._engine.options import as_curve
+from pulseox._engine.options import as_curve, resolved
 from pulseox._engine.oximeter import Oximeter
 from pulseox._model.vitals import Reading, Vitals
 from pulseox._util.arguments import within
@@ -55,15 +55,14 @@ class Acquisition:
         self._samples = 0
         self._drafted = -math.inf
         try:
-            self.method: str = source.defaults.get("method", "robust") if method is None else method
-            if averaging is None and self.method == "robust":
-                averaging = source.defaults.get("averaging")
-            self.averaging = averaging
-            curve = source.defaults.get("curve", GENERIC) if curve is None else curve
-            self.curve = as_curve(curve, self.method, 3)
+            given = {"method": method, "averaging": averaging, "curve": curve}
+            options = resolved(given, source.defaults)
+            self.method: str = options.get("method", "robust")
+            self.averaging: float | None = options.get("averaging")
+            self.curve = as_curve(options.get("curve", GENERIC), self.method, 3)
             # Wrong options are refused now, though the source may take its time to settle.
             fs = source.fs if source.layout.channels and source.fs > 0 else _USUAL_FS
-            Oximeter(fs, method=self.method, averaging=averaging, curve=self.curve)
+            Oximeter(fs, method=self.method, averaging=self.averaging, curve=self.curve)
             self._duration = math.inf
             if duration is not None:
                 self._duration = within("duration", duration, 1 / fs, 1e9, "s")

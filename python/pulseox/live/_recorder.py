@@ -12,7 +12,7 @@ from pulseox._model.vitals import COLUMNS, Vitals
 from pulseox._util.arguments import Floats
 from pulseox._util.files import StrPath, check_target
 from pulseox.curves import Curve
-from pulseox.io._recording_format import SAMPLE_COLUMNS, preamble
+from pulseox.io import SAMPLE_COLUMNS, preamble
 from pulseox.live._measuring import completing_rows
 from pulseox.live._sources.source import TWO_COLOURS, Batch, Layout
 

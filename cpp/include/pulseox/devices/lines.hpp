@@ -42,11 +42,14 @@ class LineReader {
   int channels() const;
   // Whether nothing but custom said which of the newest sample's two numbers is red.
   bool order_guessed() const { return form_ == Form::kBarePair || form_ == Form::kCountedPair; }
+  // Which of a line's bare numbers are the light, unless labels say so.
+  std::optional<Columns> places() const;
   // The newest line of words.
   const std::string& message() const { return message_; }
 
   void state(Archive& archive) {
-    archive(columns_, source_, ir_first_, width_, last_width_, form_, run_, half_, counter_);
+    archive(columns_, source_, ir_first_, swapped_, width_, last_width_, form_, run_, half_,
+            counter_);
     archive(opening_, length_, good_length_, losses_);
     archive.resizable(text_);
     archive.resizable(message_);
@@ -95,7 +98,7 @@ class LineReader {
 
   void end_line(std::vector<double>& out);
   Sample from_columns(const text::Line& line);
-  Sample from_bare(const text::Line& line) const;
+  Sample from_bare(const text::Line& line);
   static Sample from_labels(const text::Line& line, bool& names_light);
   void take_message(const text::Line& line);
   void take_header(const text::Line& line);
@@ -109,6 +112,7 @@ class LineReader {
   Columns columns_;
   Source source_;
   bool ir_first_ = false;       // a banner named a sketch that prints infrared first
+  bool swapped_ = false;        // and the newest two bare numbers were in its form
   std::size_t width_ = 0;       // of the last line taken by its columns; 0 if any will do
   std::size_t last_width_ = 0;  // of the last line seen
   Form form_ = Form::kNone;

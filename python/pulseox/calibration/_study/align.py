@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from pulseox._analysis.alignment import WEAKEST, Pair, correlations, evidence, find_lag
+from pulseox._model.clock import DAY
 from pulseox._util.arguments import Floats, whole, within
 from pulseox._util.messages import say
 from pulseox.calibration._fitting.fit import SWAPPED, is_constant
-from pulseox.calibration._study import samples
 from pulseox.calibration._study.plateaus import SHORTEST, plateaus, smooth
 from pulseox.calibration._values import (
     Indices,
@@ -28,14 +29,19 @@ if TYPE_CHECKING:
 
 MAX_LAG = 120.0
 LONGEST_PLATEAU = 600
-DAY = 86400
 ENOUGH_RANGE = 5  # points of SpO2, over which a device must be seen to move
 
+WINDOW = 10  # seconds of readings before a sparse sample, which are averaged
 LATEST = 1e15  # s; a time beyond it is damage
 _LONGEST_LOG = 7 * DAY
 _FEWEST_SECONDS = 10
-_WEAKEST = 0.5
 _CLEARLY_BETTER = 1.25
+
+_SPARSE = 15  # seconds between a reference's values, from which each is a sample of its own
+_FEWEST_SAMPLES = 6  # fewer would fit some lag by chance
+_MOST_KEPT = 0.8  # of the samples that any lag pairs; a lag may not win by leaving more out
+_SAMPLE_NOISE = 0.5  # points
+_HALF_THE_SCATTER = math.log(4)  # the evidence that it gives, for each sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,44 +115,44 @@ def each_second(name: str, time: Floats, values: Floats) -> Log:
         even[in_gap & (grid != seconds[before])] = np.nan
     rows = (np.floor(time[known] + 0.5) - grid[0]).astype(np.intp)
     order = np.argsort(rows, kind="stable")
-    sparse = (rows[order], values[known][order]) if samples.is_sparse(time[known]) else None
+    sparse = (rows[order], values[known][order]) if is_sparse(time[known]) else None
     return Log(name, int(grid[0]), even, sparse)
 
 
-def _correlations(device: Floats, reference: Floats) -> tuple[Floats, Floats]:
-    """Pearson's r and the number of pairs, at every shift from 1 - len(device) up."""
-    size = device.size + reference.size - 1
-    padded = 1 << size.bit_length()
+def is_sparse(time: Floats) -> bool:
+    """Whether values at these times are separate samples, and not a log."""
+    steps = np.diff(np.unique(time))
+    return bool(np.median(steps) >= _SPARSE) if steps.size else True
 
-    def spectra(values: Floats) -> list[Floats]:
-        known = ~np.isnan(values)
-        calm = smooth(values, 7)
-        calm = np.where(known, (calm - calm[known].mean()) / (calm[known].std() or 1), 0)
-        return [np.fft.rfft(power, padded) for power in (known * 1.0, calm, calm**2)]  # type: ignore[misc]
 
-    x, y = spectra(device[::-1]), spectra(reference)
+def _calm(values: Floats) -> Floats:
+    return np.where(np.isnan(values), np.nan, smooth(values, 7))
 
-    def total(i: int, j: int) -> Floats:
-        return np.fft.irfft(x[i] * y[j], padded)[:size]
 
-    count = np.rint(total(0, 0))
-    n, sum_x, sum_y = np.maximum(count, 1), total(1, 0), total(0, 1)
-    # The floor keeps rounding error on a flat overlap from passing for a correlation.
-    spread_x = np.maximum(total(2, 0) - sum_x**2 / n, 1e-4 * n)
-    spread_y = np.maximum(total(0, 2) - sum_y**2 / n, 1e-4 * n)
-    return np.clip((total(1, 1) - sum_x * sum_y / n) / np.sqrt(spread_x * spread_y), -1, 1), count
+def _recent_means(values: Floats, window: int) -> Floats:
+    """For each second, the mean of the values in the `window` seconds that end with it."""
+    known, ones = ~np.isnan(values), np.ones(window)
+    counts = np.convolve(known, ones)[: values.size]
+    sums = np.convolve(np.where(known, values, 0), ones)[: values.size]
+    return np.asarray(sums / np.where(counts, counts, np.nan))
+
+
+def _every_lag(device: Log, reference: Log) -> Indices:
+    """All at which the logs overlap, from the smallest, which so wins a tie."""
+    lags = np.arange(1 - device.values.size, reference.values.size) + reference.start - device.start
+    return lags[np.argsort(np.abs(lags), kind="stable")]
 
 
 def _find_lag(device: Log, reference: Log, low: float, high: float) -> tuple[int, float]:
     """The lag from `low` to `high` at which one log best explains the other, and r there."""
-    r, count = _correlations(device.values, reference.values)
-    lags = np.arange(r.size) + 1 - device.values.size + reference.start - device.start
+    pair = Pair(_calm(device.values), _calm(reference.values))
+    lags, offset = _every_lag(device, reference), reference.start - device.start
+    r, count = correlations(pair, lags - offset)
     enough = count >= max(_FEWEST_SECONDS, count.max() / 2 if low < high else 0)
     allowed = enough & (lags >= low) & (lags <= high)
     if not enough.any():
         raise ValueError(f"the two logs have under {_FEWEST_SECONDS} s of values in common")
-    # The log-likelihood. By r alone, a repeated protocol fits as well one whole round out.
-    score = -count * np.log(np.maximum(1 - r**2, 1e-4))
+    score = evidence(pair, r, count)
     anywhere = int(np.where(enough, score, -np.inf).argmax())
     remedy = say("raise the largest lag ({max_lag}; inf ignores the clocks)")
     if not allowed.any():
@@ -156,24 +162,26 @@ def _find_lag(device: Log, reference: Log, low: float, high: float) -> tuple[int
             + say("If these are the right two logs, {}", remedy)
         )
     best = int(np.where(allowed, score, -np.inf).argmax())
-    at_edge = best in np.flatnonzero(allowed)[[0, -1]] and best != anywhere
+    at_edge = lags[best] in (lags[allowed].min(), lags[allowed].max()) and best != anywhere
     elsewhere = at_edge or score[anywhere] > _CLEARLY_BETTER * score[best]
-    if low < high and elsewhere and abs(r[anywhere]) >= _WEAKEST:
+    if low < high and elsewhere and abs(r[anywhere]) >= WEAKEST:
         raise ValueError(
             f"the logs agree best at a lag of {lags[anywhere]:,} s, which is over the {high:g} s "
             "allowed. " + say("If the clocks differ that much, {}; if not, give the lag", remedy)
         )
+    if abs(r[best]) >= WEAKEST:
+        best = int(np.argmax(lags == offset + find_lag([pair], lags[allowed] - offset)))
     return int(lags[best]), float(r[best])
 
 
 def _check_direction(device: Log, reference: Log, r: float, *, falls: bool, sure: bool) -> None:
     """Unless `sure` of the lag, the logs must also correlate."""
-    if not sure and not abs(r) >= _WEAKEST:
+    if not sure and not abs(r) >= WEAKEST:
         raise ValueError(
             f"{device.name} does not follow {reference.name}: at best, their correlation is "
             f"{r:+.2f}. Check that the logs are of one session, and the rate of each"
         )
-    if (r if falls else -r) >= _WEAKEST:
+    if (r if falls else -r) >= WEAKEST:
         raise ValueError(
             f"{device.name} must {'fall' if falls else 'rise'} as {reference.name} rises, but "
             f"their correlation is {r:+.2f}; {SWAPPED}"
@@ -186,18 +194,26 @@ def _pair_samples(
     """As `pair_logs`, for a sparse reference: a row for each sample within the device's log."""
     assert reference.samples is not None
     rows, spo2 = reference.samples
-    rows = rows + reference.start - device.start
+    offset = reference.start - device.start
     # A device's log that is sparse too has no readings between its own to average.
-    means = samples.recent_means(device.values, 1 if device.samples else samples.WINDOW)
+    means = _recent_means(device.values, 1 if device.samples else WINDOW)
+    pair = Pair(means, np.full(reference.values.size, np.nan), _SAMPLE_NOISE)
+    pair.second[rows] = spo2
     searched = lag is None
     if lag is None:
-        if not same_clock and spo2.size < samples.FEWEST_FOR_A_LAG:
+        if not same_clock and spo2.size < _FEWEST_SAMPLES:
             raise ValueError(
                 f"the clocks differ in kind, and {spo2.size} samples of {reference.name} are too "
                 "few to align; put both logs on one clock, or give the lag"
             )
-        lag = samples.best_lag(means, rows, spo2, max_lag, trusted=same_clock)
-    rows = rows - round(lag)
+        lags = np.r_[0, _every_lag(device, reference)]
+        lags = lags[np.abs(lags) <= max_lag]
+        counts = correlations(pair, lags - offset)[1]
+        lags = lags[(counts >= max(_FEWEST_SAMPLES, _MOST_KEPT * counts.max())) | (lags == 0)]
+        # A few samples always fit some shift a little better, which would flatter the device.
+        least_gain = _HALF_THE_SCATTER * counts[0] * same_clock
+        lag = offset + find_lag([pair], lags - offset, least_gain=least_gain)
+    rows = rows + offset - round(lag)
     inside = (rows >= 0) & (rows < means.size)
     if not inside.any():
         raise ValueError(
@@ -206,8 +222,8 @@ def _pair_samples(
             + say("If these are the right two logs, raise the largest lag ({max_lag})")
         )
     rows, spo2 = rows[inside], spo2[inside]
-    (r,), (count,) = samples.correlations(means, rows, spo2, np.zeros(1, np.intp))
-    if count < samples.FEWEST_FOR_A_LAG or np.ptp(spo2) < ENOUGH_RANGE:
+    (r,), (count,) = correlations(pair, np.array([round(lag) - offset]))
+    if count < _FEWEST_SAMPLES or np.ptp(spo2) < ENOUGH_RANGE:
         r = math.nan
     if not math.isnan(r) or (searched and lag):
         _check_direction(device, reference, r, falls=falls, sure=not searched)

@@ -14,9 +14,11 @@ from pulseox._util.messages import Option, say
 from pulseox.calibration._sessions import SKIN, SKIN_BANDS
 from pulseox.calibration._study.plateaus import SHORTEST
 from pulseox.calibration._values import likeness, percentages, ratios, visible
-from pulseox.io._whole_table import WholeTable, read_table
+from pulseox.curves import Curve
+from pulseox.io import Request, WholeTable, read_table
 
 _GROUPS = ("finger", "hand", "site", "device", SKIN)
+_MOST_IMPOSSIBLE = 0.05  # of the rows
 _SKIN_WORDS = dict(
     zip(("light", "medium", "dark", "1-4", "5-7", "8-10"), SKIN_BANDS * 2, strict=True)
 )
@@ -26,21 +28,14 @@ _SKIN_WORDS = dict(
 class Choices:
     """What the user said about a study's files. A column is a name, or an index from 0."""
 
+    request: Request  # how to read them; its sheet is that of a list or a table of pairs
     values: Sequence[str] = ()  # the columns of R, or of readings
     reference: str | None = None
     subject: str | None = None
-    time: str | None = None
     reference_time: str | None = None
-    red: str | None = None
-    ir: str | None = None
     skin: str | None = None
     by: Sequence[str] = ()
-    fs: float | None = None
     reference_fs: float | None = None
-    time_unit: str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    signed_bits: int | None = None
     ratio_scale: float = 1.0
     max_lag: float | None = None
     plateau: int = SHORTEST
@@ -55,6 +50,7 @@ class Ledger:
     missing: dict[str, list[int]] = field(default_factory=dict)
     doubts: dict[str, dict[str, None]] = field(default_factory=dict)
     scope: dict[str, None] = field(default_factory=dict)  # how the pairs were made
+    curves: dict[Curve, None] = field(default_factory=dict)  # that raw light was read with
     subjects: dict[str, str] = field(default_factory=dict)  # the first name of each likeness
 
     def warn(self, where: str, *sentences: str) -> None:
@@ -113,7 +109,7 @@ class Sheet:
     def __init__(
         self, path: Path, choices: Choices, ledger: Ledger, table: WholeTable | None = None
     ) -> None:
-        self.table = table or read_table(path, decimal=choices.decimal)
+        self.table = table or read_table(path, decimal=choices.request.decimal)
         self.path, self._choices, self._ledger = path, choices, ledger
         ledger.files.append(path)
 
@@ -122,7 +118,7 @@ class Sheet:
         return study_columns(role, self.table.names, taken)
 
     def find(
-        self, role: str, given: str | None = None, option: str = "", taken: Sequence[int] = ()
+        self, role: str, given: str | int | None = None, option: str = "", taken: Sequence[int] = ()
     ) -> int | None:
         """The column that the user named, or else the one whose name suits, if there is one."""
         found = self.matches(role, taken) if given is None else [self.table.find(given)]
@@ -134,7 +130,9 @@ class Sheet:
             self._ledger.use(role, repr(self.table.names[found[0]]))
         return found[0] if found else None
 
-    def need(self, role: str, given: str | None, option: str, taken: Sequence[int] = ()) -> int:
+    def need(
+        self, role: str, given: str | int | None, option: str, taken: Sequence[int] = ()
+    ) -> int:
         """As `find`, for a column that must be there."""
         found = self.find(role, given, option, taken)
         if found is None:
@@ -145,6 +143,19 @@ class Sheet:
                 + say("name it with {}", Option(option))
             )
         return found
+
+    def values(self, column: int, role: str) -> Floats:
+        """R or SpO2, without what a validity flag disowns."""
+        told = len(self.table.notes)
+        values = self.table.vouched(column, "ratio" if role == "R" else "spo2")
+        self._ledger.warn(str(self.path), *self.table.notes[told:])
+        # A code lies further out, and no reference reads over 100 %.
+        if role == "reference" and np.mean((values > 101) & (values < 120)) > _MOST_IMPOSSIBLE:
+            raise ValueError(
+                "the reference is often over 100, so it is no SpO2; is it a pulse rate? "
+                + say("Name the column with {reference}")
+            )
+        return values
 
     def _labels(self, column: int) -> list[str]:
         cells = self.table.text(column)

@@ -4,30 +4,24 @@ from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from pulseox._engine.oximeter import Oximeter
-from pulseox._model.names import time_unit_in
+from pulseox._analysis.in_memory import measure_recording
+from pulseox._model.clock import DAY
 from pulseox._model.recording import Recording
 from pulseox._model.status import flags_in, label
 from pulseox._util.arguments import Floats, within
-from pulseox._util.messages import Option, collect_warnings, message_of, say
+from pulseox._util.messages import Option, counted, message_of, say
 from pulseox.calibration._sessions import LOGGED, Session
-from pulseox.calibration._study.align import DAY, MAX_LAG, Log, each_second, pair_logs
+from pulseox.calibration._study.align import MAX_LAG, WINDOW, Log, each_second, pair_logs
 from pulseox.calibration._study.columns import Choices, Ledger, Sheet
 from pulseox.calibration._study.pair_tables import VALUE_OPTIONS
-from pulseox.calibration._study.samples import WINDOW
 from pulseox.curves import GENERIC, Curve
-from pulseox.fixed._oximeter import TARGETS
-from pulseox.fixed._recordings import analyze_light
-from pulseox.io._read import load
-from pulseox.io._request import Request
-from pulseox.io._table import counted
+from pulseox.io import load
 
 _LEAST_DC = {"finger": 150_000, "wrist": 300_000}  # counts, from AN6845
 _ELAPSED = 60  # a clock that starts under this many seconds counts from its own start
@@ -62,11 +56,11 @@ class Purpose:
 
 def _times(sheet: Sheet, count: int, choices: Choices, fs: float | None, prefix: str) -> Floats:
     """`prefix` is that of the options for this log: none, or "reference_"."""
-    at = sheet.find("time", choices.reference_time if prefix else choices.time, f"{prefix}time")
-    if at is not None:
+    given = choices.reference_time if prefix else choices.request.time
+    if given is not False and (at := sheet.find("time", given, f"{prefix}time")) is not None:
         # The two logs may differ in unit, so a header outranks the one flag.
-        stated = time_unit_in(sheet.table.names[at])
-        return sheet.table.seconds(at, unit=stated or choices.time_unit)
+        unit = None if sheet.table.holds_dates(at) else sheet.table.time_unit(at)
+        return sheet.table.seconds(at, unit=unit or choices.request.time_unit)
     if fs is None:
         raise ValueError(
             f"{sheet.path.name} has no time column; "
@@ -85,7 +79,7 @@ def _reference_log(entry: Entry, choices: Choices, ledger: Ledger, taken: Sequen
     if at in taken:
         raise ValueError("one column is named twice; the reference needs one of its own")
     where = f"subject {entry.subject}, {entry.reference}"
-    spo2 = ledger.clean("reference", sheet.table.numbers(at), where)
+    spo2 = ledger.clean("reference", sheet.values(at, "reference"), where)
     if entry.reference == entry.recording:
         time = _times(sheet, spo2.size, choices, entry.fs, "")
     else:
@@ -111,17 +105,12 @@ def _fingerprint(light: Recording) -> str:
     return hashlib.sha256(light.ir[~np.isnan(light.ir)].astype("<f8").tobytes()).hexdigest()[:16]
 
 
-def _measure(light: Recording, method: str, curve: Curve | None, tell: Callable[..., None]) -> Log:
-    assert light.red is not None and light.ir is not None
-    if method in TARGETS:
-        with collect_warnings() as changes:
-            vitals = analyze_light(light.red, light.ir, light.fs, method, curve or GENERIC)
-        tell(*changes)
-    else:
-        oximeter = Oximeter(light.fs, method=method, curve=curve or GENERIC)
-        # A truly low SpO2 draws the warning of a swap, and the correlation is the better test.
-        with collect_warnings():
-            vitals = oximeter.push(light.red, light.ir)
+def _measure(light: Recording, method: str, curve: Curve | None, where: str, ledger: Ledger) -> Log:
+    # A truly low SpO2 looks like a swap, so that is left to the correlation, the better test.
+    vitals, doubts = measure_recording(light, {"method": method, "curve": curve or GENERIC})
+    ledger.warn(where, *doubts)
+    if vitals.curve:
+        ledger.curves[vitals.curve] = None
     # A held value is what a display shows, but it is no new measurement of R.
     values = vitals.spo2 if curve else np.where(vitals.age > 0, np.nan, vitals.ratio)
     name = "the reading" if curve else "R"
@@ -190,12 +179,11 @@ def _tell_pairing(
 
 def _raw_light(entry: Entry, choices: Choices) -> Recording | str:
     """The red and infrared in a recording, or why there are none."""
-    names = "red", "ir", "time", "time_unit", "decimal", "signed_bits"
-    request = Request(fs=entry.fs, **{name: getattr(choices, name) for name in names})
+    request = replace(choices.request, fs=entry.fs, sheet=None)
     try:
         light = load(entry.recording, request)
     except ValueError as error:
-        if choices.red is None and choices.ir is None:
+        if request.red is None and request.ir is None:
             return message_of(error)
         raise
     return "it has no red and infrared" if light.red is None or light.ir is None else light
@@ -213,7 +201,7 @@ def read_session(
             stop, option = "" if light.endswith(".") else ".", Option(VALUE_OPTIONS[role])
             raise ValueError(say("{}{} Or, for a logged {}, use {}", light, stop, role, option))
         at = sheet.need(role, next(iter(choices.values), None), VALUE_OPTIONS[role])
-        values = ledger.clean(role, sheet.table.numbers(at), where, choices.ratio_scale)
+        values = ledger.clean(role, sheet.values(at, role), where, choices.ratio_scale)
         time = _times(sheet, values.size, choices, entry.fs, "")
         ledger.warn(where, *sheet.table.warnings)
         device = each_second("R" if role == "R" else "the reading", time, values)
@@ -227,7 +215,7 @@ def read_session(
         fingerprint = _fingerprint(light)
         for method in purpose.methods:
             try:
-                device = _measure(light, method, purpose.curve, partial(ledger.warn, where))
+                device = _measure(light, method, purpose.curve, where, ledger)
                 paired = _pair(entry, device, reference, role == "R", choices)
                 sessions[method] = replace(paired, fingerprint=fingerprint)
             except ValueError as error:

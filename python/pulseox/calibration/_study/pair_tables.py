@@ -11,10 +11,16 @@ from pulseox._util.arguments import Floats
 from pulseox._util.messages import message_of, say
 from pulseox.calibration._fitting.fit import SWAPPED, is_constant
 from pulseox.calibration._sessions import Session
-from pulseox.calibration._study.align import ENOUGH_RANGE, LATEST, MAX_LAG, each_second, pair_logs
+from pulseox.calibration._study.align import (
+    ENOUGH_RANGE,
+    LATEST,
+    MAX_LAG,
+    each_second,
+    is_sparse,
+    pair_logs,
+)
 from pulseox.calibration._study.columns import Choices, Ledger, Sheet
 from pulseox.calibration._study.plateaus import plateaus
-from pulseox.calibration._study.samples import is_sparse
 from pulseox.calibration._values import Mask
 
 VALUE_OPTIONS = {"R": "ratio", "reading": "measured"}
@@ -65,11 +71,13 @@ def _lag_advice(session: Session, falls: bool) -> list[str]:
 
 
 def _times(sheet: Sheet, choices: Choices, count: int) -> Floats:
-    if choices.time is not None:
-        at = sheet.need("time", choices.time, "time")
-        return sheet.table.seconds(at, unit=choices.time_unit)
+    given, unit = choices.request.time, choices.request.time_unit
+    if given is False:
+        return np.full(count, np.nan)
+    if given is not None:
+        return sheet.table.seconds(sheet.need("time", given, "time"), unit=unit)
     try:
-        return sheet.table.seconds(sheet.matches("time")[0], unit=choices.time_unit)
+        return sheet.table.seconds(sheet.matches("time")[0], unit=unit)
     except (IndexError, ValueError):
         return np.full(count, np.nan)
 
@@ -89,11 +97,11 @@ def table_sessions(
     truth = sheet.need("reference", choices.reference, "reference", columns)
     if len({truth, *columns}) <= len(columns):
         raise ValueError("one column is named twice; the reference and the rest must all differ")
-    reference = table.numbers(truth)
+    reference = sheet.values(truth, "reference")
     who = sheet.find("subject", choices.subject, "subject")
     subjects = [name] * reference.size if who is None else sheet.subjects(who)
     groups, time = sheet.groups(), _times(sheet, choices, reference.size)
-    numbers = {table.names[at]: table.numbers(at) for at in columns}
+    numbers = {table.names[at]: sheet.values(at, role) for at in columns}
 
     rows: dict[tuple[str, ...], list[int]] = {}
     for row, key in enumerate(zip(subjects, *groups.values(), strict=True)):

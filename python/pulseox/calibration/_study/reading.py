@@ -11,9 +11,7 @@ from pulseox.calibration._sessions import LOGGED, Session
 from pulseox.calibration._study.columns import Choices, Ledger, Sheet
 from pulseox.calibration._study.logs import Entry, Purpose, read_session
 from pulseox.calibration._study.pair_tables import table_sessions
-from pulseox.calibration._study.session_list import read_list
-from pulseox.io._text.cells import to_number
-from pulseox.io._whole_table import read_table
+from pulseox.io import read_list, read_table, to_number
 
 _LIST = "study.csv"
 _MOST_PROBLEMS = 10
@@ -54,7 +52,7 @@ def _entries(sheet: Sheet, choices: Choices, ledger: Ledger) -> Iterator[Entry]:
             raise ValueError(f"row {row + 1} below the header needs a subject and a recording")
         files = beside(recording), beside(references[row] or recording)
         member = {name: labels[row] for name, labels in groups.items()}
-        rate = choices.fs if rates[row] is None else rates[row]
+        rate = choices.request.fs if rates[row] is None else rates[row]
         yield Entry(subject, *files, member, rate, lags[row])
 
 
@@ -100,11 +98,12 @@ def read_study(
     paths = [Path(given) / _LIST if Path(given).is_dir() else Path(given) for given in inputs]
     _refuse_repeats(paths)
     distinct = len({path.stem for path in paths}) == len(paths)
+    request = choices.request
     entries: list[Entry] = []
     found: list[Session | str] = []
     for path in paths:
-        table = read_list(path, purpose.role, choices.sheet)
-        table = table or read_table(path, decimal=choices.decimal, sheet=choices.sheet)
+        table = read_list(path, purpose.role, request.sheet)
+        table = table or read_table(path, decimal=request.decimal, sheet=request.sheet)
         sheet = Sheet(path, choices, ledger, table)
         try:
             if sheet.matches("recording") and not sheet.matches(purpose.role):

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pulseox._engine.options import UNSTATED_CURVE, find_curve
 from pulseox._util.files import check_target, replacing
 from pulseox.calibration._accuracy.limits import (
     CAVEAT,
@@ -26,7 +27,7 @@ from pulseox.calibration._accuracy.limits import (
     verdict,
 )
 from pulseox.cli.console import note, print_json, progress
-from pulseox.cli.engine_options import add_curve, add_method, curve_from
+from pulseox.cli.engine_options import add_curve, add_method
 from pulseox.cli.study_options import StudyOptions, Warnings, add_study, print_blocks, title_of
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         f"or on {USUAL_PROFILE}",
     )
     add_method(parser)
-    add_curve(parser, default=None)
+    add_curve(parser, default=None, shown="as recorded, or generic")
     add_study(parser, "measured, reference, subject").add_argument(
         "--measured",
         metavar="COLUMN",
@@ -163,15 +164,15 @@ def run(options: Options) -> int:
     if options.report:
         check_target(options.report, [*options.study, options.curve or ""])
         from pulseox._report.study import write_accuracy
-    warnings, curve = Warnings(), curve_from(options.curve or "generic")
+    warnings, curve = Warnings(), find_curve(options.curve) if options.curve else UNSTATED_CURVE
     ledger, choices = Ledger(), replace(options.choices, values=options.measured)
     with progress("Reading the study") as show:
         study = read_study(options.study, Purpose([options.method], curve), choices, ledger, show)
     warnings.tell(*ledger.warnings())
     inputs = ledger.rows()
     if LOGGED not in study:
-        inputs += [("Method", options.method), ("Curve", curve.name)]
-        if curve.generic:
+        inputs += [("Method", options.method), ("Curve", ", ".join(c.name for c in ledger.curves))]
+        if any(used.generic for used in ledger.curves):
             warnings.tell(GENERIC_CURVE)
     elif options.curve:
         raise ValueError("--curve is for raw light, and this study has SpO2 readings; leave it out")

@@ -10,16 +10,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from pulseox._analysis.one_file import SUMMARY_OPTIONS, Analysis, analyze_file
-from pulseox._engine.options import METHODS, SMOOTHINGS, TRANSFORMS, Tuning, default_of
+from pulseox._engine.options import METHODS, SMOOTHINGS, TRANSFORMS, Tuning, default_of, find_curve
 from pulseox._model.desaturations import RULES
 from pulseox._report.summary_text import GENERIC_CURVE, duration_text, summary_rows, table
 from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
-from pulseox.cli.engine_options import add_averaging, add_curve, curve_from
+from pulseox.cli.engine_options import add_averaging, add_curve
 from pulseox.cli.input_options import add_input_options
 from pulseox.cli.options import Files, UsageError, check_drawing, given
-from pulseox.io._formats.opening import title_of
-from pulseox.io._request import Request
+from pulseox.io import Request, check_format, title_of, write_readings
 
 _ENGINE = ("method", "zero_phase", "interval", *Tuning.__annotations__)
 
@@ -58,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--plot", metavar="FILE", help="draw the readings as .png, .svg or .pdf")
     add("--report", metavar="FILE", help="write a report as one HTML page")
-    add_input_options(parser, trend=True)
+    add_input_options(parser, without=())
 
     add("--method", choices=METHODS, help="how R is measured (default: as recorded, or robust)")
     add_averaging(parser)
@@ -103,8 +102,6 @@ def _check_outputs(options: Options) -> None:
     for target in targets:
         check_target(target, inputs)
     if options.out is not None:
-        from pulseox.io._write import check_format
-
         check_format(options.out)
     if options.plot is not None:
         check_drawing(options.plot)
@@ -115,8 +112,6 @@ def _check_outputs(options: Options) -> None:
 def _write_outputs(options: Options, found: Analysis) -> None:
     title = os.path.basename(title_of(found.path))
     if options.out:
-        from pulseox.io._write import write_readings
-
         write_readings(found.vitals, options.out)
     if options.plot:
         from pulseox._report.recording import write_figure
@@ -165,7 +160,7 @@ def run(options: Options) -> int:
         raise UsageError(f"--jobs must be 1 to 1024, not {options.jobs}")
     engine = dict(options.engine)
     if options.curve is not None:
-        engine["curve"] = curve_from(options.curve)
+        engine["curve"] = find_curve(options.curve)
     _check_outputs(options)
     if many:
         from pulseox.cli.many_files import run_many

@@ -9,14 +9,15 @@ import argparse
 from dataclasses import dataclass
 from pathlib import Path
 
+from pulseox._engine.options import find_curve
+from pulseox._firmware import library
+from pulseox._firmware.export import export
+from pulseox._firmware.parity import EVERY_TARGET
 from pulseox._report.summary_text import GENERIC_CURVE
 from pulseox.cli.console import printable, warn
-from pulseox.cli.engine_options import add_curve, curve_from
+from pulseox.cli.engine_options import add_curve
 from pulseox.cli.library_options import add_library_options, check_library_options
-from pulseox.fixed import _robust
-from pulseox.fixed._export import export
 from pulseox.fixed._oximeter import make_target
-from pulseox.fixed._parity import EVERY_TARGET
 from pulseox.fixed._target import Target
 
 
@@ -50,10 +51,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: Options) -> int:
     """Writes the folder, and says what is in it."""
     check_library_options(options.library, options.target)
-    name, curve = options.target, curve_from(options.curve)
-    target: Target | _robust.Robust
-    if name == _robust.NAME:
-        target = _robust.Robust(options.fs, curve, **options.library)
+    name, curve = options.target, find_curve(options.curve)
+    target: Target | library.Robust
+    if name == library.NAME:
+        target = library.Robust(options.fs, curve, **options.library)
         check, measurer, gives_spo2 = "self-test under QEMU", "method", True
     else:
         target = make_target(name, options.fs, curve)

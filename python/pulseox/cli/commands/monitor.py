@@ -14,15 +14,15 @@ from typing import TYPE_CHECKING, Any
 
 from pulseox import Reading, Recording, Vitals
 from pulseox._engine.alerts import Alert, Alerts
+from pulseox._engine.options import find_curve
 from pulseox._report.summary_text import GENERIC_CURVE, summary_rows, table
 from pulseox._util.arguments import whole, within
 from pulseox._util.files import StrPath
 from pulseox.cli.console import note, printable, warn, with_flags
-from pulseox.cli.engine_options import add_averaging, add_curve, add_method, curve_from
+from pulseox.cli.engine_options import add_averaging, add_curve, add_method
 from pulseox.cli.input_options import add_input_options
 from pulseox.cli.options import UsageError
-from pulseox.io._read import load
-from pulseox.io._request import Request
+from pulseox.io import READING_OPTIONS, Request, load
 from pulseox.live._acquisition import Acquisition
 from pulseox.live._display.screen import Screen, alert_words
 from pulseox.live._display.terminal import Terminal, alert_sentence
@@ -144,8 +144,8 @@ def _protocol_options(source: str, options: Options) -> dict[str, Any] | None:
     """--protocol-option, with --red, --ir and --pleth for lines of text."""
     chosen = dict(options.protocol_option or ())
     kind = kind_of(source, options.protocol)
-    for name, value in vars(options.request).items() if kind != "a file of samples" else ():
-        if name == "fs" or value is None:
+    for name in READING_OPTIONS if kind != "a file of samples" else ():
+        if name == "fs" or (value := getattr(options.request, name)) is None:
             continue
         lines = kind != "the simulator" and options.protocol in (None, "arduino")
         if not (lines and name in ("red", "ir", "pleth") and value.isdecimal()):
@@ -285,7 +285,7 @@ def run(options: Options) -> int:
         return 0
     if options.record is not None:
         check_new(options.record)
-    curve = None if options.curve is None else curve_from(options.curve)
+    curve = None if options.curve is None else find_curve(options.curve)
     limits: dict[str, Any] = options.limits
     alerts = Alerts(**limits, delay=within("--alert-delay", options.alert_delay, 0, 3600, "s"))
     with contextlib.ExitStack() as stack:

@@ -8,35 +8,31 @@ compares a kernel's integers with the same method in float, stage by stage.
 
 import argparse
 import math
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
-from functools import partial
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from pulseox._analysis.parity.comparison import compare_readings
-from pulseox._engine.options import as_curve
+from pulseox._engine.options import UNSTATED_CURVE, as_curve, find_curve
+from pulseox._firmware import cost, library, traces
+from pulseox._firmware.kernel_parity import KernelRun
+from pulseox._firmware.library_parity import LibraryRun
+from pulseox._firmware.parity import EVERY_TARGET
+from pulseox._firmware.readings.comparison import compare_readings
 from pulseox._model.recording import Recording
-from pulseox._model.vitals import COLUMNS
 from pulseox._util.arguments import whole
 from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, print_json, printable, warn
-from pulseox.cli.engine_options import add_curve, curve_from
+from pulseox.cli.engine_options import add_curve
 from pulseox.cli.input_options import add_input_options
 from pulseox.cli.library_options import add_library_options, check_library_options
 from pulseox.cli.options import UsageError
 from pulseox.cli.parity_readings import EXAMPLE, add_readings_options, show
-from pulseox.fixed import _cost, _robust, _robust_parity, _traces
-from pulseox.fixed._integers import Integers, signal
+from pulseox.fixed._integers import signal
 from pulseox.fixed._oximeter import make_target
-from pulseox.fixed._parity import EVERY_TARGET, first_difference, rows_of
-from pulseox.fixed._target import Target
-from pulseox.io._read import load
-from pulseox.io._request import Request
+from pulseox.io import Request, load
 
-_T = TypeVar("_T")
 _PLOTS = (".png", ".svg", ".pdf")
 _UNEVEN = "If the file's timestamps are uneven, --time none --fs HZ takes its rows as they are"
 _TOLERANCE = f"--tolerance {EXAMPLE}"
@@ -97,9 +93,8 @@ def _recording(options: Options) -> Recording:
     return recording
 
 
-def _load(options: Options, name: str | None) -> tuple[Target, Integers]:
-    """The target, and the right stages for each sample."""
-    if golden := _traces.read_golden(options.recording):
+def _kernel_run(options: Options, name: str | None) -> KernelRun:
+    if golden := traces.read_golden(options.recording):
         target = golden[0]
         asked = options.request not in (Request(), Request(fs=target.fs))
         if asked or options.curve or options.shift or options.target not in (None, target.name):
@@ -107,8 +102,8 @@ def _load(options: Options, name: str | None) -> tuple[Target, Integers]:
                 f"{options.recording} holds its own settings ({target.name} at {target.fs:g} Hz, "
                 "and the curve); leave out the flags that would change them"
             )
-        return golden
-    shift, curve = whole("--shift", options.shift, 0, 31), curve_from(options.curve or "generic")
+        return KernelRun(*golden)
+    shift, curve = whole("--shift", options.shift, 0, 31), find_curve(options.curve or "generic")
     recording = _recording(options)
     if recording.red is None or recording.ir is None:
         raise ValueError(
@@ -129,37 +124,14 @@ def _load(options: Options, name: str | None) -> tuple[Target, Integers]:
             f"the samples take {target.bits + excess} bits, and the {target.name} target takes "
             f"{target.bits}; --shift {excess} drops the lowest"
         )
-    return target, target.frames(*target.samples(red >> shift, ir >> shift))
+    return KernelRun(target, target.frames(*target.samples(red >> shift, ir >> shift)))
 
 
-def _decoded(decode: Callable[[bytes], _T], data: bytes) -> _T:
-    try:
-        return decode(data)
-    except ValueError as error:
-        if _traces.target_named_in(data) or not data.strip():
-            raise
-        raise ValueError(f"{error}. If it is a log of readings, give {_TOLERANCE}") from None
-
-
-def _check(options: Options, target: Target, expected: Integers, data: bytes) -> int:
-    output = _decoded(partial(_traces.decode, target=target), data)
-    difference = first_difference(target, expected, output)
-    rows = rows_of(output).size
-    if options.json:
-        result = {"identical": not difference, "target": target.name, "fs": target.fs}
-        compared = {"samples": len(expected), "rows": rows, "stages": list(output.stages)}
-        print_json({**result, **compared, "difference": difference and asdict(difference)})
-    elif difference:
-        print(printable(difference.describe(target.fs)))
-    else:
-        stages = f"{len(output.stages)} of {len(target.stages)} stages"
-        print(f"identical: {rows} of {len(expected)} samples, {stages}")
-    return 1 if difference else 0
-
-
-def _load_for_library(options: Options) -> tuple[_robust.Robust, _robust.Input]:
+def _library_run(options: Options) -> LibraryRun:
+    if not options.output and not options.write_input:
+        raise UsageError("for the robust target, give the firmware's output, or --write-input")
     shift = whole("--shift", options.shift, 0, 31)
-    curve = as_curve(curve_from(options.curve or "generic"), _robust.NAME, 1)
+    curve = as_curve(options.curve or "generic", library.NAME, 1)
     recording = _recording(options)
     red, ir = (None, recording.pleth) if recording.ir is None else (recording.red, recording.ir)
     if ir is None:
@@ -167,48 +139,37 @@ def _load_for_library(options: Options) -> tuple[_robust.Robust, _robust.Input]:
     if shift:
         red, ir = None if red is None else red // 2**shift, ir // 2**shift
     try:
-        samples = _robust.Input.of(red, ir, recording.accel)
+        samples = library.Input.of(red, ir, recording.accel)
     except ValueError as error:
         raise ValueError(f"{error}. {_UNEVEN}") from None
-    return _robust.Robust(recording.fs, curve, **options.library), samples
+    return LibraryRun(library.Robust(recording.fs, curve, **options.library), samples)
 
 
-def _write_input(path: Path, data: bytes, count: int, name: str, fs: float) -> None:
-    with replacing(path) as draft:
-        draft.write_bytes(data)
-    note(f"Wrote {count} samples for {name} at {fs:.10g} Hz.")
-
-
-def _run_library(options: Options, data: bytes) -> int:
-    if not options.output and not options.write_input:
-        raise UsageError("for the robust target, give the firmware's output, or --write-input")
-    target, samples = _load_for_library(options)
-    if options.write_input:
-        _write_input(options.write_input, samples.encode(), len(samples), _robust.NAME, target.fs)
-        return 0
-    vitals, output = target.analyze(samples), _decoded(_robust_parity.decode, data)
-    difference = _robust_parity.first_difference(target, vitals, output)
+def _check(options: Options, run: KernelRun | LibraryRun, data: bytes) -> int:
+    try:
+        verdict = run.check(data)
+    except ValueError as error:
+        if traces.target_named_in(data) or not data.strip():
+            raise
+        raise ValueError(f"{error}. If it is a log of readings, give {_TOLERANCE}") from None
     if options.json:
-        result = {"identical": not difference, "target": _robust.NAME, "fs": target.fs}
-        columns = [*output.readings, *output.beats]
-        compared = {"samples": len(samples), "readings": len(vitals), "columns": columns}
-        print_json({**result, **compared, "difference": difference and asdict(difference)})
-    elif difference:
-        print(printable(difference.describe()))
+        result = {"identical": not verdict.difference, "target": run.target.name}
+        compared = {"fs": run.target.fs, "samples": len(run), **verdict.compared}
+        print_json({**result, **compared, "difference": verdict.difference})
     else:
-        fields = f"{len(output.readings)} of {len(COLUMNS)} fields"
-        print(
-            f"identical: {len(vitals)} readings, {fields}{', and every beat' * bool(output.beats)}"
-        )
-    return 1 if difference else 0
+        print(printable(verdict.text))
+    return 1 if verdict.difference else 0
 
 
-def _report_cost(options: Options, target: Target, expected: Integers) -> None:
-    pairs, readings = _cost.compare(target, *target.samples(expected[:, 0], expected[:, 1]))
+def _report_cost(options: Options, run: KernelRun) -> None:
+    target = run.target
+    pairs, readings = cost.compare(target, *target.samples(*run.expected[:, :2].T))
     title = f"{target.name} at {target.fs:g} Hz: fixed against the same method in float"
     if options.plot:
+        from pulseox._report.parity_plot import write_cost_plot
+
         with replacing(options.plot) as draft:
-            _cost.plot(pairs, title, draft)
+            write_cost_plot(pairs, title, draft)
     rows = [(pair, pair.errors()) for pair in pairs]
     if options.json:
         stages = {pair.stage: {"unit": pair.unit, **errors} for pair, errors in rows}
@@ -226,7 +187,7 @@ def _report_cost(options: Options, target: Target, expected: Integers) -> None:
 
 def _compare_log(options: Options, log: Path) -> int:
     recording = load(options.recording, options.request)
-    curve = curve_from(options.curve or "generic")
+    curve = options.curve or UNSTATED_CURVE
     chosen = dict(options.readings)
     if options.target:
         chosen["method"] = options.target
@@ -264,16 +225,15 @@ def run(options: Options) -> int:
     if options.readings and options.output:
         return _compare_log(options, options.output)
     data = options.output.read_bytes() if options.output else b""
-    name = options.target or _traces.target_named_in(data)
+    name = options.target or traces.target_named_in(data)
     check_library_options(options.library, name)
-    if name == _robust.NAME:
-        return _run_library(options, data)
-    target, expected = _load(options, name)
+    given = _library_run(options) if name == library.NAME else _kernel_run(options, name)
     if options.output:
-        return _check(options, target, expected, data)
+        return _check(options, given, data)
     if options.write_input:
-        data = _traces.encode_input(target, expected[:, 0], expected[:, 1])
-        _write_input(options.write_input, data, len(expected), target.name, target.fs)
-    else:
-        _report_cost(options, target, expected)
+        with replacing(options.write_input) as draft:
+            draft.write_bytes(given.input())
+        note(f"Wrote {len(given)} samples for {given.target.name} at {given.target.fs:.10g} Hz.")
+    elif isinstance(given, KernelRun):
+        _report_cost(options, given)
     return 0

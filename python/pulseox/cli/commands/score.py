@@ -15,13 +15,13 @@ from pathlib import Path
 from typing import Any
 
 from pulseox import _scoring as scoring
-from pulseox._engine.options import METHODS
+from pulseox._engine.options import METHODS, find_curve
 from pulseox._scoring import ESTIMATOR, OURS, CaseSet, Contender, SavedRun
 from pulseox._simulation import KINDS, draw, kind_named
 from pulseox._util.files import check_target, replacing
 from pulseox.cli import score_text
 from pulseox.cli.console import note, print_json, progress
-from pulseox.cli.engine_options import add_curve, curve_from
+from pulseox.cli.engine_options import add_curve
 from pulseox.cli.options import UsageError, check_drawing, given
 
 _USUAL_CASES = 20
@@ -153,7 +153,7 @@ def _chosen_sets(options: Options, saved: SavedRun) -> list[CaseSet]:
 def _contenders(options: Options, settings: dict[str, Any]) -> dict[str, Contender]:
     engine = {name: value for name, value in settings.items() if name != "delay"}
     if "curve" in engine:
-        engine["curve"] = curve_from(engine["curve"])
+        engine["curve"] = find_curve(engine["curve"])
     contenders = {OURS: scoring.ours(**engine)}
     if options.estimator:
         contenders[ESTIMATOR] = scoring.estimator(options.estimator)

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import pulseox
+from pulseox._engine.options import find_curve
 from pulseox._simulation import BREATH_HOLD, RHYTHMS
 from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, progress
-from pulseox.cli.engine_options import add_curve, curve_from
+from pulseox.cli.engine_options import add_curve
 from pulseox.cli.options import UsageError, given
 
 _RECORDING = (
@@ -95,7 +96,7 @@ def _write_recording(options: Options) -> None:
     course = dict(options.recording)
     if course.get("spo2") == list(BREATH_HOLD):
         course.setdefault("duration", 130)
-    curve = curve_from(options.curve or "generic")
+    curve = find_curve(options.curve or "generic")
     light = pulseox.simulate(fs=options.fs, curve=curve, seed=options.seed, **course)
     columns = {"time_s": (time_format(light.fs), light.time)}
     columns |= {"red": ("%d", light.red), "ir": ("%d", light.ir)}
@@ -132,7 +133,7 @@ def run(options: Options) -> int:
         _write_recording(options)
         return 0
     cohort = _STUDY | options.cohort
-    curve = curve_from(options.curve or "max30101")
+    curve = find_curve(options.curve or "max30101")
     with progress("Simulating") as show:
         write_study(
             options.study, curve=curve, fs=options.fs, seed=options.seed, progress=show, **cohort

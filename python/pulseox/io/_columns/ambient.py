@@ -10,9 +10,9 @@ import numpy as np
 
 from pulseox._core import text as _native
 from pulseox._model.names import plain
-from pulseox._util.messages import say
+from pulseox._util.messages import listed, say
 from pulseox.io._request import Request
-from pulseox.io._table import Column, Table, listed
+from pulseox.io._table import Column, Table
 from pulseox.io._time.stamps import median
 
 _COLOURS = ("red", "ir")

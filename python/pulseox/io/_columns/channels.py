@@ -7,12 +7,13 @@ import re
 import numpy as np
 
 from pulseox._model.names import is_derived, plain, role_of
-from pulseox._util.messages import Option, say
+from pulseox._util.messages import Option, listed, say
 from pulseox.io import _recording_format
 from pulseox.io._columns.shapes import ACROSS, runs_across
 from pulseox.io._columns.time_column import rises
 from pulseox.io._request import Request
-from pulseox.io._table import Table, bounded, listed
+from pulseox.io._table import Table, bounded
+from pulseox.io._text.sketch import guessed_order, light_among
 from pulseox.io._time.stamps import median
 
 AXES = ("x", "y", "z")
@@ -69,12 +70,9 @@ def _unnamed(table: Table, request: Request) -> dict[str, int]:
             f"{which} (columns {red} and {ir}); " + say("{red} and {ir} settle it.")
         )
         return {"red": red, "ir": ir}
-    signals = _signals(table, request)
+    signals = light_among(table, _signals(table, request))
     if len(signals) == 2:
-        table.warn(
-            f"There is no header, so column {signals[0]} was taken for red and column {signals[1]} "
-            "for IR. The other way round gives another SpO2; " + say("{red} and {ir} settle it.")
-        )
+        table.warn(guessed_order(*signals))
         return dict(zip(("red", "ir"), signals, strict=True))
     if len(signals) == 1:
         table.warn(

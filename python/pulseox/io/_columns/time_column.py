@@ -7,9 +7,9 @@ import re
 import numpy as np
 
 from pulseox._model.names import plain, role_of, time_unit_in
-from pulseox._util.messages import say
+from pulseox._util.messages import listed, say
 from pulseox.io._request import Request
-from pulseox.io._table import Table, listed
+from pulseox.io._table import Table
 from pulseox.io._time.dates import DateReader
 from pulseox.io._time.stamps import Clock, median, unwrap
 

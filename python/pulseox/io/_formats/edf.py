@@ -11,11 +11,12 @@ from typing import IO, Any
 import numpy as np
 
 from pulseox._util.extras import needs
+from pulseox._util.messages import counted
 from pulseox.io import _limits
 from pulseox.io._formats.arrays import ArrayTable
 from pulseox.io._formats.guards import LimitError, check_size, library
 from pulseox.io._request import Request
-from pulseox.io._table import Array, Table, counted
+from pulseox.io._table import Array, Table
 
 _BLOCK = 256  # bytes of header for the file, and as many again for each signal
 _RECORD_COUNT = slice(236, 244)

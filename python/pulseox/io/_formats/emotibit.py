@@ -12,10 +12,11 @@ from typing import IO
 
 import numpy as np
 
+from pulseox._util.messages import counted
 from pulseox.io._formats.arrays import ArrayTable
 from pulseox.io._formats.guards import check_size
 from pulseox.io._request import Request
-from pulseox.io._table import Table, counted
+from pulseox.io._table import Table
 from pulseox.io._text.preamble import EMOTIBIT_NAMES
 
 _CHUNK = 1 << 22

@@ -16,6 +16,7 @@ from pulseox.io._table import Table
 from pulseox.io._text.delimited import TextTable
 
 _PIECE = 1 << 22
+_TIGHTEST = 1032  # gzip packs no tighter, and how its start packs says nothing of the rest
 
 
 class _Unpacker(gzip.GzipFile):
@@ -35,7 +36,7 @@ def read(file: IO[bytes], request: Request) -> Table:
     unpacked = cast("IO[bytes]", _Unpacker(fileobj=file, mode="rb"))
     start = unpacked.read(_PIECE)
     # Counting is much quicker than parsing, so a file that may be too large is counted first.
-    if len(start) * packed_size / max(1, file.tell()) > _limits.UNPACKED_BYTES / 2:
+    if _TIGHTEST * packed_size > _limits.UNPACKED_BYTES:
         while unpacked.read(_PIECE):
             pass
     unpacked.seek(0)

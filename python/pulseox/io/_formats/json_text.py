@@ -15,11 +15,12 @@ from typing import IO, Any
 
 import numpy as np
 
+from pulseox._util.messages import counted
 from pulseox.io._formats.guards import check_nesting, check_size, too_deep
 from pulseox.io._formats.records import columns_of
 from pulseox.io._formats.variables import from_variables
 from pulseox.io._request import Request
-from pulseox.io._table import Table, Tally, counted
+from pulseox.io._table import Table, Tally
 from pulseox.io._text.delimited import TextTable, wide_encoding
 
 _SPACE = re.compile(r"\s*")

@@ -14,7 +14,7 @@ from typing import IO, Protocol, TypeAlias, cast
 from pulseox._util.files import StrPath
 from pulseox._util.messages import message_of, say
 from pulseox.io import _limits
-from pulseox.io._formats import START_BYTES, format_of, frame
+from pulseox.io._formats import START_BYTES, SUFFIXES, format_of, frame
 from pulseox.io._request import Request
 from pulseox.io._table import Table
 from pulseox.io._text.delimited import TextTable
@@ -78,6 +78,13 @@ def wfdb_header(path: Path) -> Path | None:
     else:
         return None
     return header if header.is_file() else None
+
+
+def is_recording_file(entry: Path) -> bool | None:
+    """Whether an entry of a folder is one to read; None if it is hidden, or part of another."""
+    if entry.name.startswith((".", "~$")) or wfdb_header(entry) not in (None, entry):
+        return None
+    return entry.suffix.lower() in SUFFIXES and (entry.is_file() or not entry.exists())
 
 
 def _next_bytes(file: OpenFile) -> bytes:

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from pulseox._model.names import plain, role_of
-from pulseox._util.messages import say
+from pulseox._util.messages import listed, say
 from pulseox.io import _limits
 from pulseox.io._formats.arrays import ArrayTable
 from pulseox.io._formats.guards import check_nesting
-from pulseox.io._table import Array, Table, listed
+from pulseox.io._table import Array, Table
 
 Path = tuple[str, ...]  # a variable's name, and those of the fields within it
 

@@ -9,10 +9,10 @@ from dataclasses import replace
 from typing import IO, Any
 
 from pulseox._util.extras import needs
-from pulseox._util.messages import say
+from pulseox._util.messages import listed, say
 from pulseox.io._formats.guards import check_size, library
 from pulseox.io._request import Request
-from pulseox.io._table import Table, listed
+from pulseox.io._table import Table
 from pulseox.io._text.delimited import TextTable
 
 

@@ -14,10 +14,11 @@ from typing import IO
 import numpy as np
 
 from pulseox._core import text as _native
+from pulseox._util.messages import counted
 from pulseox.io import _limits
 from pulseox.io._recording_format import is_recording
 from pulseox.io._request import Request
-from pulseox.io._table import Array, Block, Table, Tally, counted
+from pulseox.io._table import Array, Block, Table, Tally
 from pulseox.io._text.across import turned
 from pulseox.io._text.cells import is_missing, kind_of, to_number
 from pulseox.io._text.labelled import Chunks, Log, find_log
@@ -26,6 +27,7 @@ from pulseox.io._text.preamble import apply_preamble
 from pulseox.io._time.dates import UNPADDED
 
 _CHUNK = 1 << 20
+_START_BYTES = 1 << 15
 _LONGEST_CELL = 256  # of text that is kept
 _EMPTY_RUN = 5  # this many rows of bare separators are missing samples, not spacing
 _FAULTS = ("text", "marked", "shape", "cell", "empty", "footer")
@@ -47,6 +49,14 @@ def wide_encoding(start: bytes) -> str | None:
         if zeros.count(0) > 0.8 * len(zeros) and letters.count(0) < 0.1 * len(letters):
             return name
     return None
+
+
+def decode_file(raw: bytes) -> str:
+    """A whole file as text. What is no form of Unicode is taken for Windows-1252."""
+    try:
+        return raw.decode(wide_encoding(raw) or "utf-8-sig")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace")
 
 
 def _too_long(line: int) -> ValueError:
@@ -110,16 +120,16 @@ class TextTable(Table):
             self._size, self._titles, self.place = len(across), 0, "cell"
         elif self._recording:
             head = head[: head.rfind(b"\n") + 1]
-        elif (log := find_log(head)) and not (
+        elif (log := find_log(head, request._for_readings)) and not (
             log.is_also_table and _by_place(head, complete, request)
         ):
             self._log = log
             head, complete = next(self._chunks())
-        self._layout = layout = find_layout(head, complete, "." if self._is_rewritten else decimal)
+        self._layout = layout = find_layout(head, complete, "." if self.is_rewritten else decimal)
         super().__init__("text", layout.names, layout.kinds)
         self.units, self.hex_bits = layout.units, layout.hex_bits
         self.preamble = head[: layout.offset].decode(errors="replace")
-        if self._log and self._is_rewritten:
+        if self._log and self.is_rewritten:
             self.names = (self._log.names + [""] * len(self.kinds))[: len(self.kinds)]
             self.units, self.preamble = self._log.units, self._log.preamble
         if across:
@@ -132,14 +142,28 @@ class TextTable(Table):
         self._heads: dict[tuple[int, str], Array] = {}  # by column and spelling
         self._rows: Array | None = None  # their lines, once a column has been read whole
 
+    def start(self) -> bytes:
+        """The first lines."""
+        return next(self.lines())[0][:_START_BYTES]
+
+    def share_read(self) -> float:
+        """Of the file, so far."""
+        return min(1.0, self._packed.tell() / self._size)
+
     @property
-    def _is_rewritten(self) -> bool:
+    def header_fits(self) -> bool:
+        """Whether the rows are nearly as wide as the header."""
+        return 2 * self._layout.fewest >= len(self.names)
+
+    @property
+    def is_rewritten(self) -> bool:
+        """Whether the lines are a log's, which are turned into rows."""
         return bool(self._log and self._log.labels)
 
     def _chunks(self) -> Chunks:
-        return self._log.rows(self._lines()) if self._log else self._lines()
+        return self._log.rows(self.lines()) if self._log else self.lines()
 
-    def _lines(self) -> Chunks:
+    def lines(self) -> Chunks:
         """Whole lines in an ASCII-compatible encoding, and whether they are the last.
 
         The last chunk is never a short one, so that it holds all of any footer.
@@ -200,7 +224,7 @@ class TextTable(Table):
                 raise _too_long(line)
             faults["footer"].add([line + after for after in footer])
             if len(block.lines):
-                yield block._replace(share=min(1.0, self._packed.tell() / self._size))
+                yield block._replace(share=self.share_read())
         self._report(faults, cut, columns)
 
     def whole(self, column: int, *, as_text: bool = False) -> Array:

@@ -15,7 +15,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from pulseox._core import text as _native
-from pulseox._model.names import role_of
+from pulseox._model.names import meaning_of, role_of
+from pulseox._model.quantities import QUANTITIES
 from pulseox.io import _limits
 from pulseox.io._text.cells import decode, kind_of
 from pulseox.io._text.layout import split
@@ -25,6 +26,8 @@ Chunks: TypeAlias = Iterator[tuple[bytes, bool]]  # whole lines, and whether the
 
 _HEAD_LINES = 1200
 _SAMPLED_LINES = 120
+_FEWEST_READINGS = 3  # lines; a table's preamble may have a labelled value or two
+_MOST_LABELS = 64
 _LONGEST_LINE = 2000  # bytes that are looked at
 _USUAL = 0.2  # the share of the lines that a label must be on, to be a column
 _ASSIGNED = re.compile(rb"\s*(?:[A-Za-z]\w* ?[=:\[] *(?:[-+.\d]+|nan)\]?(?:[,; \t]+|$))+")
@@ -60,6 +63,7 @@ class Log:
     units: dict[int, str] = field(default_factory=dict)
     preamble: str = ""
     delimiter: bytes = b","
+    mixed: bool = False  # whether lines of other kinds are usual, and so no fault
     is_also_table: bool = False  # whether its cells, labels included, can be told by their places
 
     def rows(self, chunks: Chunks) -> Chunks:
@@ -71,7 +75,7 @@ class Log:
                 continue
             text = rest + chunk
             rows, used = _native.rows_of_log(text, last, self.stamped, self.labels)
-            rest = text[used:]
+            rest, rows = text[used:], rows.replace(b"message", b"") if self.mixed else rows
             # A line without an end goes on as it is, for the table to refuse.
             yield (rest if len(rest) > 2 * _limits.LINE_BYTES else rows), last
 
@@ -207,8 +211,34 @@ def _from_opener(labels: list[bytes], first: _Line, sample: list[_Line]) -> list
     return [next(turned) if label else label for label in labels]
 
 
-def find_log(head: bytes) -> Log | None:
+def _log_of_readings(head: bytes) -> Log | None:
+    """A firmware's labelled readings, however few they are among its samples and messages."""
+    texts = [text for text in head[: 1 << 18].splitlines() if not text.startswith(b"#")]
+    lines = [_parsed(text) for text in texts if re.search(rb"[A-Za-z)\]\"]2? *[=:\[]", text)]
+    meanings = [{meaning_of(decode(label)) for label, _, _ in line.fields} for line in lines]
+    readings = [line for line, found in zip(lines, meanings, strict=True) if found & {*QUANTITIES}]
+    fewest = min(_FEWEST_READINGS, len(texts))
+    if not readings or len(readings) < fewest:
+        return None
+    # A label that comes once or twice is a banner's, or a damaged line's.
+    counts = Counter(label for line in lines for label in {f[0]: 0 for f in line.fields} if label)
+    labels = [label for label, n in counts.items() if n >= fewest][:_MOST_LABELS]
+    stamped = 2 * sum(bool(line.stamp) for line in readings) > len(readings)
+    names = ["time"] * stamped + [decode(label) for label in labels]
+    return (
+        Log(stamped, labels, names, _units(lines, labels, stamped), mixed=True) if labels else None
+    )
+
+
+def _units(lines: list[_Line], labels: list[bytes], stamped: bool) -> dict[int, str]:
+    units = {label: decode(unit) for line in lines for label, _, unit in line.fields if unit}
+    return {at + stamped: units[name] for at, name in enumerate(labels) if name in units}
+
+
+def find_log(head: bytes, for_readings: bool) -> Log | None:
     """None if the file that starts so is an ordinary table."""
+    if for_readings and (log := _log_of_readings(head)):
+        return log
     texts = [text for text in head[: 1 << 17].splitlines()[:_HEAD_LINES] if text.strip()]
     # Consecutive lines, so that a row that takes several is seen whole.
     sample = [_parsed(text) for text in texts[-_SAMPLED_LINES - 1 :] if not text.startswith(b"#")]
@@ -249,12 +279,11 @@ def find_log(head: bytes) -> Log | None:
         return Log(True, [], delimiter=next((d for d in (b",", b";", b"\t") if d in body), b" "))
     else:
         return None
-    units = {label: decode(unit) for line in sample for label, _, unit in line.fields if unit}
     return Log(
         stamped,
         labels,
         names,
-        units={at + stamped: units[name] for at, name in enumerate(labels) if name in units},
+        units=_units(sample, labels, stamped),
         preamble="\n".join(decode(line.body) for line in top[:first]),
         is_also_table=not (
             b" -> " in sample[-1].text or _ASSIGNED.fullmatch(sample[len(sample) // 2].body)

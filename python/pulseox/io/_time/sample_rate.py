@@ -7,18 +7,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pulseox._core import timing
+from pulseox._engine.options import FASTEST, SLOWEST
 from pulseox._util.arguments import Floats
-from pulseox._util.messages import Option, say
+from pulseox._util.messages import Option, counted, say
 from pulseox.io import _limits
-from pulseox.io._table import Array, Tally, counted
-from pulseox.io._time import gaps, uneven
+from pulseox.io._table import Array, Tally
+from pulseox.io._time import uneven
 from pulseox.io._time.stamps import PER_SECOND, Clock, median, unwrap, usual_step
 
 _SECTION = 1 << 16  # rows that are fitted together
 _OVERLAP = 1 << 13  # rows on each side of a section's end that both its fits see
 _KNOT = 128  # rows between the points of the clock that are kept
 _BREAK = 200  # missing samples that stand for a break of unknown length
-SLOWEST, FASTEST = 8, 20_000  # Hz, as the engine takes
 
 
 @dataclass(frozen=True)
@@ -146,24 +147,25 @@ class Timeline:
         stamps = self._mended(raw, lines, slice(own.start, own.stop + last))
         if self._exact is None:
             self._exact = uneven.follows_stamps(stamps, signal)
-        fit = uneven.fit(stamps) if self._exact else gaps.fit(stamps)
-        if fit and fit.batch > 1 and self._asked is None and uneven.in_bursts(stamps, signal):
-            fit = gaps.fit(stamps, batches=False)
+        fit = timing.fit(stamps, exact=self._exact, in_bursts=False)
         if fit is None:
             raise self._still()
+        if fit[-1] > 1 and self._asked is None and uneven.in_bursts(stamps, signal):
+            fit = timing.fit(stamps, exact=False, in_bursts=True) or fit
+        period, before_gaps, missing, scatter, batch = fit
         if not self._done:
             self._first = float(stamps[0])
         shift = self._done - own.start
-        mine = (fit.rows >= own.start) & (fit.rows < own.stop)
-        rows = fit.rows[mine] + 1
-        self._gaps.append(np.array([rows + shift, fit.missing[mine], lines[rows]]))
+        mine = (before_gaps >= own.start) & (before_gaps < own.stop)
+        rows = before_gaps[mine] + 1
+        self._gaps.append(np.array([rows + shift, missing[mine], lines[rows]]))
         spacing = 1 if self._exact else _KNOT
         knots = np.r_[np.arange(own.start, own.stop, spacing), [own.stop] * last].astype(np.int64)
         times = stamps[knots] - stamps[own.start] + self._elapsed
         self._knots.append(np.array([knots + shift, times]))
         self._elapsed += stamps[own.stop] - stamps[own.start]
-        self._periods.append((fit.period, own.stop - own.start))
-        self._scatter, self._batch = max(self._scatter, fit.scatter), max(self._batch, fit.batch)
+        self._periods.append((period, own.stop - own.start))
+        self._scatter, self._batch = max(self._scatter, scatter), max(self._batch, batch)
         self._done += own.stop - own.start
         keep = own.stop - _OVERLAP
         self._held, self._context = [(raw[keep:], lines[keep:], signal[keep:])], _OVERLAP

@@ -11,7 +11,6 @@ import numpy as np
 
 from pulseox._util.arguments import Floats
 from pulseox.io._table import Array, bounded
-from pulseox.io._time.gaps import Fit
 from pulseox.io._time.stamps import median
 
 _JUDGED_ROWS = 1 << 15
@@ -22,7 +21,6 @@ _STRIDES = (1, 2, 4)  # rows; near neighbours suit a sharp signal, and far ones 
 _STRETCH_ROWS = 32
 _LEAST_SHARE = 0.3  # under a half, since a slope from neighbours is too shallow on an upstroke
 _SURE = 4  # standard errors
-_LONGEST_BRIDGED = 2.6  # periods; a longer step is a gap, and is not interpolated across
 _LEAP = 2.5  # times the usual bend of the signal, from which it is broken between two rows
 
 
@@ -85,17 +83,3 @@ def in_bursts(stamps: Floats, signal: Floats) -> bool:
         return False
     # The upper quartile, since a smooth signal of whole numbers often does not bend at all.
     return median(at_waits) > _LEAP * float(np.quantile(bends[np.isfinite(bends)], 0.75))
-
-
-def fit(stamps: Floats) -> Fit | None:
-    """The mean period and the gaps of exact timestamps. None if they do not advance."""
-    steps = np.diff(stamps)
-    usual = median(steps[steps > 0])
-    if not usual > 0:
-        return None
-    rows = np.flatnonzero(steps > _LONGEST_BRIDGED * usual)
-    period = float(np.delete(steps, rows).mean())
-    if not period > 0:
-        return None
-    missing = np.clip(np.rint(steps[rows] / period) - 1, 1, 2.0**53).astype(np.int64)
-    return Fit(period, rows, missing, 1.0, 1)

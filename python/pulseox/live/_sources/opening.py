@@ -14,14 +14,13 @@ from typing import Any
 import numpy as np
 
 from pulseox import io
+from pulseox._engine.options import FASTEST, SLOWEST
 from pulseox._model.recording import Recording
 from pulseox._model.status import Status
 from pulseox._util.arguments import whole, within
 from pulseox._util.files import StrPath
 from pulseox._util.messages import say
-from pulseox.io._recording_format import engine_options
-from pulseox.io._time.sample_rate import FASTEST, SLOWEST
-from pulseox.io._trend import held
+from pulseox.io import engine_options, held
 from pulseox.live._sources.diagnosis import other_protocol
 from pulseox.live._sources.playback import Playback, Simulator
 from pulseox.live._sources.ports import Pipe, SerialPort, port_names
@@ -33,7 +32,6 @@ from pulseox.live._sources.stream import Stream, rate_needed
 BLUETOOTH = "ble:"
 _PIECE_BYTES = 4096  # of a stored stream, to decode or to diagnose at once
 _STORED = "that of stored bytes cannot be measured"
-_HEAD_CHARACTERS = 1 << 20
 # The options that each kind of source has no use for.
 _UNUSED = {
     "the simulator": ("protocol", "protocol_options", "baud"),
@@ -92,15 +90,12 @@ def open_source(
     if not isinstance(source, (str, os.PathLike)):
         if fs is not None:
             raise ValueError("a Recording has its own rate; give fs to pulseox.read instead")
-        return _replay("Replay", source, speed, {})
+        return _replay("Replay", source, speed)
     if kind == "the simulator":
         return Simulator(fs or 100.0, speed)
     name = f"Replay of {Path(source).name}"
     if kind == "a file of samples":
-        recording = read(source) if read else io.read(source, fs=fs)
-        with open(source, encoding="utf-8", errors="replace") as file:
-            defaults = engine_options(file.read(_HEAD_CHARACTERS).splitlines())
-        return _replay(name, recording, speed, defaults)
+        return _replay(name, read(source) if read else io.read(source, fs=fs), speed)
     if kind == "a Bluetooth device":
         return _open_bluetooth(os.fspath(source)[len(BLUETOOTH) :], protocol, protocol_options, fs)
     decoder = open_protocol("arduino" if protocol is None else protocol, protocol_options, fs)
@@ -149,10 +144,11 @@ def _open_bluetooth(
     return Stream(name, port, decoder)
 
 
-def _replay(name: str, recording: Recording, speed: float, defaults: dict[str, Any]) -> Playback:
+def _replay(name: str, recording: Recording, speed: float) -> Playback:
     ir, trend = recording.pleth if recording.ir is None else recording.ir, recording.trend
     if recording.accel is not None:
         raise ValueError("the monitor does not use an accelerometer; leave accel out")
+    defaults = engine_options(recording._preamble)
     given: dict[str, Any] = {"speed": speed, "defaults": defaults, "warnings": recording.warnings}
     if ir is None and trend:
         seconds = np.arange(trend.time[0], trend.time[-1] + 1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import Message, Option, say
-from pulseox.live._sources.protocol import IR, RED, Protocol
+from pulseox.live._sources.protocol import IR, Protocol
 from pulseox.live._sources.source import PLETH, TWO_COLOURS
 from pulseox.live._sources.wrapping import WrapWatch
 
@@ -39,7 +39,7 @@ class Sketch(Protocol):
         super()._start()
         self._text = b""  # the last that came
         self._line = b""  # the unfinished one
-        self._answered = self._asked = self._owned_up = False
+        self._answered = self._asked = False
         self._sign = 0  # that turns one channel's pulses upward, once it is known
         self._watch = WrapWatch(self)
 
@@ -60,8 +60,8 @@ class Sketch(Protocol):
                 return self._pleth(rows, data)
             self.layout, self.no_spo2 = TWO_COLOURS, None
             self._watch(rows)
-            if self._decoder.order_guessed and not self._owned_up:
-                self._own_up(rows)
+            if self._decoder.order_guessed:
+                self.tell_once(_guess_message(**self._decoder._columns()))
         return rows
 
     def _listen(self, data: bytes) -> None:
@@ -82,14 +82,3 @@ class Sketch(Protocol):
             self._sign = -1 if light else 1
         rows[IR] *= self._sign
         return rows
-
-    def _own_up(self, rows: Floats) -> None:
-        """Says which columns were used, by finding the newest sample among the lines."""
-        red, ir = rows[RED, -1], rows[IR, -1]
-        for line in reversed(self._text.splitlines()):
-            cells = re.findall(rb"-?\d+\.?\d*", line.rpartition(b"->")[2])
-            numbers = [float(cell) for cell in cells]
-            if red != ir and red in numbers and ir in numbers:
-                self._owned_up = True
-                self.tell_once(_guess_message(numbers.index(red), numbers.index(ir)))
-                return

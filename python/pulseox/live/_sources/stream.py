@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from pulseox._engine.options import FASTEST, SLOWEST
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import Option, say
-from pulseox.io._time.sample_rate import FASTEST, SLOWEST
 from pulseox.live._sources.diagnosis import complains, diagnose, is_text, other_protocol
 from pulseox.live._sources.ports import Port, Settings
 from pulseox.live._sources.protocol import IR, NOTHING, Protocol, batch_of, missing

@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from pulseox._analysis.parity.agreement import PASS_MARK, Agreement, measure, share_text
-from pulseox._analysis.parity.causes import likely_causes
-from pulseox._analysis.parity.lag import find_lag, on_our_seconds
-from pulseox._analysis.parity.log import read_log
-from pulseox._analysis.parity.quantities import QUANTITIES, checked_tolerance
-from pulseox._engine.options import METHODS
-from pulseox._engine.oximeter import analyze, analyze_pleth
+from pulseox._analysis.in_memory import measure_recording
+from pulseox._engine.options import METHODS, UNSTATED_CURVE
+from pulseox._firmware.readings.agreement import PASS_MARK, Agreement, measure, share_text
+from pulseox._firmware.readings.causes import likely_causes
+from pulseox._firmware.readings.log import read_log
+from pulseox._firmware.readings.pairing import pair_with_ours
+from pulseox._model.quantities import QUANTITIES
 from pulseox._model.recording import Recording
-from pulseox._model.vitals import Vitals
 from pulseox._util.arguments import choice, within
 from pulseox._util.files import StrPath
-from pulseox._util.messages import collect_warnings, say
-from pulseox.curves import GENERIC, Curve
+from pulseox._util.messages import say
+from pulseox.curves import Curve
 from pulseox.fixed._oximeter import TARGETS
-from pulseox.fixed._recordings import analyze_light
 from pulseox.io import read
 
 if TYPE_CHECKING:
@@ -36,7 +35,7 @@ class Comparison:
 
     Attributes:
         agreements: An `Agreement` for each quantity that was given a tolerance.
-        lag: Whole seconds by which the device trails us; 0 unless another lag fits clearly better.
+        lag: Whole seconds by which the device trails us; 0 unless the readings show another.
         causes: Sentences on why a quantity failed, where its pattern shows that.
         notes: Sentences that say how the log was read.
         warnings: Sentences on whatever was guessed or is in doubt.
@@ -111,17 +110,18 @@ def report(result: Comparison, causes: list[str]) -> str:
     return "\n\n".join("\n".join(lines) for lines in blocks if lines)
 
 
-def _our_readings(light: Recording, method: str, curve: Curve | StrPath) -> Vitals:
-    choice("method", method, (*METHODS, *TARGETS))
-    if light.red is not None and light.ir is not None:
-        if method in TARGETS:
-            return analyze_light(light.red, light.ir, light.fs, method, curve)
-        return analyze(light.red, light.ir, light.fs, method=method, curve=curve, accel=light.accel)
-    if light.pleth is not None and method == "robust":
-        return analyze_pleth(light.pleth, light.fs, accel=light.accel)
-    raise ValueError(
-        say("the recording, which comes first, needs raw light; name it with {red} and {ir}")
-    )
+def checked_tolerance(tolerance: Mapping[str, float]) -> dict[str, float]:
+    """Refuses an unknown quantity, and a tolerance that is no size."""
+    if not isinstance(tolerance, Mapping):
+        raise TypeError(f'tolerance must be a dict such as {{"spo2": 2}}, not {tolerance!r}')
+    if not tolerance:
+        raise ValueError(f"give a tolerance for at least one of {', '.join(QUANTITIES)}")
+    for key in tolerance:
+        choice("a tolerance's name", key, tuple(QUANTITIES))
+    sizes = {k: within(f"the tolerance of {k}", v, 0, math.inf) for k, v in tolerance.items()}
+    if math.inf in sizes.values():
+        raise ValueError("a tolerance must be finite; leave out what should not be compared")
+    return sizes
 
 
 def compare_readings(
@@ -130,7 +130,7 @@ def compare_readings(
     *,
     tolerance: Mapping[str, float],
     method: str = "robust",
-    curve: Curve | StrPath = GENERIC,
+    curve: Curve | StrPath = UNSTATED_CURVE,
     log_columns: Mapping[str, str | int] | None = None,
     log_fs: float | None = None,
     lag: float | None = None,
@@ -149,7 +149,8 @@ def compare_readings(
         tolerance: The largest difference for each quantity to compare: "spo2" (points),
             "pulse_rate" (bpm), "ratio", "perfusion_index" (points) or "respiration_rate" (/min).
         method: How we measure: a method of `Oximeter`, or a target of `fixed.Oximeter`.
-        curve: Turns our R into SpO2: a `Curve`, or the path of a calibration file.
+        curve: Turns our R into SpO2: a `Curve`, or the path of a calibration file. By default
+            that of a recording that the monitor made, or else the generic one.
         log_columns: The log's column for a quantity, "time" or "sample", by name or from 0, where
             its names do not tell.
         log_fs: The log's rows in a second, in place of its times.
@@ -186,22 +187,29 @@ def compare_readings(
     if not isinstance(recording, Recording):
         raise TypeError(f"recording must be a path or a Recording, not {type(recording).__name__}")
 
-    with collect_warnings() as warnings:
-        vitals = _our_readings(recording, method, curve)
+    choice("method", method, (*METHODS, *TARGETS))
+    paired = recording.red is not None and recording.ir is not None
+    if not paired and (recording.pleth is None or method != "robust"):
+        raise ValueError(
+            say("the recording, which comes first, needs raw light; name it with {red} and {ir}")
+        )
+    light = replace(recording, trend=None)
+    vitals, warnings = measure_recording(light, {"method": method, "curve": curve})
     if not len(vitals):
         raise ValueError("the recording is under a second long, so there is nothing to compare")
     size = recording.fs, round(vitals.time[-1] * recording.fs)
     theirs = read_log(log, list(tolerance), log_columns or {}, log_fs, size)
-    origin, lag = find_lag(theirs, vitals, tolerance, recording.start, lag)
-    device, owed = on_our_seconds(theirs, vitals, origin.time + lag)
+    pairing = pair_with_ours(theirs, vitals, tolerance, recording.start, lag)
     agreements = {
-        key: measure(vitals.time, device[key], getattr(vitals, key), owed, limit, coverage)
+        key: measure(
+            vitals.time, pairing.values[key], getattr(vitals, key), pairing.owed, limit, coverage
+        )
         for key, limit in tolerance.items()
     }
     return Comparison(
         agreements,
-        lag,
+        pairing.lag,
         likely_causes(theirs, vitals, agreements, recording.fs),
-        [*recording.notes, *theirs.notes, *filter(None, [origin.reason])],
-        [*recording.warnings, *warnings, *theirs.warnings],
+        [*recording.notes, *theirs.notes, *pairing.notes],
+        [*recording.warnings, *warnings, *theirs.warnings, *pairing.warnings],
     )

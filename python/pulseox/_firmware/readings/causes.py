@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from pulseox import curves
-from pulseox._analysis.parity.agreement import FEWEST_SHARED, Agreement, agrees
-from pulseox._analysis.parity.lag import find_lag, on_our_seconds
-from pulseox._analysis.parity.log import Log
+from pulseox._engine.options import NAMED_CURVES
+from pulseox._firmware.readings.agreement import FEWEST_SHARED, Agreement, agrees
+from pulseox._firmware.readings.log import Log
+from pulseox._firmware.readings.pairing import pair_with_ours
 from pulseox._model.vitals import Vitals
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import Option, say
@@ -22,13 +22,6 @@ _FEWEST_OCTAVES = 3  # readings
 _LEAST_SPREAD = 0.1  # of R, to tell a curve's shape; about 2.5 points of SpO2
 _ROUNDED = 0.5  # devices print whole numbers
 _CLOSE = 0.8  # a correlation
-_PUBLISHED = {
-    "generic": curves.GENERIC,
-    "max30101": curves.MAX30101,
-    "max86140": curves.MAX86140,
-    "teaching": curves.TEACHING,
-    "beer-lambert": curves.BEER_LAMBERT,
-}
 _SWAPPED = "Red and IR are swapped, in the firmware or in the recording: "
 
 
@@ -60,13 +53,14 @@ def _wrong_rate(factor: float, fs: float) -> str:
 def _in_the_clock(log: Log, vitals: Vitals, found: Agreement, fs: float) -> str | None:
     """A firmware that counts samples at a wrong rate also runs its log's clock wrong."""
     by_pulse = float(np.nanmedian(log.values["pulse_rate"]) / np.nanmedian(found.ours))
-    by_length = float(vitals.time[-1] / max(log.time[-1] - log.time[0] + 1, 1))
+    by_length = float(vitals.time[-1] / max(np.ptp(log.time) + 1, 1))
     if abs(by_length - by_pulse) >= abs(by_pulse - 1) / 2:
         return None
     for guess in by_length, by_pulse:
         mended = replace(log, time=log.time * guess)
-        origin, lag = find_lag(mended, vitals, {"pulse_rate": found.tolerance}, None, None)
-        device = on_our_seconds(mended, vitals, origin.time + lag)[0]["pulse_rate"]
+        device = pair_with_ours(mended, vitals, {"pulse_rate": found.tolerance}).values[
+            "pulse_rate"
+        ]
         if np.isnan(device - found.ours).all():
             continue
         factor = float(np.nanmedian(device / found.ours))
@@ -129,7 +123,7 @@ def _fitted_curve(found: Agreement, ratio: Floats) -> str | None:
 
 def _in_spo2(vitals: Vitals, found: Agreement) -> Iterator[str]:
     ratio = np.where(vitals.ratio > 0, vitals.ratio, np.nan)
-    known = [*_PUBLISHED.items(), *([("", vitals.curve)] if vitals.curve else [])]
+    known = [*NAMED_CURVES.items(), *([("", vitals.curve)] if vitals.curve else [])]
     suspects = []
     for name, curve in known:
         suspects.append((_SWAPPED + "the device's SpO2 is that of 1 / R.", curve(1 / ratio)))

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 import pulseox
+from pulseox._firmware import traces
+from pulseox._firmware.library import NAME, Input, Robust
 from pulseox._model.status import Status
 from pulseox._model.vitals import COLUMNS, Vitals
-from pulseox.fixed import _traces
-from pulseox.fixed._robust import NAME, Robust
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -60,10 +60,10 @@ class Difference:
 
 
 def _from_trace(data: bytes) -> Output:
-    at = _traces.HEADER.size + _BUILD.size
+    at = traces.HEADER.size + _BUILD.size
     if len(data) < at:
         raise ValueError("the trace ends within its header; check that the firmware ran")
-    error, release = _BUILD.unpack_from(data, _traces.HEADER.size)
+    error, release = _BUILD.unpack_from(data, traces.HEADER.size)
     records = {tag: bytearray() for tag in _RECORDS}
     while at < len(data):
         if data[at] not in _RECORDS:
@@ -77,10 +77,10 @@ def _from_trace(data: bytes) -> Output:
         for tag, kind in _RECORDS.items()
     )
     named = release.rstrip(b"\0").decode("ascii", "replace")
-    return Output(readings, beats, _traces.HEADER.unpack_from(data)[3], error != 0, named)
+    return Output(readings, beats, traces.HEADER.unpack_from(data)[3], error != 0, named)
 
 
-def from_columns(columns: Mapping[str, ArrayLike]) -> Output:
+def _from_columns(columns: Mapping[str, ArrayLike]) -> Output:
     """Checks named columns of readings."""
     for name in columns:
         if name not in COLUMNS:
@@ -106,11 +106,11 @@ def _number(name: str, cell: str) -> float:
     return float(struct.unpack("<f" if name in _VALUES else "<I", word)[0])
 
 
-def decode(data: bytes) -> Output:
+def _decode(data: bytes) -> Output:
     """Reads a binary trace, or a table of text."""
-    name = _traces.target_named_in(data)
+    name = traces.target_named_in(data)
     if name is None:
-        return from_columns(_traces.table(data, _number, "numbers", "time,spo2"))
+        return _from_columns(traces.table(data, _number, "numbers", "time,spo2"))
     if name != NAME:
         raise ValueError(f"the trace is from the {name} target, not from {NAME}")
     return _from_trace(data)
@@ -163,7 +163,7 @@ def _known_cause(target: Robust, output: Output) -> str | None:
     return None
 
 
-def first_difference(target: Robust, vitals: Vitals, output: Output) -> Difference | None:
+def _first_difference(target: Robust, vitals: Vitals, output: Output) -> Difference | None:
     """Compares an output with the host's readings and beats."""
     if not len(vitals):
         raise ValueError("the recording is under a second long, so there is nothing to compare")
@@ -179,3 +179,29 @@ def first_difference(target: Robust, vitals: Vitals, output: Output) -> Differen
             f"{pulseox.__version__}; export it again",
         )
     return found
+
+
+@dataclass(frozen=True, eq=False)
+class LibraryRun:
+    """The C library's settings, and the samples that it is given."""
+
+    target: Robust
+    samples: Input
+
+    def __len__(self) -> int:
+        return len(self.samples)
+
+    def input(self) -> bytes:
+        """What the exported firmware reads."""
+        return self.samples.encode()
+
+    def check(self, given: bytes | Mapping[str, ArrayLike]) -> traces.Verdict:
+        """Compares a firmware's output with the host's."""
+        vitals = self.target.analyze(self.samples)
+        output = _from_columns(given) if isinstance(given, Mapping) else _decode(given)
+        compared = {"readings": len(vitals), "columns": [*output.readings, *output.beats]}
+        if difference := _first_difference(self.target, vitals, output):
+            return traces.Verdict(difference.describe(), compared, asdict(difference))
+        fields = f"{len(output.readings)} of {len(COLUMNS)} fields"
+        beats = ", and every beat" * bool(output.beats)
+        return traces.Verdict(f"identical: {len(vitals)} readings, {fields}{beats}", compared)

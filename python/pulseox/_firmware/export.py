@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 
 import pulseox
+from pulseox._firmware import traces
+from pulseox._firmware.golden_light import golden_light
+from pulseox._firmware.library import Robust
 from pulseox._util.files import replacing
 from pulseox._util.messages import say
-from pulseox.fixed import _traces
-from pulseox.fixed._golden_light import golden_light
 from pulseox.fixed._integers import Integers
 from pulseox.fixed._max32664 import curve_bytes
-from pulseox.fixed._robust import Robust
 from pulseox.fixed._target import Target
 
 _GENERATED = f"// Written by `pulseox export`, release {pulseox.__version__}.\n#pragma once\n"
@@ -83,10 +83,10 @@ def _golden(target: Target, frames: Integers) -> str:
 
 namespace pulseox_export {{
 
-constexpr uint8_t kGoldenVersion = {_traces.VERSION};
+constexpr uint8_t kGoldenVersion = {traces.VERSION};
 
 // Of the whole trace for this input. golden.csv has the values themselves.
-constexpr uint32_t kGoldenCrc32 = 0x{zlib.crc32(_traces.encode(target, frames)):08X};
+constexpr uint32_t kGoldenCrc32 = 0x{zlib.crc32(traces.encode(target, frames)):08X};
 
 // Simulated red and infrared samples.
 constexpr Kernel::Word kGoldenInput[][2] = {{
@@ -101,7 +101,7 @@ def _kernel_files(target: Target) -> dict[str, bytes]:
     files = {
         "config.hpp": _config(target).encode(),
         "golden.hpp": _golden(target, frames).encode(),
-        "golden.csv": _traces.golden_text(target, frames).encode(),
+        "golden.csv": traces.golden_text(target, frames).encode(),
     }
     for prefix, folder in [
         ("pulseox/fixed/", "include/pulseox/fixed"),

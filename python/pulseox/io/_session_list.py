@@ -6,7 +6,6 @@ it may be lost, so here every line under the header is a row.
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 from pathlib import Path
@@ -17,6 +16,7 @@ from pulseox._model.names import study_columns
 from pulseox.io._formats.arrays import ArrayTable
 from pulseox.io._formats.opening import named
 from pulseox.io._formats.workbook import sheet_text
+from pulseox.io._text.delimited import decode_file
 from pulseox.io._whole_table import WholeTable
 
 _DELIMITERS = ",;\t| "
@@ -24,15 +24,6 @@ _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _WORKBOOK_STARTS = b"PK", b"\xd0\xcf"  # some programs give plain text such a name
 _LARGEST = 4 << 20  # bytes; a larger file is a table of pairs
 _LINES_ABOVE = 50  # at most, before the header
-
-
-def _decoded(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", "replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace")
 
 
 def _rows(text: str, delimiter: str) -> list[list[str]]:
@@ -65,7 +56,7 @@ def read_list(path: Path, role: str, sheet: str | None) -> WholeTable | None:
         with named(path):
             text, _, doubts = sheet_text(io.BytesIO(raw), sheet)
     else:
-        text = _decoded(raw)
+        text = decode_file(raw)
     try:
         found = None if "\0" in text else _split(text, role)
     except csv.Error:

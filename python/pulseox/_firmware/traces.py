@@ -16,9 +16,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pulseox._firmware import library
 from pulseox._util.files import StrPath
 from pulseox.curves import Curve
-from pulseox.fixed import _robust
 from pulseox.fixed._integers import Integers, signal
 from pulseox.fixed._oximeter import TARGETS, make_target
 from pulseox.fixed._target import Target
@@ -42,6 +42,15 @@ class Output:
     spare_bytes: int = 0
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """A line or two for people; what was compared; and the first difference, if there is one."""
+
+    text: str
+    compared: dict[str, Any]
+    difference: dict[str, Any] | None = None
+
+
 def _check_version(version: int, what: str) -> None:
     if version != VERSION:
         advice = "upgrade pulseox" if version > VERSION else "it is damaged"
@@ -56,19 +65,14 @@ def encode(target: Target, frames: Integers) -> bytes:
     return header + frames.astype(target.word).tobytes()
 
 
-def encode_input(target: Target, red: Integers, ir: Integers) -> bytes:
-    """The bytes that the exported firmware reads: red and then IR, as little-endian words."""
-    return np.column_stack([red, ir]).astype(target.word).tobytes()
-
-
 def target_named_in(data: bytes) -> str | None:
     """The target in a binary trace's header, or None if this is not one."""
     if not data.startswith(_MAGIC) or len(data) < HEADER.size:
         return None
     _, version, number, _ = HEADER.unpack_from(data)
     _check_version(version, "the trace")
-    if number == _robust.NUMBER:
-        return _robust.NAME
+    if number == library.NUMBER:
+        return library.NAME
     for name, target in TARGETS.items():
         if target.number == number:
             return name

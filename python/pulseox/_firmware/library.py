@@ -88,6 +88,7 @@ class Robust:
     curve: Curve
     hold: float | None = None
     averaging: float | None = None
+    name = NAME
 
     def __post_init__(self) -> None:
         self._oximeter()
