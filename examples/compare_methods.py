@@ -2,6 +2,7 @@
 
 import matplotlib.pyplot as plt
 import numpy as np
+import own_log
 
 import pulseox
 
@@ -10,16 +11,21 @@ SIGNALS = {
     "clean": pulseox.simulate(90, spo2=95),
     "weak": pulseox.simulate(90, spo2=95, perfusion=0.5, noise=0.1),
 }
+if log := own_log.read():
+    SIGNALS = {"your log": log, "weak": SIGNALS["weak"]}
 
-_, panels = plt.subplots(2, sharex=True, layout="constrained")
+_, panels = plt.subplots(2, layout="constrained")
 for panel, (name, light) in zip(panels, SIGNALS.items(), strict=True):
+    # A real signal has no true R, so the default method's median stands in for one.
+    own = light is log
+    true = pulseox.analyze(light.red, light.ir, light.fs).summary().ratio if own else light.ratio[0]
     for method in METHODS:
         vitals = pulseox.analyze(light.red, light.ir, light.fs, method=method)
-        error = np.sqrt(np.nanmean((vitals.ratio - light.ratio[0]) ** 2))
+        error = np.sqrt(np.nanmean((vitals.ratio - true) ** 2))
         print(f"{name}, {method}: {error:.4f} RMS error in R")
         panel.plot(vitals.time, vitals.ratio, label=method)
-    panel.axhline(light.ratio[0], color="black", linestyle=":", label="true")
-    panel.set(title=f"Simulated, {name}", ylabel="R")
+    panel.axhline(true, color="black", linestyle=":", label="true, or median")
+    panel.set(title="Your log" if own else f"Simulated, {name}", ylabel="R")
 
 panels[1].set_xlabel("Time, s")
 plt.figlegend(*panels[0].get_legend_handles_labels(), loc="outside right center")

@@ -104,6 +104,7 @@ def plain(result):
     return [plain(part) for part in result] if isinstance(result, tuple) else result
 
 
+@pytest.mark.filterwarnings("ignore:These reports give")  # lost bytes put a hub's out of step
 @pytest.mark.parametrize("name", STREAMS)
 def test_a_twin_goes_on_from_the_same_point_and_shares_nothing(name):
     make, give, samples = STREAMS[name]

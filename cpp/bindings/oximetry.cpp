@@ -220,7 +220,9 @@ void register_options(py::module_& m) {
           });
   def_choice(options, "method", &Options::method, Method::kSpectral);
   def_choice(options, "transform", &Options::transform, dsp::Transform::kFft);
-  def_choice(options, "smoothing", &Options::smoothing, Smoothing::kMedian);
+  def_choice(options, "smoothing", &Options::smoothing, Smoothing::kNone);
+  options.def_readwrite("smoothing_width", &Options::smoothing_width);
+  options.def("smoothing_samples", &Options::smoothing_samples);
 }
 
 }  // namespace

@@ -29,6 +29,7 @@ __all__ = [
     "Reading",
     "Recording",
     "Simulation",
+    "Stages",
     "Status",
     "Summary",
     "Vitals",
@@ -46,6 +47,7 @@ __all__ = [
     "read",
     "simulate",
     "spot_check",
+    "stages",
 ]
 
 # The pickles of earlier releases look for our public classes in these modules.
@@ -59,6 +61,7 @@ for _old in (
 if TYPE_CHECKING:
     from pulseox import calibration, devices, dsp, fixed, live
     from pulseox._analysis.many_files import FileResult, analyze_files
+    from pulseox._analysis.stages import Stages, stages
     from pulseox._engine.alerts import Alert, Alerts
     from pulseox._firmware.readings.agreement import Agreement
     from pulseox._firmware.readings.comparison import Comparison, compare_readings
@@ -78,6 +81,8 @@ else:
         "Hrv": "_model.hrv",
         "Recording": "io",
         "Simulation": "_simulation",
+        "Stages": "_analysis.stages",
+        "stages": "_analysis.stages",
         "Stretch": "_firmware.readings.agreement",  # for those pickles alone
         "Summary": "_model.summary",
         "analyze_files": "_analysis.many_files",

@@ -74,7 +74,7 @@ def test_the_2013_profile_at_its_edges(run, trial, errors, skin, expected):
 def test_the_2025_draft_and_bias_between_skin_tones(run, trial, dark_bias, met):
     found = run("accuracy", trial([0, 0.5, dark_bias] * 50, [4, 5, 8] * 50), "--json").json
     assert list(found["skin_bias"]["over 85"].values()) == pytest.approx([0, 0.5, dark_bias])
-    assert verdicts(found, "fda-2025-draft") == [True] * 6 + [met]
+    assert verdicts(found, "fda-2025-draft") == [True] * 5 + [None, None, True, met, True]
 
 
 def test_a_limit_that_cannot_be_judged_fails_a_requirement(run, trial):

@@ -53,15 +53,15 @@ def test_a_simulated_study_gives_back_its_curve_and_lag(run):
     assert all(0.5 < score["rmse"] < 2 for score in whole)
     fingers = [s for s in found["scores"] if s["by"] == "finger" and s["model"] == "cubic"]
     assert sum(score["pairs"] for score in fingers) == found["pairs"]
-    sent = np.array(struct.unpack(">3i", bytes.fromhex(found["max32664"]))) / 1e5
-    np.testing.assert_allclose(sent, curve.coefficients, atol=1e-5)
+    assert found["max32664"] is None  # a hub cannot use a curve for another R than its own
 
 
 def test_logged_r(run, lab):
     result = run("calibrate", lab(), "--model", "linear", "--out", "c.json", "--json")
     assert result.json["curve"]["coefficients"] == LINE
     assert [session["lag"] for session in result.json["sessions"]] == [7, 7]
-    assert result.json["max32664"].startswith("00 00 00 00 FF")
+    sent = np.array(struct.unpack(">3i", bytes.fromhex(result.json["max32664"]))) / 1e5
+    np.testing.assert_allclose(sent, [0, *result.json["curve"]["coefficients"]], atol=1e-5)
     assert "Too few subjects: there are 2" in result.err
     with pytest.warns(UserWarning, match="'logged'"):
         pulseox.Oximeter(100, curve="c.json")

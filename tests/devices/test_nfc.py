@@ -95,3 +95,18 @@ def test_the_tags_replies_and_one_that_failed():
     assert (decoder.lost_samples, ir.size) == (1, 100)
     assert_array_equal(ir[np.isfinite(ir)], 600)
     assert np.isnan(ir).sum() < 12
+
+
+@pytest.mark.parametrize("red", ["low", "high"])
+def test_a_file_of_the_raw_stream_is_named_as_one_and_split_on_request(red, tmp_path, command):
+    light = pulseox.simulate(40, nfc.FS, spo2=90, perfusion=4)
+    codes = nfc.multiplex(light.red / (256 if red == "low" else 128), light.ir / 256)
+    path = tmp_path / "raw.csv"
+    np.savetxt(path, np.c_[light.time, codes], "%g", ",", header="time,adc", comments="")
+    _, _, err = command("analyze", path, "--pleth", "adc")
+    assert "--multiplexed red-low" in err and "rate may be wrong" not in err
+    split = pulseox.read(path, multiplexed=f"red-{red}")
+    np.testing.assert_array_equal(split.red, nfc.Decoder(red=red).push(codes, last=True).red)
+    assert split.analyze(method="log_rms").summary().spo2 == pytest.approx(90, abs=1.5)
+    with pytest.raises(ValueError, match="at 25 Hz, not 100"):
+        pulseox.read(path, multiplexed="red-low", pleth="adc", time=False, fs=100)

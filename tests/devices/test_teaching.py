@@ -116,3 +116,16 @@ def test_a_file_that_is_no_such_log_is_refused(tmp_path):
         teaching.read_log(tmp_path / "log.txt")
     with pytest.raises(ValueError, match="too large for 10 bits"):
         teaching.read_log(Path(__file__).with_name("teaching-log.txt"), bits=10)
+
+
+@pytest.mark.parametrize("bits", [8, 10, 14])
+def test_another_width_of_converter_is_noticed(bits, tmp_path):
+    light = pulseox.simulate(10, teaching.FS, bits=None)
+    data = teaching.encode(*np.array([light.red, light.ir]) / 2 ** (18 - bits), bits=bits)
+    right = teaching.Decoder(bits=bits).feed(data)
+    teaching.write_log(tmp_path / "log.txt", right)
+    with pytest.warns(UserWarning, match=f"bits={bits} was used"):
+        np.testing.assert_allclose(teaching.read_log(tmp_path / "log.txt").ir, right.ir)
+    if bits < 12:
+        with pytest.warns(UserWarning, match=f"give bits={bits}"):
+            teaching.Decoder().feed(data)

@@ -13,6 +13,12 @@ void require_within(const char* name, double value, double low, double high, con
 
 }  // namespace
 
+std::size_t Options::smoothing_samples(double fs) const {
+  require(smoothing_width >= 0 && smoothing_width <= 1, "smoothing_width must be 0 to 1 s, not ",
+          smoothing_width);
+  return smoothing == Smoothing::kNone ? 1 : nearest(fs * smoothing_width) | 1;
+}
+
 void check(double fs, const Options& options) {
   require_within("fs", fs, core::kLowestSampleRate, core::kHighestSampleRate, "Hz");
   require_within("interval", options.interval, 0.1, 3600, "s");

@@ -59,10 +59,9 @@ class PeakToPeak : public Amplitude {
 template <class Smoother>
 class PeakValley : public Amplitude {
  public:
-  // Yao and Warren smooth over 7 samples at 160 Hz.
-  PeakValley(double fs, std::size_t window)
+  PeakValley(std::size_t width, std::size_t window)
       : window_(window),
-        width_(nearest(fs * 7 / 160) | 1),
+        width_(width),
         smoother_(width_),
         smooth_(window, Block::kMaxSize),
         beats_(window / 2) {}
@@ -130,10 +129,11 @@ std::unique_ptr<Amplitude> make_amplitude(double fs, std::size_t window, const O
   if (options.method == Method::kPeakToPeak) return std::make_unique<PeakToPeak>(fs, window);
   if (options.method == Method::kSpectral) return std::make_unique<Spectral>(window);
   if (options.method != Method::kPeakValley) return nullptr;
-  if (options.smoothing == Smoothing::kMean) {
-    return std::make_unique<PeakValley<dsp::SlidingMean>>(fs, window);
+  const std::size_t width = options.smoothing_samples(fs);
+  if (options.smoothing == Smoothing::kMedian) {
+    return std::make_unique<PeakValley<dsp::SlidingMedian>>(width, window);
   }
-  return std::make_unique<PeakValley<dsp::SlidingMedian>>(fs, window);
+  return std::make_unique<PeakValley<dsp::SlidingMean>>(width, window);
 }
 
 }  // namespace pulseox::published

@@ -30,6 +30,8 @@ class Options:
     order: int
     transform: int
     smoothing: int
+    smoothing_width: float
+    def smoothing_samples(self, fs: float, /) -> int: ...
     waveform: bool
 
 class Oximeter(Generic[_Vitals, _Reading]):

@@ -20,7 +20,7 @@ from pulseox.curves import Curve
 METHODS = ("robust", "log_rms", "peak_to_peak", "peak_valley", "spectral")
 SLOWEST, FASTEST = 8, 20_000  # Hz
 TRANSFORMS = ("goertzel", "fft")
-SMOOTHINGS = ("mean", "median")
+SMOOTHINGS = ("mean", "median", "none")
 
 _CHOICES = {"transform": TRANSFORMS, "smoothing": SMOOTHINGS}
 
@@ -33,6 +33,7 @@ _TUNING = {
     "order": METHODS[1:],
     "transform": METHODS[1:],
     "smoothing": ("peak_valley",),
+    "smoothing_width": ("peak_valley",),
 }
 
 NAMED_CURVES = {
@@ -55,6 +56,7 @@ class Tuning(TypedDict):
     order: int | None
     transform: str | None
     smoothing: str | None
+    smoothing_width: float | None
 
 
 def tuning_in(arguments: Mapping[str, Any]) -> Tuning:

@@ -64,7 +64,9 @@ class Oximeter:
         band: Their pass band, in Hz: (0.5, 3) by default, which is 30 to 180 bpm.
         order: The number of poles in each of their filters: 10 by default.
         transform: How they find the pulse rate: "goertzel" (the default) or "fft".
-        smoothing: For peak_valley, "mean" (the default) or "median".
+        smoothing: For peak_valley, "mean" (the default), "median" or "none".
+        smoothing_width: The seconds that it spans, up to 1: by default 0.044, which is 7 samples at
+            160 Hz. It becomes an odd number of samples.
 
     Raises:
         ValueError: If an option is out of range, or is not one of the method's.
@@ -92,6 +94,7 @@ class Oximeter:
         order: int | None = None,
         transform: str | None = None,
         smoothing: str | None = None,
+        smoothing_width: float | None = None,
     ) -> None:
         tuning = tuning_in(locals())
         self._start(
@@ -232,6 +235,7 @@ def analyze(
     order: int | None = None,
     transform: str | None = None,
     smoothing: str | None = None,
+    smoothing_width: float | None = None,
 ) -> Vitals:
     """Analyses a whole recording: a new `Oximeter`, and one push.
 
@@ -255,7 +259,8 @@ def analyze(
         band: Their pass band, in Hz.
         order: The number of poles in each of their filters.
         transform: How they find the pulse rate: "goertzel" or "fft".
-        smoothing: For peak_valley, "mean" or "median".
+        smoothing: For peak_valley, "mean", "median" or "none".
+        smoothing_width: The seconds that it spans.
 
     Returns:
         All the readings and beats.

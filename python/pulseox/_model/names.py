@@ -56,7 +56,9 @@ _STUDY = {
     "hand": ("hand",),
     "site": ("site",),
     "device": ("device",),
-    "skin": ("skin(tone)?|monk(skin)?(tone)?|mst",),
+    "skin": ("monk(skin)?(tone)?|mst", "skin(tone|type)?|fitzpatrick(skin)?(type)?|fst"),
+    "sex": ("sex|gender",),
+    "ita": ("ita",),
 }
 
 # What else a firmware's log may hold.
@@ -68,6 +70,17 @@ _IN_A_LOG = {
     "sample": "n|samples?|sample(index|count|number|no)",
 }
 _FLAG = re.compile(r"(?:is)?(in|not)?valid(?:ity)?(?:flag)?|ok$|^(sensor|probe|finger)off$")
+
+# What a sensor hub says against its R and its SpO2; or, with another beginning or end, for them.
+_HUB_FAULT = re.compile(
+    "(spo2)?(?:is)?(?:(?:high|excess(?:ive)?)?(?:motion|movement)|unreliable(?:r|ratio)?"
+    "|(?:r|ratio)unreliable|low(?:snr|signal(?:quality)?|quality|pi|perfusion(?:index)?))"
+    "(?:flag|detected)?"
+)
+_HUB_ALL_CLEAR = re.compile(
+    "(spo2)?(?:is)?(?:no(?:motion|movement)|motion(?:free|ok)|reliable(?:r|ratio)?"
+    "|(?:r|ratio)reliable|good(?:snr|signal|quality)|(?:snr|signal|quality)(?:good|ok))(?:flag)?"
+)
 
 
 def _words(name: str) -> list[str]:
@@ -104,6 +117,13 @@ def role_of(name: str) -> str | None:
     return next((role for role, form in _WHOLE_NAMES.items() if re.fullmatch(form, whole)), None)
 
 
+def hub_flag_in(name: str) -> tuple[bool, bool] | None:
+    """For a sensor hub's flag: whether it names SpO2, and whether it is set for a sound value."""
+    bare = plain(name[:200], keep_unit=False)
+    fault, clear = _HUB_FAULT.fullmatch(bare), _HUB_ALL_CLEAR.fullmatch(bare)
+    return (bool(found[1]), not fault) if (found := fault or clear) else None
+
+
 def flag_in(name: str) -> tuple[str, bool] | None:
     """For a validity flag: what it is about, or "" for all; and whether it is set for valid."""
     bare = plain(name[:200], keep_unit=False)
@@ -117,7 +137,7 @@ def flag_in(name: str) -> tuple[str, bool] | None:
 @functools.lru_cache(maxsize=1024)
 def meaning_of(name: str) -> str | None:
     """As `role_of`, for a log of readings: also any other quantity, "sample" or "flag"."""
-    if flag_in(name):
+    if flag_in(name) or hub_flag_in(name):
         return "flag"
     bare = plain(name[:200], keep_unit=False)
     return next((key for key, form in _IN_A_LOG.items() if re.fullmatch(form, bare)), role_of(name))

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pulseox._model.clock import ClockTime
 from pulseox._model.vitals import Vitals
 from pulseox._util.arguments import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -38,6 +41,7 @@ class Recording:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _preamble: str = ""  # of a recording that the monitor made, which states its method and curve
+    _columns: tuple[str, ...] = ()  # the names of all of its file's
 
     def analyze(self, **options: Any) -> Vitals:
         """Gives the readings that `pulseox analyze` would, whatever the recording holds.
@@ -59,6 +63,22 @@ class Recording:
         from pulseox._analysis.in_memory import analyze_recording
 
         return analyze_recording(self, options)
+
+    def plot(self) -> Figure:
+        """Draws the samples, a channel to a row; or a trend's readings. Needs the `report` extra.
+
+        Returns:
+            A matplotlib figure, to show or to save.
+
+        Raises:
+            ValueError: If the recording holds nothing.
+        """
+        from pulseox._report.samples_plot import plot_samples
+
+        channels = {name: getattr(self, name) for name in ("red", "ir", "pleth", "accel")}
+        if self.trend is not None and all(values is None for values in channels.values()):
+            return self.trend.plot()
+        return plot_samples(channels, self.fs, self.clock)
 
     def __repr__(self) -> str:
         parts = {name: getattr(self, name) for name in ("red", "ir", "pleth", "accel", "trend")}

@@ -12,9 +12,9 @@ from pulseox.calibration._accuracy.figures import Accuracy
 from pulseox.calibration._accuracy.limits import PROFILES, Check
 from pulseox.calibration._fitting.fit import PERCENTILES, rms
 from pulseox.calibration._fitting.procedure import Calibration, Score
-from pulseox.calibration._sessions import LOGGED, SKIN
+from pulseox.calibration._sessions import SKIN
 
-_VERDICTS = {True: "met", False: "NOT MET", None: "not known"}
+_VERDICTS = {True: "met", False: "NOT MET", None: "not checked"}
 _SCORE_HEAD = ("Pairs", "RMSE", "Bias", *(f"P{rank}" for rank in PERCENTILES))
 
 
@@ -42,8 +42,7 @@ def curve_rows(result: Calibration) -> list[tuple[str, str]]:
     if result.score:
         rows.append(("Cross-validated", f"RMSE {result.score.rmse:.2f}, one subject out at a time"))
     if result.hub_bytes:
-        caution = "" if result.method == LOGGED else " (the hub's own R may differ from this one)"
-        rows.append(("MAX32664 bytes", result.hub_bytes + caution))
+        rows.append(("MAX32664 bytes", result.hub_bytes))
     return rows
 
 

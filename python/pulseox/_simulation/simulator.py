@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,9 @@ from pulseox._simulation.waves import band_passed, cadence, edges
 from pulseox._util.arguments import Floats, bounded, choice, pair, whole, within
 from pulseox._util.messages import say
 from pulseox.curves import GENERIC, Curve
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Course: TypeAlias = "float | Sequence[tuple[float, float]] | Floats"
 
@@ -59,6 +62,21 @@ class Simulation:
     accel: Floats
     beat_heights: Floats = field(default_factory=lambda: np.empty(0))
     premature: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
+
+    def plot(self) -> Figure:
+        """Draws the light, and the truth that made it. Needs the `report` extra.
+
+        Returns:
+            A matplotlib figure, to show or to save.
+        """
+        from pulseox._report.samples_plot import plot_samples
+
+        channels = {name: getattr(self, name) for name in ("red", "ir", "spo2", "pulse_rate")}
+        figure = plot_samples(
+            channels | {"accel": self.accel if self.accel.any() else None}, self.fs
+        )
+        figure.suptitle("Simulated", x=0.01, ha="left")
+        return figure
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Release 0.1.0 simulated sinus rhythm only, and its pickles lack the last two fields.

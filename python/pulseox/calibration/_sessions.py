@@ -15,6 +15,12 @@ from pulseox.calibration._values import Indices, Mask, subject_codes
 LOGGED = "logged"  # in place of a method, for values that a device worked out itself
 SKIN = "skin"
 SKIN_BANDS = ("light (Monk 1-4)", "medium (Monk 5-7)", "dark (Monk 8-10)")
+FITZPATRICK_BANDS = (
+    "light (Fitzpatrick I-II)",
+    "medium (Fitzpatrick III-IV)",
+    "dark (Fitzpatrick V-VI)",
+)
+ITA_BANDS = ("over -50°", "-50° or less")
 DECADES = (("under 70", 0, 70), ("70-80", 70, 80), ("80-90", 80, 90), ("90-100", 90, math.inf))
 
 
@@ -39,8 +45,8 @@ class Session:
 
 def natural_order(text: str) -> list[tuple[int, str]]:
     """A key that sorts "s2" before "s10", and the skin bands from light to dark."""
-    if text in SKIN_BANDS:
-        return [(-1, str(SKIN_BANDS.index(text)))]
+    if text in (bands := SKIN_BANDS + FITZPATRICK_BANDS):
+        return [(-1, str(bands.index(text)))]
     return [(len(p) * p.isdecimal(), p) for p in re.split(r"(\d+)", text.casefold())]
 
 
@@ -86,3 +92,9 @@ def coverage(reference: Floats) -> tuple[bool, str]:
     even = min(shares.values()) >= 1 / 6 and reference.min() <= 73 and reference.max() >= 97
     split = ", ".join(f"{100 * share:.0f} % in {name}" for name, share in shares.items())
     return bool(even), f"{reference.min():.0f} to {reference.max():.0f} %; {split}"
+
+
+def sensor_of(sessions: Sequence[Session], given: str | None) -> str:
+    """The kind that the user gave, or else the one that the sessions' site takes."""
+    wrists = all("wrist" in session.groups.get("site", "").casefold() for session in sessions)
+    return given or ("reflective" if wrists else "transmissive")

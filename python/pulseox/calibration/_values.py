@@ -11,7 +11,7 @@ import numpy as np
 
 from pulseox._model.quantities import FRACTIONS, without_codes
 from pulseox._util.arguments import Floats, bounded
-from pulseox._util.messages import warn
+from pulseox._util.messages import Option, say, warn
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 Mask: TypeAlias = "NDArray[np.bool_]"
 Indices: TypeAlias = "NDArray[np.intp]"
 Tell: TypeAlias = Callable[[str], None]
+
+_LIKELY_R = 0.15, 3.3  # for the median of a study
 
 
 def warn_caller(sentence: str) -> None:
@@ -68,6 +70,17 @@ def ratios(name: str, values: ArrayLike) -> Floats:
     ratio = column(name, values)
     ratio[~((ratio > 0) & (ratio < 1e9))] = np.nan
     return ratio
+
+
+def scale_advice(ratio: Floats) -> str | None:
+    """A sentence, if these values cannot be R as they stand."""
+    usual = float(np.nanmedian(ratio)) if np.isfinite(ratio).any() else 1.0
+    if _LIKELY_R[0] < usual < _LIKELY_R[1]:
+        return None
+    option = Option("ratio_scale", 10 ** round(np.log10(usual)) if usual > 1 else None)
+    return f"R is around {usual:.3g}, which no R is. A hub logs 10 or 1,000 times R; " + say(
+        "give {} to divide that out." if usual > 1 else "check {}.", option
+    )
 
 
 def visible(name: str) -> str:

@@ -9,6 +9,7 @@ import errno
 import importlib
 import os
 import pkgutil
+import re
 import stat
 import sys
 import warnings
@@ -17,7 +18,7 @@ from collections.abc import Sequence
 import pulseox
 from pulseox._util.messages import message_of
 from pulseox.cli import commands
-from pulseox.cli.console import printable, warn, with_flags
+from pulseox.cli.console import flags_offered, printable, warn, with_flags
 from pulseox.cli.options import UsageError, typed
 
 
@@ -38,7 +39,9 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
             name, help=about.partition("\n")[0], description=about, allow_abbrev=False
         )
         command.add_arguments(subparser)
-        subparser.set_defaults(command=command, usage_error=subparser.error)
+        subparser.set_defaults(
+            command=command, usage_error=subparser.error, usage=subparser.format_usage
+        )
     return parser
 
 
@@ -66,6 +69,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     args = _parser(argv).parse_args(argv)
+    flags_offered.clear()
+    flags_offered.update(re.findall(r"--[\w-]+", args.usage()))
     try:
         # The command owns the process, so it may set the filters. The library never does.
         with warnings.catch_warnings():

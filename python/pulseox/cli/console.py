@@ -12,6 +12,9 @@ from unicodedata import east_asian_width
 from pulseox._util.messages import Option, spell
 from pulseox._util.strict_json import plain
 
+flags_offered: set[str] = set()  # by the command that is running
+_ABSENT = "\ufdd0"  # no text has this character
+
 
 def flag(option: Option) -> str:
     """An option as the command line spells it."""
@@ -22,8 +25,17 @@ def flag(option: Option) -> str:
 
 
 def with_flags(text: str) -> str:
-    """A message from the library, with its options as flags."""
-    return spell(text, flag)
+    """A message from the library, with its options as flags. Advice on one that is absent goes."""
+    marked = spell(text, lambda option: _ABSENT if _is_absent(option) else flag(option))
+    if _ABSENT not in marked:
+        return marked
+    marked = re.sub(rf"[,;]? or (?:[^.,;{_ABSENT}]*{_ABSENT})+[^.,;]*", "", marked)
+    kept = [part for part in re.split(r"(?<=[.?;]) ", marked) if _ABSENT not in part]
+    return re.sub(";$", ".", " ".join(kept)) or spell(text, flag)
+
+
+def _is_absent(option: Option) -> bool:
+    return bool(flags_offered) and flag(Option(option.name)) not in flags_offered
 
 
 def printable(text: str) -> str:

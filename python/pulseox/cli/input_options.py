@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Container
 from typing import Any
 
-from pulseox.io import DECIMALS, READING_OPTIONS, TIMESTAMPS, UNITS, Request
+from pulseox.io import DECIMALS, MULTIPLEXED, READING_OPTIONS, TIMESTAMPS, UNITS, Request
 
 TREND = ("spo2", "pulse_rate")
 
@@ -31,6 +31,7 @@ def add_input_options(parser: argparse.ArgumentParser, *, without: Container[str
     add("--time-unit", None, "their unit, if the header does not say", choices=UNITS)
     add("--timestamps", None, "whether each sample was taken at its stamp", choices=TIMESTAMPS)
     add("--ambient", "COLUMN", "ambient light to subtract: one column, RED,IR or 'none'")
+    add("--multiplexed", None, "split a pleth in which the colours take turns", choices=MULTIPLEXED)
     add("--fs", "HZ", "the sample rate, if there are no timestamps", type=float)
     add("--ir-file", "FILE", "the file that holds IR, if the recording holds only red")
     add("--signed-bits", "N", "samples are N-bit two's complement; 0 for unsigned", type=int)

@@ -1,6 +1,7 @@
 """The edge of the command line, where argparse's namespace becomes a command's typed options."""
 
 import argparse
+import ast
 import glob
 import os
 from dataclasses import fields
@@ -29,6 +30,32 @@ def _matches(pattern: str) -> list[str]:
         return [pattern]
     # As on Windows, a bracket is only a bracket.
     return sorted(glob.glob(pattern.replace("[", "[[]"))) or [pattern]
+
+
+def _option(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE")
+
+    def parse(word: str) -> Any:
+        try:
+            return ast.literal_eval({"true": "True", "false": "False"}.get(word, word))
+        except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
+            return word
+
+    values = [parse(word.strip()) for word in value.split(",")]
+    return key.replace("-", "_"), values if len(values) > 1 else values[0]
+
+
+def add_protocol_option(parser: argparse.ArgumentParser, example: str) -> None:
+    """Adds --protocol-option."""
+    parser.add_argument(
+        "--protocol-option",
+        action="append",
+        type=_option,
+        metavar="NAME=VALUE",
+        help=f"an option of the protocol's decoder, as in {example}; may be repeated",
+    )
 
 
 def typed(kind: type[_T], args: argparse.Namespace) -> _T:

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pulseox._util.arguments import whole, within
+from pulseox.calibration._accuracy.limits import SENSORS
 from pulseox.cli.console import printable, warn, with_flags
 from pulseox.cli.input_options import TREND, add_input_options
-from pulseox.cli.options import Files
+from pulseox.cli.options import Files, UsageError, add_protocol_option
 
 if TYPE_CHECKING:
     from pulseox.calibration._study.columns import Choices
@@ -25,6 +26,8 @@ class StudyOptions:
     study: list[str]
     report: str | None
     json: bool
+    sensor: str | None
+    ratio: str | None
     choices: Choices
 
 
@@ -40,24 +43,43 @@ def add_study(parser: argparse.ArgumentParser, pairs: str) -> argparse._Argument
     )
     parser.add_argument("--report", metavar="FILE", help="write an HTML report")
     parser.add_argument("--json", action="store_true", help="print the results as one object")
+    parser.add_argument(
+        "--sensor",
+        choices=SENSORS,
+        help="sets the limit on the error (default: reflective at a wrist, or else transmissive)",
+    )
+    parser.add_argument(
+        "--ratio-scale", type=float, default=1.0, metavar="N", help="a logged R is N times R"
+    )
+    parser.add_argument(
+        "--protocol", choices=("max32664",), help="the recordings are this hub's binary reports"
+    )
+    add_protocol_option(parser, "variant=C")
 
     columns = parser.add_argument_group("columns, by name or from 0, where names do not tell")
     for flag, about in (
-        ("--reference", "the reference SpO2"),
         ("--subject", "the subject; without one, each table of pairs is a subject"),
-        ("--skin", "skin tone: Monk 1 to 10, or light, medium and dark"),
+        ("--skin", "skin tone: Monk 1 to 10, Fitzpatrick I to VI, or light, medium and dark"),
         ("--reference-time", "a reference log's time"),
     ):
         columns.add_argument(flag, metavar="COLUMN", help=about)
+    columns.add_argument(
+        "--reference",
+        metavar="COLUMN",
+        action="append",
+        default=[],
+        help="the reference SpO2; repeat it to take the mean of several oximeters",
+    )
+    columns.add_argument("--ratio", metavar="COLUMN", help="a logged R, used in place of raw light")
     columns.add_argument(
         "--by",
         metavar="COLUMN",
         action="append",
         default=[],
-        help="a grouping besides finger, hand, site, device and skin; repeatable",
+        help="a grouping besides finger, hand, site, device, sex and skin; repeatable",
     )
 
-    add_input_options(parser, without=(*TREND, "pleth", "accel", "ir_file"))
+    add_input_options(parser, without=(*TREND, "pleth", "accel", "ir_file", "multiplexed"))
     logs = parser.add_argument_group("pairing the logs of a session").add_argument
     logs(
         "--reference-fs", type=float, metavar="HZ", help="the rate of a reference that has no time"
@@ -86,9 +108,14 @@ def _choices(args: argparse.Namespace) -> Choices:
     whole("--plateau", args.plateau, 0, LONGEST_PLATEAU)
     if args.max_lag is not None:
         within("--max-lag", args.max_lag, 1, math.inf, "s")
+    within("--ratio-scale", args.ratio_scale, 1e-6, 1e9)
+    if args.protocol_option and not args.protocol:
+        raise UsageError("--protocol-option goes with --protocol")
+    hub = dict(args.protocol_option or ()) if args.protocol else None
     names = {field.name for field in fields(Choices)}
     given = {name: value for name, value in vars(args).items() if name in names}
-    return Choices(**given | {"request": args.request(args)})
+    given.update(request=args.request(args), hub=hub)
+    return Choices(**given)
 
 
 class Warnings(list[str]):

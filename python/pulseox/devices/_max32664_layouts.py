@@ -82,6 +82,12 @@ _C_EARLY = {
     "spo2": _tenths(3),
     **_bytes(5, "progress low_quality motion spo2_state"),
 }
+# The annotated trace in the 52-page edition of UG6806 has the pulse rate after R.
+_C_EARLY_EXTENDED = {
+    **{name: field._replace(offset=field.offset + 2) for name, field in _C_EARLY.items()},
+    "ratio": _tenths(0),
+    "pulse_rate": _tenths(2),
+}
 _D = {
     **_bytes(0, "status progress"),
     "pulse_rate": _tenths(2),
@@ -91,9 +97,21 @@ _D = {
     "pulse_above_95": Field(10),
 }
 
+# What a field can hold at most. A larger value shows that the reports are laid out otherwise.
+HIGHEST = {
+    **dict.fromkeys(("spo2", "spo2_confidence", "pulse_confidence", "progress"), 100),
+    **dict.fromkeys(("low_quality", "motion", "low_perfusion", "unreliable_ratio"), 1),
+    **dict.fromkeys(("finger_state", "spo2_state", "skin_state"), 3),
+    "pulse_rate": 400,
+    "status": 6,
+    "mode": 7,
+}
+
 VARIANTS = {
     "A": Variant(4, 1, 0, {"normal": Block(6, _A), "extended": Block(11, _A_EXTENDED)}),
     "C": Variant(6, 2, 1, {"normal": Block(24, _C), "extended": Block(56, _C_EXTENDED)}),
-    "C-early": Variant(6, 3, 4, {"normal": Block(9, _C_EARLY)}),
+    "C-early": Variant(
+        6, 3, 4, {"normal": Block(9, _C_EARLY), "extended": Block(11, _C_EARLY_EXTENDED)}
+    ),
     "D": Variant(4, 1, 0, {"normal": Block(11, _D)}),
 }

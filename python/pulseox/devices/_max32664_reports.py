@@ -9,11 +9,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pulseox._util.arguments import Floats, bounded, choice, whole, within
+from pulseox._util.messages import warn
 from pulseox.devices._decoding import as_bytes
-from pulseox.devices._max32664_layouts import VARIANTS, Field
+from pulseox.devices._max32664_layouts import HIGHEST, VARIANTS, Field
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
+
+_OTHER_LAYOUTS = {
+    "A": 'Mode 2 needs report="extended", and by one guide algorithm_bytes=12 too.',
+    "C": 'Older firmware needs algorithm_bytes=20, and the long report needs report="extended".',
+    "C-early": 'A block of 11 bytes, with the pulse rate after R, needs report="extended".',
+    "D": "Newer firmware, whose reports are 29 bytes long, needs algorithm_bytes=17.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +54,12 @@ class Decoder:
     """Turns the bytes of the hub's output FIFO, cut anywhere, into reports.
 
     Strip each reply's status byte first, with `reply_payload`. Reports have no framing, so the
-    options must match the hub's settings; a counter shows when they do not.
+    options must match the hub's settings; a counter shows when they do not, and values that cannot
+    be, such as an SpO2 over 100 %, draw one warning.
 
     Args:
         variant: "A", "C", "C-early" or "D".
-        report: "normal", or "extended" for C's long report and A's mode 2.
+        report: "normal", or "extended" for C's long report, A's mode 2, and C-early's 11 bytes.
         sensor: Whether reports hold the sensor block.
         algorithm: Whether they hold the algorithm block.
         accel: Whether they hold the accelerometer's.
@@ -58,7 +67,8 @@ class Decoder:
         slots: The number of 3-byte channels in the sensor block, if not the variant's usual.
         red_slot: Which of them is red, from 0.
         ir_slot: Which is infrared.
-        algorithm_bytes: The algorithm block's length, such as 20 for older C firmware.
+        algorithm_bytes: The algorithm block's length, such as 20 for older C firmware, and 17
+            for newer D firmware.
         ratio_scale: What R is multiplied by, if not as the variant's latest guide says.
 
     Attributes:
@@ -117,6 +127,7 @@ class Decoder:
         self._pending = b""
         self._last_count = np.empty(0, np.uint8)
         self.lost_reports = 0
+        self._variant: str | None = variant  # until it has warned
 
     @property
     def report_bytes(self) -> int:
@@ -154,6 +165,14 @@ class Decoder:
             self._last_count = counts[-1:]
         accel = rows["accel"] / 1000 if "accel" in self._parts else None
         fields = {name: _read(rows["algorithm"], field) for name, field in self._fields.items()}
+        wrong = [name for name in HIGHEST if np.any(fields.get(name, 0) > HIGHEST[name])]
+        if wrong and self._variant:
+            mend, self._variant = _OTHER_LAYOUTS[self._variant], None
+            warn(
+                f"These reports give a {wrong[0]} of {fields[wrong[0]].max():g}, which cannot be, "
+                f"so they are not laid out as assumed. {mend} Check the other options too.",
+                stacklevel=2,
+            )
         return Reports(red, ir, slots, accel, counter, fields, len(rows))
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from pulseox._core import devices as _native
 from pulseox._util.arguments import Floats, choice, whole, within
 from pulseox._util.files import StrPath, replacing
+from pulseox._util.messages import warn
 from pulseox.devices._decoding import Counting, Samples, as_bytes, channels, counts, places
 
 if TYPE_CHECKING:
@@ -28,6 +29,19 @@ FS = 160.0
 
 _FIELDS = ("ir_difference", "ir_level", "red_difference", "red_level")
 _PACKET_BYTES = 8
+_USUAL_BITS = 12
+_TELLING_PACKETS = 320  # two seconds
+_OFF_CENTRE = 0.1  # of half the scale, by which the usual difference may stray
+_OTHER_BITS = "The differences centre on {}, so the converter has {} bits, and R depends on that; "
+
+
+def _bits_of(differences: ArrayLike, assumed_centre: float) -> int | None:
+    """The converter's width, if the differences centre on another's half scale than is assumed."""
+    known = np.asarray(differences)[np.isfinite(differences)]
+    centre = float(np.mean(known)) if known.size else assumed_centre
+    fits = (n for n in range(8, 17) if abs(centre / 2 ** (n - 1) - 1) < _OFF_CENTRE)
+    narrow = known.size and np.std(known) < centre / 2 and abs(centre - assumed_centre) > centre / 3
+    return next(fits, None) if narrow else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +110,7 @@ class Decoder(Counting):
         circuit = self._fs, self._gain, self._offset, self._top
         self._red, self._ir = _native.Restorer(*circuit), _native.Restorer(*circuit)
         self._unanswered = 0
+        self._first: list[float] = []  # differences
 
     def feed(self, data: bytes) -> Packets:
         """Takes the next part of the stream.
@@ -111,7 +126,13 @@ class Decoder(Counting):
         """
         data = as_bytes(data)
         self._unanswered += len(data)
-        return self._restore(self._reader.feed(data))
+        packets = self._restore(self._reader.feed(data))
+        if len(self._first) < _TELLING_PACKETS:
+            self._first += packets.ir_difference[:_TELLING_PACKETS].tolist()
+            bits = len(self._first) >= _TELLING_PACKETS and _bits_of(self._first, self._offset)
+            if bits:
+                warn(_OTHER_BITS.format(2 ** (bits - 1), bits) + f"give bits={bits}.", stacklevel=2)
+        return packets
 
     def reply(self) -> bytes:
         """What to send to the device.
@@ -208,7 +229,8 @@ def read_log(
 
     Args:
         path: The log.
-        bits: The ADC's width.
+        bits: The ADC's width. If it is left at 12 and the differences show another, that is
+            used, with a warning.
         gain: Counts of difference for a change of one count in the level.
         offset: The difference when nothing changes, in counts; by default half of full scale.
 
@@ -230,6 +252,10 @@ def read_log(
     for sentence in dict.fromkeys(changes.warnings + levels.warnings):
         warnings.warn(sentence, stacklevel=2)
     words = np.array([changes.ir, levels.ir, changes.red, levels.red], np.float64).T
+    as_usual = bits == _USUAL_BITS and offset is None
+    if as_usual and (told := _bits_of(words[:, 0], 2 ** (_USUAL_BITS - 1))):
+        warn(_OTHER_BITS.format(2 ** (told - 1), told) + f"bits={told} was used.", stacklevel=2)
+        bits = told
     decoder = Decoder(fs=levels.fs, bits=bits, gain=gain, offset=offset)
     if (words > decoder._top).any():
         raise ValueError(

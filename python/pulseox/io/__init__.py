@@ -21,7 +21,7 @@ from pulseox.io._columns.sign import word_size
 from pulseox.io._formats.opening import FileError, is_recording_file, title_of
 from pulseox.io._read import load, read, stream_of
 from pulseox.io._recording_format import SAMPLE_COLUMNS, engine_options, preamble
-from pulseox.io._request import DECIMALS, READING_OPTIONS, TIMESTAMPS, Request
+from pulseox.io._request import DECIMALS, MULTIPLEXED, READING_OPTIONS, TIMESTAMPS, Request
 from pulseox.io._session_list import read_list
 from pulseox.io._stream import Stream, open_stream
 from pulseox.io._text.cells import to_number
@@ -33,6 +33,7 @@ from pulseox.io._write import check_format, write_readings, write_table
 
 __all__ = [
     "DECIMALS",
+    "MULTIPLEXED",
     "PER_SECOND",
     "READING_OPTIONS",
     "SAMPLE_COLUMNS",

@@ -34,6 +34,7 @@ def load(path: Source, request: Request) -> Recording:
         notes=stream.notes,
         warnings=stream.warnings,
         _preamble=stream.preamble if stream.format == NAME else "",
+        _columns=stream.names,
     )
 
 
@@ -84,6 +85,7 @@ def read(
     sheet: str | None = None,
     timestamps: str | None = None,
     ambient: str | int | Sequence[str | int] | Literal[False] | None = None,
+    multiplexed: str | None = None,
 ) -> Recording:
     """Reads delimited text, a serial log, JSON, xlsx, EDF, WFDB, Parquet, NumPy or MATLAB.
 
@@ -111,6 +113,8 @@ def read(
             "approximate" if the sampling was even. By default, the one that makes the signal
             smoother.
         ambient: The column of ambient light to subtract, or red's and IR's, or False for none.
+        multiplexed: "red-low" or "red-high", to split a `pleth` column in which red and infrared
+            take turns, as the NFC oximeter's do; it says which level is red.
 
     Returns:
         The samples on an even clock. Check its `warnings`.

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pulseox._model.names import flag_in, meaning_of, plain
+from pulseox._model.names import flag_in, hub_flag_in, meaning_of, plain
 from pulseox._model.quantities import QUANTITIES, is_fraction, without_codes
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import counted, listed, say
@@ -18,7 +18,7 @@ _WORDS = {
     **dict.fromkeys(("false", "f", "no", "n", "invalid", "bad"), 0.0),
 }
 _STATES = ("status", "state", "flag")  # these are flags only if they hold the words above
-_MOST_FLAGS = 4
+_MOST_FLAGS = 6
 _HIGHEST_CODE = 127  # above it, values that vary are a signal
 
 
@@ -70,6 +70,9 @@ class ReadingsColumn:
     def _is_rf_sketch(self) -> bool:
         return {"spo2", "hr", "corr"} <= set(map(plain, self._table.names))
 
+    def _is_the_devices_spo2(self) -> bool:
+        return plain(self._table.names[self._column], keep_unit=False) == "spo2"
+
     def _sense(self, at: int) -> bool | None:
         """Whether a column that is set makes this one valid; None if it is no flag of this one."""
         table = self._table
@@ -77,6 +80,12 @@ class ReadingsColumn:
             return None
         if table.kinds[at] == "text" and plain(table.names[at]) in _STATES:
             return True if b"invalid" in np.char.lower(table.head(at)).tolist() else None
+        if hub := hub_flag_in(table.names[at]):
+            names_spo2, sense = hub
+            # A ring's "Motion" is a count, and no word against its SpO2.
+            truths = _truths(table.head(at))
+            about = self._key == "ratio" or (names_spo2 and self._is_the_devices_spo2())
+            return sense if about and np.isin(truths[~np.isnan(truths)], (0, 1)).all() else None
         if not (flag := flag_in(table.names[at])):
             return None
         subject, sense = flag

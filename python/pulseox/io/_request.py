@@ -8,10 +8,12 @@ from typing import Literal
 
 from pulseox._util.arguments import choice, whole, within
 from pulseox._util.files import StrPath
+from pulseox._util.messages import say
 from pulseox.io._table import Column
 from pulseox.io._time.stamps import UNITS
 
 TIMESTAMPS = ("exact", "approximate")
+MULTIPLEXED = ("red-low", "red-high")
 DECIMALS = {"point": ".", "comma": ","}
 
 
@@ -34,6 +36,7 @@ class Request:
     sheet: str | None = None
     timestamps: str | None = None
     ambient: Column | Sequence[Column] | Literal[False] | None = None
+    multiplexed: str | None = None
     _for_readings: bool = False  # where lines of samples and of readings are mixed
 
     def __post_init__(self) -> None:
@@ -49,6 +52,10 @@ class Request:
             raise ValueError(f"accel must be three columns, for x, y and z; not {self.accel!r}")
         if self.timestamps is not None:
             choice("timestamps", self.timestamps, TIMESTAMPS)
+        if self.multiplexed is not None:
+            choice("multiplexed", self.multiplexed, MULTIPLEXED)
+            if any(v is not None for v in (self.red, self.ir, self.spo2, self.ir_file, self.accel)):
+                raise ValueError(say("{multiplexed} takes one column; name it with {pleth} alone"))
         if isinstance(self.ambient, (list, tuple)) and len(self.ambient) not in (1, 2):
             raise ValueError(f"ambient must be a column, or red's and IR's; not {self.ambient!r}")
         others = (self.red, self.ir, self.ir_file, self.accel if self.pleth is None else None)

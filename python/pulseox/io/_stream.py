@@ -14,6 +14,7 @@ from pulseox._model.names import role_of
 from pulseox._model.vitals import Vitals
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import say
+from pulseox.io import _multiplexed
 from pulseox.io._columns.channels import choose_channels, choose_one
 from pulseox.io._columns.shapes import ACROSS, runs_across
 from pulseox.io._columns.time_column import choose_clock
@@ -60,6 +61,7 @@ class Stream:
     preamble: str
     trend: Vitals | None = None
     clock: ClockTime | None = None
+    names: tuple[str, ...] = ()  # of all the columns
     suspects: list[str] = field(default_factory=list)
     other_columns: Callable[[], Iterable[tuple[Column, Floats]]] = list
 
@@ -153,6 +155,7 @@ def _open(
     keep_all: bool,
     progress: Callable[[float], None],
 ) -> Stream:
+    only = "pleth" if request.multiplexed else only
     table = table if only else as_sketch(table, request)
     channels = choose_one(table, request, only) if only else choose_channels(table, request)
     for column in channels.values():
@@ -189,6 +192,15 @@ def _open(
             "can be analysed. " + say("Check {fs} and {time_unit}.")
         )
 
+    def chunks() -> Iterator[Chunk]:
+        even = on_grid(signals.chunks() if signals else (), timing)
+        return _multiplexed.split(even, request.multiplexed) if request.multiplexed else even
+
+    if request.multiplexed:
+        _multiplexed.check_rate(timing.fs)
+        channels = dict.fromkeys(("red", "ir"), channels["pleth"])
+    elif "pleth" in channels:
+        _multiplexed.suspect_two_colours(table, channels["pleth"], timing.fs)
     used = channels | ({"time": clock.column} if clock else {})
     unit = f" ({clock.unit})" if clock and table.kinds[clock.column] == "number" else ""
     how = {
@@ -202,7 +214,7 @@ def _open(
         fs=timing.fs,
         start=timing.start,
         samples=samples,
-        chunks=lambda: on_grid(signals.chunks() if signals else (), timing),
+        chunks=chunks,
         format=table.format,
         columns={role: table.names[i] or i for role, i in used.items()},
         rate_from=rate_from,
@@ -212,6 +224,7 @@ def _open(
         preamble=table.preamble,
         trend=None if trend is None else replace(trend, clock=began),
         clock=began,
+        names=tuple(table.names),
         suspects=table.suspects + [f"{ACROSS}."] * bool(signals and runs_across(table)),
         other_columns=lambda: _other_columns(table, set(used.values())),
     )

@@ -80,6 +80,10 @@ class WholeTable:
             reader.tell_disowned(int(disowned.sum()))
         return np.where(disowned, np.nan, values)
 
+    def flags_of(self, column: int, key: str) -> list[str]:
+        """The names of the flags that `vouched` honours."""
+        return [self.names[at] for at in ReadingsColumn(self._table, column, key).flags]
+
     def readings(self, column: Column, key: str) -> Floats:
         """Those, without their codes, for a device that is being judged."""
         values = self.vouched(column, key)

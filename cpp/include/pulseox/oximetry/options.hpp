@@ -1,13 +1,15 @@
 // How an Oximeter measures. Times are in seconds and frequencies in hertz.
 #pragma once
 
+#include <cstddef>
+
 #include "pulseox/dsp/peak.hpp"
 #include "pulseox/oximetry/curve.hpp"
 
 namespace pulseox {
 
 enum class Method { kRobust, kLogRms, kPeakToPeak, kPeakValley, kSpectral };
-enum class Smoothing { kMean, kMedian };
+enum class Smoothing { kMean, kMedian, kNone };
 
 struct Options {
   Method method = Method::kRobust;
@@ -24,6 +26,10 @@ struct Options {
   int order = 10;  // poles in the band-pass, and in the low-pass
   dsp::Transform transform = dsp::Transform::kGoertzel;
   Smoothing smoothing = Smoothing::kMean;  // kPeakValley only
+  double smoothing_width = 7.0 / 160;      // s, as Yao and Warren have it
+
+  // An odd number, so that the smoothing delays by whole samples.
+  std::size_t smoothing_samples(double fs) const;
 
   // For kRobust: the time behind SpO2 and the rate, from 2 to 16. With 0 it adapts to the noise.
   double averaging = 0;

@@ -9,7 +9,8 @@ import numpy as np
 
 from pulseox._util.arguments import Floats, choice
 from pulseox._util.messages import warn
-from pulseox.calibration._fitting.models import MODELS, fit_model
+from pulseox.calibration._fitting.leave_one_out import OUTLIER_SDS, OUTLIER_SLACK, predictions
+from pulseox.calibration._fitting.models import MODELS, POLYNOMIALS, fit_model
 from pulseox.calibration._values import (
     Mask,
     percentages,
@@ -28,6 +29,7 @@ SWAPPED = "check that red and infrared are not swapped, and that these are the r
 
 _MARGIN = 0.05  # of the span of R, which the valid range adds at each end
 _HARMLESS_RISE = 0.1  # points of SpO2
+_MOST_REFITS = 25  # with up to this many subjects, fitting afresh without each is as quick
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,7 @@ def outliers(ratio: Floats, spo2: Floats) -> Mask:
     count = np.bincount(level)[level]
     away = ratio - np.bincount(level, ratio)[level] / count
     deviation = np.sqrt(np.bincount(level, away**2)[level] / np.maximum(count - 1, 1))
-    return np.asarray(np.abs(away) > 2 * deviation + 1e-12 * ratio)
+    return np.asarray(np.abs(away) > OUTLIER_SDS * deviation + OUTLIER_SLACK * ratio)
 
 
 def is_constant(values: Floats) -> bool:
@@ -190,15 +192,19 @@ def cross_validate(
         raise ValueError(
             f"cross-validation needs two subjects or more, and all pairs are {names[present[0]]}'s"
         )
-    predicted, by_subject = np.full(x.size, np.nan), {}
-    for code in present:
+    predicted = np.full(x.size, np.nan)
+    if model in POLYNOMIALS and present.size > _MOST_REFITS:
+        degree = POLYNOMIALS.index(model) + 1
+        predicted[known] = predictions(x[known], y[known], codes[known], degree, clean)
+    for code in np.unique(codes[known & np.isnan(predicted)]):
         own, others = known & (codes == code), known & (codes != code)
         try:
             predicted[own] = _fitted(x[others], y[others], model, clean)(x[own])
         except ValueError as error:
             raise ValueError(f"without subject {names[code]}, {error}") from None
-        by_subject[names[code]] = rms(predicted[own] - y[own])
     errors = (predicted - y)[known]
+    squares, counts = (np.bincount(codes[known], weights) for weights in (errors**2, None))
+    by_subject = {names[code]: float(np.sqrt(squares[code] / counts[code])) for code in present}
     return CrossValidation(
         rms(errors), float(errors.mean()), percentiles(errors), by_subject, predicted
     )

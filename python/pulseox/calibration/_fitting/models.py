@@ -10,7 +10,8 @@ from pulseox import curves
 from pulseox._util.arguments import Floats
 from pulseox.curves import Curve
 
-MODELS = ("linear", "quadratic", "cubic", "tree", "beer_lambert")
+POLYNOMIALS = ("linear", "quadratic", "cubic")
+MODELS: tuple[str, ...] = (*POLYNOMIALS, "tree", "beer_lambert")
 
 _TREE_DEPTH = 5
 _PATH_FACTORS = (0.05, 20.0)

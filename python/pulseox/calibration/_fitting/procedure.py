@@ -9,14 +9,16 @@ import numpy as np
 
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import collect_warnings, say
+from pulseox.calibration._accuracy.limits import an6845_limit
 from pulseox.calibration._fitting.fit import cross_validate, fit, outliers, percentiles, rms
-from pulseox.calibration._fitting.models import MODELS
-from pulseox.calibration._sessions import Pairs, Session, coverage
-from pulseox.calibration._values import Mask, Tell
+from pulseox.calibration._fitting.models import MODELS, POLYNOMIALS
+from pulseox.calibration._sessions import LOGGED, Pairs, Session, coverage
+from pulseox.calibration._values import Mask, Tell, scale_advice
 from pulseox.curves import Curve
 from pulseox.devices.max32664 import encode_coefficients
 
 _FEWEST_PAIRS, _FEWEST_SUBJECTS = 200, 20
+_MOST_FOR_SLOW_MODELS = 300  # subjects; these are fitted afresh without each
 _WEAK = -0.8
 
 
@@ -66,7 +68,12 @@ def _scores(method: str, model: str, pairs: Pairs, predicted: Floats) -> Iterato
             yield Score(method, model, by, group, pairs.subjects(rows), *figures)
 
 
-def _hub_bytes(curve: Curve, tell: Tell) -> str | None:
+def _hub_bytes(curve: Curve, ratio: Floats, tell: Tell) -> str | None:
+    """A hub applies its coefficients to its own R, unscaled, so no other curve suits it."""
+    if advice := scale_advice(ratio):
+        tell(advice + " This curve suits that scale only, so there are no bytes for a MAX32664.")
+    if advice or curve.method != LOGGED:
+        return None
     if curve.kind != "polynomial" or len(curve.coefficients) > 3:
         return None
     try:
@@ -76,11 +83,12 @@ def _hub_bytes(curve: Curve, tell: Tell) -> str | None:
         return None
 
 
-def _advice(result: Calibration) -> Iterator[str]:
+def _advice(result: Calibration, sensor: str) -> Iterator[str]:
     pairs = result.pairs
     ratio, reference = pairs.values[pairs.known], pairs.reference[pairs.known]
-    for at, session in enumerate(pairs.sessions):
-        if not pairs.known[pairs.session == at].any():
+    counts = np.bincount(pairs.session, pairs.known, len(pairs.sessions))
+    for count, session in zip(counts, pairs.sessions, strict=True):
+        if not count:
             yield f"subject {session.subject}, {session.source}: no R stands beside a reference."
     if ratio.size < _FEWEST_PAIRS:
         yield f"Too few pairs: there are {ratio.size}, and AN6845 asks for {_FEWEST_PAIRS} or more."
@@ -92,22 +100,18 @@ def _advice(result: Calibration) -> Iterator[str]:
             f"{_FEWEST_SUBJECTS} subjects."
         )
     elif pairs.subjects() < _FEWEST_SUBJECTS:
-        count = pairs.subjects()
-        yield f"Too few subjects: there are {count}, and AN6845 advises {_FEWEST_SUBJECTS}."
+        people = pairs.subjects()
+        yield f"Too few subjects: there are {people}, and AN6845 advises {_FEWEST_SUBJECTS}."
     even, spread = coverage(reference)
     if not even:
         yield f"Uneven coverage of 70 to 100 %: the reference runs from {spread}."
     if (correlation := np.corrcoef(ratio, reference)[0, 1]) > _WEAK:
         yield f"R follows the reference only weakly: their correlation is {correlation:.2f}."
-    if result.score and result.score.rmse >= 3:
+    limit = an6845_limit(sensor)
+    if result.score and result.score.rmse >= limit:
         yield (
-            f"The cross-validated RMSE is {result.score.rmse:.2f}. AN6845 asks for under 3.0 from "
-            "a transmissive sensor, and under 3.5 from a reflective one."
-        )
-    if np.median(ratio) > 10:
-        yield (
-            f"R is around {np.median(ratio):.0f}, so the log seems to scale it, as a hub sending "
-            "1000 R does. The curve suits that scale only; " + say("{ratio_scale} divides it out.")
+            f"The cross-validated RMSE is {result.score.rmse:.2f}, and AN6845 asks for under "
+            + say("{:.1f} from a {} sensor ({sensor}).", limit, sensor)
         )
 
 
@@ -115,6 +119,7 @@ def calibrate(
     study: Mapping[str, Sequence[Session]],
     method: str,
     model: str,
+    sensor: str,
     tell: Tell,
     progress: Callable[[float], None],
 ) -> Calibration:
@@ -132,7 +137,14 @@ def calibrate(
     for sentence in doubts:
         tell(sentence)
 
-    rivals = [(method, name) for name in MODELS] + [(m, model) for m in study if m != method]
+    models = MODELS
+    if pairs.subjects() > _MOST_FOR_SLOW_MODELS:
+        models = tuple(name for name in MODELS if name in (*POLYNOMIALS, model))
+        tell(
+            f"With over {_MOST_FOR_SLOW_MODELS} subjects, a model that is no polynomial is "
+            + say("cross-validated only if {model} names it, since that is slow.")
+        )
+    rivals = [(method, name) for name in models] + [(m, model) for m in study if m != method]
     scores: list[Score] = []
     predictions = {}
     for done, rival in enumerate(rivals if pairs.subjects() > 1 else []):
@@ -152,8 +164,16 @@ def calibrate(
     residual = rms((curve(pairs.values) - pairs.reference)[pairs.known & ~outlier])
     chosen = predictions.get((method, model))
     result = Calibration(
-        curve, method, model, pairs, outlier, residual, chosen, scores, _hub_bytes(curve, tell)
+        curve,
+        method,
+        model,
+        pairs,
+        outlier,
+        residual,
+        chosen,
+        scores,
+        _hub_bytes(curve, pairs.values, tell),
     )
-    for sentence in _advice(result):
+    for sentence in _advice(result, sensor):
         tell(sentence)
     return result

@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from pulseox._model.names import study_columns
 from pulseox._util.arguments import Floats
-from pulseox._util.messages import Option, say
-from pulseox.calibration._sessions import SKIN, SKIN_BANDS
+from pulseox._util.messages import Option, counted, listed, say
+from pulseox.calibration._sessions import SKIN
+from pulseox.calibration._study import skin
 from pulseox.calibration._study.plateaus import SHORTEST
 from pulseox.calibration._values import likeness, percentages, ratios, visible
 from pulseox.curves import Curve
 from pulseox.io import Request, WholeTable, read_table
 
-_GROUPS = ("finger", "hand", "site", "device", SKIN)
+_GROUPS = ("finger", "hand", "site", "device", "sex", "ita", SKIN)
+_REFERENCES_APART = 2.0  # points, RMS; each is usually good to about that
 _MOST_IMPOSSIBLE = 0.05  # of the rows
-_SKIN_WORDS = dict(
-    zip(("light", "medium", "dark", "1-4", "5-7", "8-10"), SKIN_BANDS * 2, strict=True)
-)
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,14 @@ class Choices:
 
     request: Request  # how to read them; its sheet is that of a list or a table of pairs
     values: Sequence[str] = ()  # the columns of R, or of readings
-    reference: str | None = None
+    reference: Sequence[str] = ()  # several are averaged
     subject: str | None = None
     reference_time: str | None = None
     skin: str | None = None
     by: Sequence[str] = ()
     reference_fs: float | None = None
     ratio_scale: float = 1.0
+    hub: Mapping[str, Any] | None = None  # the options of its decoder, for files of its reports
     max_lag: float | None = None
     plateau: int = SHORTEST
 
@@ -51,6 +52,7 @@ class Ledger:
     doubts: dict[str, dict[str, None]] = field(default_factory=dict)
     scope: dict[str, None] = field(default_factory=dict)  # how the pairs were made
     curves: dict[Curve, None] = field(default_factory=dict)  # that raw light was read with
+    flagged: dict[str, int] = field(default_factory=dict)  # rows, by what disowned them
     subjects: dict[str, str] = field(default_factory=dict)  # the first name of each likeness
 
     def warn(self, where: str, *sentences: str) -> None:
@@ -64,7 +66,9 @@ class Ledger:
         for text, places in self.doubts.items():
             more = f" and {len(places) - 3} more" * (len(places) > 3)
             sentences.append(say("{}{}: {}", "; ".join([*places][:3]), more, text))
-        return sentences
+        return sentences + [
+            f"Left out {counted(n, 'row')} {why}." for why, n in self.flagged.items()
+        ]
 
     def use(self, role: str, name: str) -> None:
         """Records the column that played a role."""
@@ -81,6 +85,17 @@ class Ledger:
         counts[1] += values.size
         return values
 
+    def mean_reference(self, columns: Sequence[Floats], where: str) -> Floats:
+        """One reference's values, or the mean of several where each has one."""
+        each = np.array([self.clean("reference", values, where) for values in columns])
+        if len(each) > 1:
+            self.scope[f"against the mean of {len(each)} references, where each has a value"] = None
+            apart = np.ptp(each, axis=0)
+            apart = apart[~np.isnan(apart)]
+            if apart.size and (size := np.sqrt(np.mean(apart**2))) > _REFERENCES_APART:
+                self.warn(where, f"the references differ by {size:.1f} points (RMS); check them.")
+        return np.asarray(each.mean(axis=0))
+
     def rows(self) -> list[tuple[str, str]]:
         """A name and a value for each line."""
         used = [f"{role} from {', '.join(names)}" for role, names in self.columns.items()]
@@ -90,17 +105,6 @@ class Ledger:
             ("Pairing", "; ".join(self.scope)),
             ("Missing values", "; ".join(gaps) or "none"),
         ]
-
-
-def skin_band(label: str) -> str:
-    """The band of a tone on the Monk scale, or of its name. Another label stays as it is."""
-    try:
-        tone = float(label.replace(",", "."))
-    except ValueError:
-        return _SKIN_WORDS.get(label.casefold(), label)
-    if not 1 <= tone <= 10:
-        raise ValueError(f"the skin tone {label} is not on the Monk scale, which is 1 to 10")
-    return SKIN_BANDS[(tone >= 4.5) + (tone >= 7.5)]
 
 
 class Sheet:
@@ -146,9 +150,12 @@ class Sheet:
 
     def values(self, column: int, role: str) -> Floats:
         """R or SpO2, without what a validity flag disowns."""
-        told = len(self.table.notes)
-        values = self.table.vouched(column, "ratio" if role == "R" else "spo2")
-        self._ledger.warn(str(self.path), *self.table.notes[told:])
+        key, flagged = "ratio" if role == "R" else "spo2", self._ledger.flagged
+        values = self.table.vouched(column, key)
+        if count := int(np.sum(np.isnan(values) & (self.table.numbers(column) > 0))):
+            flags = listed([repr(name) for name in self.table.flags_of(column, key)])
+            why = f"of {'R' if role == 'R' else f'the {role}'} that {flags} flagged"
+            flagged[why] = flagged.get(why, 0) + count
         # A code lies further out, and no reference reads over 100 %.
         if role == "reference" and np.mean((values > 101) & (values < 120)) > _MOST_IMPOSSIBLE:
             raise ValueError(
@@ -156,6 +163,14 @@ class Sheet:
                 + say("Name the column with {reference}")
             )
         return values
+
+    def reference(self, taken: Sequence[int]) -> list[Floats]:
+        """Each column of reference values. `taken` are those of what is set beside them."""
+        givens: list[str | None] = [*self._choices.reference] or [None]
+        columns = [self.need("reference", given, "reference", taken) for given in givens]
+        if len({*columns, *taken}) < len(columns) + len(taken):
+            raise ValueError("one column is named twice; each reference needs one of its own")
+        return [self.values(column, "reference") for column in columns]
 
     def _labels(self, column: int) -> list[str]:
         cells = self.table.text(column)
@@ -191,6 +206,10 @@ class Sheet:
         for name, cells in groups.items():
             # "Index" and "index" are one finger.
             spelling = {cell.casefold(): cell for cell in reversed(cells)}
-            label = {key: skin_band(v) if name == SKIN else v for key, v in spelling.items()}
+            band: Callable[[str], str]
+            band = {SKIN: skin.monk_band, "ita": skin.ita_band, "sex": skin.sex_of}.get(name, str)
+            if name == SKIN and skin.is_fitzpatrick(self.table.names[found[name] or 0], spelling):
+                band = skin.fitzpatrick_band
+            label = {key: band(cell) for key, cell in spelling.items()}
             groups[name] = [label[cell.casefold()] for cell in cells]
         return groups

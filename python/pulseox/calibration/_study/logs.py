@@ -12,6 +12,7 @@ import numpy as np
 
 from pulseox._analysis.in_memory import measure_recording
 from pulseox._model.clock import DAY
+from pulseox._model.names import role_of, study_columns
 from pulseox._model.recording import Recording
 from pulseox._model.status import flags_in, label
 from pulseox._util.arguments import Floats, within
@@ -19,13 +20,15 @@ from pulseox._util.messages import Option, counted, message_of, say
 from pulseox.calibration._sessions import LOGGED, Session
 from pulseox.calibration._study.align import MAX_LAG, WINDOW, Log, each_second, pair_logs
 from pulseox.calibration._study.columns import Choices, Ledger, Sheet
+from pulseox.calibration._study.hub_reports import read_reports
 from pulseox.calibration._study.pair_tables import VALUE_OPTIONS
 from pulseox.curves import GENERIC, Curve
-from pulseox.io import load
+from pulseox.io import WholeTable, load
 
 _LEAST_DC = {"finger": 150_000, "wrist": 300_000}  # counts, from AN6845
 _ELAPSED = 60  # a clock that starts under this many seconds counts from its own start
 _WEAK = 0.8
+_START_BYTES = 1024
 
 
 @dataclass(frozen=True)
@@ -75,11 +78,8 @@ def _times(sheet: Sheet, count: int, choices: Choices, fs: float | None, prefix:
 
 def _reference_log(entry: Entry, choices: Choices, ledger: Ledger, taken: Sequence[int]) -> Log:
     sheet = Sheet(entry.reference, choices, ledger)
-    at = sheet.need("reference", choices.reference, "reference", taken)
-    if at in taken:
-        raise ValueError("one column is named twice; the reference needs one of its own")
     where = f"subject {entry.subject}, {entry.reference}"
-    spo2 = ledger.clean("reference", sheet.values(at, "reference"), where)
+    spo2 = ledger.mean_reference(sheet.reference(taken), where)
     if entry.reference == entry.recording:
         time = _times(sheet, spo2.size, choices, entry.fs, "")
     else:
@@ -189,14 +189,44 @@ def _raw_light(entry: Entry, choices: Choices) -> Recording | str:
     return "it has no red and infrared" if light.red is None or light.ir is None else light
 
 
+def _log_sheet(entry: Entry, choices: Choices, ledger: Ledger, table: WholeTable | None) -> Sheet:
+    try:
+        return Sheet(entry.recording, choices, ledger, table)
+    except ValueError as error:
+        with open(entry.recording, "rb") as file:
+            if b"\0" not in file.read(_START_BYTES):
+                raise
+        advice = say("For a hub's binary reports, give {}", Option("protocol", "max32664"))
+        raise ValueError(say("{}. {}", message_of(error), advice)) from None
+
+
+def _unused_ratio(light: Recording) -> list[str]:
+    names = light._columns
+    if not (found := study_columns("R", names)):
+        return []
+    return [
+        f"R was measured from the light, and the logged R in {names[found[0]]!r} was not used. A "
+        + say(
+            "hub's coefficients belong to its own R; for that, give {}.",
+            Option("ratio", names[found[0]]),
+        )
+    ]
+
+
 def read_session(
     entry: Entry, purpose: Purpose, choices: Choices, ledger: Ledger
 ) -> dict[str, Session]:
     """The session as each method measures it, the first method first; or as it was logged."""
     role, where = purpose.role, f"subject {entry.subject}, {entry.recording}"
-    light = "" if choices.values else _raw_light(entry, choices)
+    table = None
+    if choices.hub is not None:
+        table, usual_fs = read_reports(entry.recording, choices.hub)
+        entry = replace(entry, fs=entry.fs or usual_fs)
+    light = "" if choices.values or table else _raw_light(entry, choices)
     if isinstance(light, str):
-        sheet = Sheet(entry.recording, choices, ledger)
+        sheet = _log_sheet(entry, choices, ledger, table)
+        if role == "R" and {"red", "ir"} <= set(map(role_of, sheet.table.names)):
+            ledger.scope["R is the logged one, and the light beside it was not used"] = None
         if light and not sheet.matches(role):
             stop, option = "" if light.endswith(".") else ".", Option(VALUE_OPTIONS[role])
             raise ValueError(say("{}{} Or, for a logged {}, use {}", light, stop, role, option))
@@ -210,7 +240,7 @@ def read_session(
     else:
         ledger.files.append(entry.recording)
         ledger.use(role, f"red and infrared at {light.fs:.3g} Hz")
-        ledger.warn(where, *light.warnings)
+        ledger.warn(where, *light.warnings, *_unused_ratio(light))
         reference, sessions = _reference_log(entry, choices, ledger, []), {}
         fingerprint = _fingerprint(light)
         for method in purpose.methods:

@@ -91,13 +91,11 @@ def table_sessions(
     """
     table = sheet.table
     ledger.scope["every row, as it stands"] = None
-    named = [] if choices.reference is None else [table.find(choices.reference)]
+    named = [table.find(given) for given in choices.reference]
     givens: list[str | None] = [*choices.values] or [None]
     columns = [sheet.need(role, given, VALUE_OPTIONS[role], named) for given in givens]
-    truth = sheet.need("reference", choices.reference, "reference", columns)
-    if len({truth, *columns}) <= len(columns):
-        raise ValueError("one column is named twice; the reference and the rest must all differ")
-    reference = sheet.values(truth, "reference")
+    references = sheet.reference(columns)
+    reference = references[0]
     who = sheet.find("subject", choices.subject, "subject")
     subjects = [name] * reference.size if who is None else sheet.subjects(who)
     groups, time = sheet.groups(), _times(sheet, choices, reference.size)
@@ -112,7 +110,7 @@ def table_sessions(
     for (subject, *labels), own in rows.items():
         where = f"subject {subject}, {sheet.path}"
         try:
-            true = ledger.clean("reference", reference[own], where)
+            true = ledger.mean_reference([values[own] for values in references], where)
             course, steady = _course(time[own], true, choices.plateau)
             for column, values in numbers.items():
                 read = ledger.clean(role, values[own], where, choices.ratio_scale)

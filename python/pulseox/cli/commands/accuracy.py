@@ -2,7 +2,7 @@
 
 Every row of a table of pairs counts. A list of sessions is first paired as for `calibrate`, and
 scored on its plateaus or its blood samples; raw light in it is read
-with --method and --curve.
+with --method and --curve, and a logged R that --ratio names with --curve.
 """
 
 from __future__ import annotations
@@ -15,11 +15,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pulseox._engine.options import UNSTATED_CURVE, find_curve
+from pulseox._util.arguments import Floats
 from pulseox._util.files import check_target, replacing
+from pulseox._util.messages import collect_warnings
 from pulseox.calibration._accuracy.limits import (
     CAVEAT,
     PROFILES,
-    SENSORS,
     USUAL_PROFILE,
     Check,
     Verdict,
@@ -28,6 +29,7 @@ from pulseox.calibration._accuracy.limits import (
 )
 from pulseox.cli.console import note, print_json, progress
 from pulseox.cli.engine_options import add_curve, add_method
+from pulseox.cli.options import UsageError
 from pulseox.cli.study_options import StudyOptions, Warnings, add_study, print_blocks, title_of
 
 if TYPE_CHECKING:
@@ -40,7 +42,6 @@ if TYPE_CHECKING:
 class Options(StudyOptions):
     """The values of the flags."""
 
-    sensor: str
     require: str | None
     method: str
     curve: str | None
@@ -49,12 +50,6 @@ class Options(StudyOptions):
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declares the flags."""
-    parser.add_argument(
-        "--sensor",
-        choices=SENSORS,
-        default=SENSORS[0],
-        help="sets the limit on Arms (default: transmissive)",
-    )
     parser.add_argument(
         "--require",
         choices=PROFILES,
@@ -82,6 +77,30 @@ def _check_readings(sessions: list[Session], warnings: Warnings) -> None:
         if len(silent) == len(sessions):
             raise ValueError(cause)
         warnings.tell(f"{cause}.")
+
+
+def _through(curve: Curve, sessions: list[Session], warnings: Warnings) -> list[Session]:
+    """The sessions with SpO2 in place of their logged R, as a display would show it."""
+    from pulseox.calibration._sessions import LOGGED
+    from pulseox.calibration._values import scale_advice
+
+    low, high = curve.ratio_range
+    pooled = np.concatenate([session.values for session in sessions])
+    if (advice := scale_advice(pooled)) and not low <= np.nanmedian(pooled) <= high:
+        raise ValueError(advice)
+    if curve.method not in (None, LOGGED):
+        warnings.tell(
+            f"This curve was fitted to the R of the method {curve.method!r}, and is scored on a "
+            "logged R. Methods differ in R, so use the same one or calibrate again."
+        )
+
+    def spo2(ratio: Floats) -> Floats:
+        return np.where((ratio >= low) & (ratio <= high), np.clip(curve(ratio), 0, 100), np.nan)
+
+    return [
+        replace(s, values=spo2(s.values), trace=s.trace and (s.trace[0], spo2(s.trace[1])))
+        for s in sessions
+    ]
 
 
 def _flattery(options: Options, curve: Curve, sessions: list[Session]) -> list[str]:
@@ -156,7 +175,7 @@ def run(options: Options) -> int:
     """Prints the figures, and writes the report if one was asked for."""
     from pulseox._report.summary_text import GENERIC_CURVE
     from pulseox.calibration._accuracy.assessment import assess
-    from pulseox.calibration._sessions import LOGGED
+    from pulseox.calibration._sessions import LOGGED, sensor_of
     from pulseox.calibration._study.columns import Ledger
     from pulseox.calibration._study.logs import Purpose
     from pulseox.calibration._study.reading import read_study
@@ -164,24 +183,36 @@ def run(options: Options) -> int:
     if options.report:
         check_target(options.report, [*options.study, options.curve or ""])
         from pulseox._report.study import write_accuracy
-    warnings, curve = Warnings(), find_curve(options.curve) if options.curve else UNSTATED_CURVE
-    ledger, choices = Ledger(), replace(options.choices, values=options.measured)
+    if options.ratio is not None and options.measured:
+        raise UsageError("give --measured or --ratio, not both")
+    warnings, ledger = Warnings(), Ledger()
+    with collect_warnings() as doubts:
+        curve = find_curve(options.curve) if options.curve else UNSTATED_CURVE
+    purpose, values = Purpose([options.method], curve), options.measured
+    if options.ratio is not None:
+        purpose, values = Purpose([options.method]), [options.ratio]
     with progress("Reading the study") as show:
-        study = read_study(options.study, Purpose([options.method], curve), choices, ledger, show)
-    warnings.tell(*ledger.warnings())
-    inputs = ledger.rows()
-    if LOGGED not in study:
-        inputs += [("Method", options.method), ("Curve", ", ".join(c.name for c in ledger.curves))]
-        if any(used.generic for used in ledger.curves):
-            warnings.tell(GENERIC_CURVE)
-    elif options.curve:
-        raise ValueError("--curve is for raw light, and this study has SpO2 readings; leave it out")
+        choices = replace(options.choices, values=values)
+        study = read_study(options.study, purpose, choices, ledger, show)
+    warnings.tell(*doubts, *ledger.warnings())
     (sessions,) = study.values()
+    inputs, used = ledger.rows(), [*ledger.curves]
+    if options.ratio is not None:
+        sessions, used = _through(curve, sessions, warnings), [curve]
+    elif LOGGED not in study:
+        inputs.append(("Method", options.method))
+    elif options.curve:
+        raise ValueError(
+            "--curve is for raw light or --ratio, and this study has SpO2 readings; leave it out"
+        )
+    inputs += [("Curve", ", ".join(each.name for each in used))] * bool(used)
+    if any(each.generic for each in used):
+        warnings.tell(GENERIC_CURVE)
     _check_readings(sessions, warnings)
     flattery = _flattery(options, curve, sessions)
     warnings.tell(*flattery)
     result = assess(sessions, warnings.tell)
-    limits = check_limits(result, options.sensor)
+    limits = check_limits(result, sensor_of(sessions, options.sensor))
     profile = options.require or USUAL_PROFILE
     judged = verdict(profile, limits[profile])
     if flattery:

@@ -66,7 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--interval", type=float, metavar="S", help="seconds between readings (default: 1)")
 
     def tune(name: str, about: str, **more: Any) -> None:
-        add(f"--{name}", help=f"{about} (default: {default_of(name)})", **more)
+        add(f"--{name.replace('_', '-')}", help=f"{about} (default: {default_of(name)})", **more)
 
     tune("hold", "robust: seconds to hold a good value", type=float, metavar="S")
     tune("window", "other methods: seconds a reading", type=float, metavar="S")
@@ -74,6 +74,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     tune("order", "the poles in their filters", type=int, metavar="N")
     tune("transform", "how they find the pulse", choices=TRANSFORMS)
     tune("smoothing", "for peak_valley", choices=SMOOTHINGS)
+    tune("smoothing_width", "the seconds that it spans", type=float, metavar="S")
     add("--zero-phase", action="store_const", const=True, help="log_rms: filter both ways")
     parser.set_defaults(engine=lambda args: given(args, *_ENGINE, *SUMMARY_OPTIONS))
 

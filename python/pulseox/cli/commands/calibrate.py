@@ -34,7 +34,6 @@ class Options(StudyOptions):
     model: str
     method: str | None
     min_dc: float | None
-    ratio: str | None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,9 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="COUNTS",
         help="warn of light levels under this (default: 150000; 300000 where site is wrist)",
     )
-    add("--ratio-scale", type=float, default=1.0, metavar="N", help="a logged R is N times R")
-    columns = add_study(parser, "R, reference, subject")
-    columns.add_argument("--ratio", metavar="COLUMN", help="a logged R, used in place of raw light")
+    add_study(parser, "R, reference, subject")
 
 
 def _evidence(result: Calibration) -> dict[str, object]:
@@ -101,7 +98,7 @@ def run(options: Options) -> int:
     """Prints the curve and the comparisons, and writes the files that were asked for."""
     from pulseox._model.curve_file import encode
     from pulseox.calibration._fitting.procedure import calibrate
-    from pulseox.calibration._sessions import LOGGED
+    from pulseox.calibration._sessions import LOGGED, sensor_of
     from pulseox.calibration._study.columns import Ledger
     from pulseox.calibration._study.logs import Purpose
     from pulseox.calibration._study.reading import read_study
@@ -113,7 +110,6 @@ def run(options: Options) -> int:
         check_target(path, options.study)
     if options.report:
         from pulseox._report.study import write_calibration
-    within("--ratio-scale", options.choices.ratio_scale, 1e-6, 1e9)
     least_dc = None if options.min_dc is None else within("--min-dc", options.min_dc, 0, math.inf)
     choices = replace(options.choices, values=[] if options.ratio is None else [options.ratio])
 
@@ -130,7 +126,8 @@ def run(options: Options) -> int:
         study = {method: study[LOGGED]}
     advice: list[str] = []
     with progress("Cross-validating") as show:
-        result = calibrate(study, method, options.model, advice.append, show)
+        sensor = sensor_of(study[method], options.sensor)
+        result = calibrate(study, method, options.model, sensor, advice.append, show)
     warnings.tell(*advice)
     result = replace(result, curve=replace(result.curve, name=f"{options.model} fit to {title}"))
 

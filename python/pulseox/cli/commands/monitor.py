@@ -4,7 +4,6 @@ Without a source, it lists the serial ports. Ctrl-C stops it, and prints a summa
 """
 
 import argparse
-import ast
 import contextlib
 import os
 import time
@@ -21,7 +20,7 @@ from pulseox._util.files import StrPath
 from pulseox.cli.console import note, printable, warn, with_flags
 from pulseox.cli.engine_options import add_averaging, add_curve, add_method
 from pulseox.cli.input_options import add_input_options
-from pulseox.cli.options import UsageError
+from pulseox.cli.options import UsageError, add_protocol_option
 from pulseox.io import READING_OPTIONS, Request, load
 from pulseox.live._acquisition import Acquisition
 from pulseox.live._display.screen import Screen, alert_words
@@ -45,21 +44,6 @@ _LIMITS = {
     "no_reading_for": (30.0, "SECONDS", "alert after this long without a reading"),
 }
 _ALERT_DELAY = 10.0
-
-
-def _option(text: str) -> tuple[str, Any]:
-    key, equals, value = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE")
-
-    def parse(word: str) -> Any:
-        try:
-            return ast.literal_eval({"true": "True", "false": "False"}.get(word, word))
-        except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
-            return word
-
-    values = [parse(word.strip()) for word in value.split(",")]
-    return key.replace("-", "_"), values if len(values) > 1 else values[0]
 
 
 def _limit(text: str) -> float | None:
@@ -103,13 +87,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "near; - for standard input; a file to replay; or simulate",
     )
     add("--protocol", choices=PROTOCOLS, help="what the bytes are (default: arduino, text lines)")
-    add(
-        "--protocol-option",
-        action="append",
-        type=_option,
-        metavar="NAME=VALUE",
-        help="an option of the protocol's decoder, as in slots=ir,red; may be repeated",
-    )
+    add_protocol_option(parser, "slots=ir,red")
     add("--baud", type=int, help="the port's speed (default: 115200, or the protocol's own)")
     add_input_options(parser)
     add("--speed", type=float, help="replay or simulate at this multiple of the true speed")

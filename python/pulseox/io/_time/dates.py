@@ -41,6 +41,7 @@ _DATES = (
     "",
 )
 _AROUND = r"[\s,t_'\[\]]*"
+_BEFORE_CLOCK = r"(?:-(?= ))?"  # as in 2026-03-02-09:30:07
 UNPADDED = "The milliseconds in {} lack their leading zeros, so .5 was read as 5 ms."
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
@@ -54,7 +55,7 @@ def _fields(layout: bytes) -> dict[str, slice] | None:
         text = text[: clock.start()] + " " * len(clock[0]) + text[clock.end() :]
     weekday = rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*{_AROUND})?"
     for pattern in _DATES:
-        if date := re.fullmatch(f"{_AROUND}{weekday}{pattern}{_AROUND}", text):
+        if date := re.fullmatch(f"{_AROUND}{weekday}{pattern}{_BEFORE_CLOCK}{_AROUND}", text):
             return {
                 name: slice(*match.span(name))
                 for match in [*found, date]

@@ -83,6 +83,21 @@ def unwrap(stamps: Floats, *, time_of_day: bool = False) -> tuple[Floats, Array]
     return stamps + np.cumsum(added), np.array(resets, np.int64)
 
 
+def _spread(seconds: Floats) -> Floats:
+    """Where stamps are coarser than the rows, those that share one are spread over it."""
+    starts = np.flatnonzero(np.r_[True, np.diff(seconds) != 0])
+    sizes = np.diff(starts, append=seconds.size)
+    usual, tick = median(sizes), round(median(np.diff(seconds[starts])), 6)
+    if not (usual > 1 and 0 < tick <= 1) and not (usual > 2 and tick == 60):
+        return seconds
+    # The log may begin and end within a stamp.
+    shares, before = sizes.astype(np.float64), np.zeros(sizes.size)
+    shares[[0, -1]] = np.maximum(sizes[[0, -1]], usual)
+    before[0] = shares[0] - sizes[0]
+    places = np.arange(seconds.size) + np.repeat(before - starts, sizes)
+    return np.asarray(seconds + tick * places / np.repeat(shares, sizes))
+
+
 class Clock:
     """Reads the time column of a table, and knows what the file says about its unit.
 
@@ -173,4 +188,4 @@ class Clock:
                 f"be in {unit}; " + say('a header such as "time (ms)" or {time_unit} settles it.')
             )
         self.unit = unit
-        return stamps / PER_SECOND[unit] + self.origin
+        return _spread(stamps / PER_SECOND[unit]) + self.origin
