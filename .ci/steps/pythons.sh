@@ -57,12 +57,12 @@ dependencies() {
   # Old libraries use what new ones have deprecated. Warnings that are our doing stay errors.
   local their_warnings=(-o "filterwarnings=error
     ignore::DeprecationWarning:(?!pulseox|test)")
-  environment "$venv" --only-binary numpy,scipy,pandas,pyarrow,matplotlib "${@:2}" \
+  environment "$venv" --only-binary numpy,scipy,pandas,pyarrow,h5py,matplotlib "${@:2}" \
     --requirements pyproject.toml --extra files --extra report --extra serial --extra ble --extra dask
   uv pip freeze --quiet --python "$venv/bin/python" >"$work/$1/versions.txt"
   install_for "$venv/bin/python" --constraint "$work/$1/versions.txt" "$work/$1"/dist/*.whl \
     pytest pytest-xdist hypothesis openpyxl bumble flask
-  grep -iE '^(numpy|scipy|pandas|pyarrow|edfio|wfdb|python-calamine|matplotlib|jinja2|pyserial|bleak|dask)=' \
+  grep -iE '^(numpy|scipy|pandas|pyarrow|edfio|wfdb|h5py|python-calamine|matplotlib|jinja2|pyserial|bleak|dask)=' \
     "$work/$1/versions.txt" | xargs
   pytest_with "$venv/bin/python" -- -n 2 "${their_warnings[@]}" tests/model \
     tests/io/test_{formats,in_memory,timestamps,clocks}.py tests/cli/test_analyze{,_many}.py \

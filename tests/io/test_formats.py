@@ -161,7 +161,7 @@ def test_other_binary_files_are_refused_with_advice(tmp_path, write, monkeypatch
     np.savez(tmp_path / "uneven.npz", red=np.ones(50), ir=np.ones(40), fs=100)
     for path, advice in [
         (tmp_path / "a.zip", "unpack it"),
-        (write(b"MATLAB 7.3 MAT-file" + bytes(200), "a.mat"), "with -v7"),
+        (write(b"MATLAB 7.3 MAT-file" + bytes(200), "a.mat"), "cannot be read as HDF5"),
         (tmp_path / "uneven.npz", "differ in length"),
         (tmp_path, "a folder"),
     ]:

@@ -39,6 +39,34 @@ def test_repeated_dips_are_counted(step, shape):
             assert found.odi4 == pytest.approx(3600 / np.mean(periods), rel=0.05)
 
 
+@pytest.mark.parametrize("step", [1, 2, 4])
+@pytest.mark.parametrize("seed", range(3))
+def test_deep_dips_with_brief_recoveries_count_at_4_points(step, seed):
+    rng = np.random.default_rng(seed)
+    starts = np.cumsum(rng.uniform(45, 90, 60))
+    time = (starts[:, None] + [0, 6, 26, 36]).ravel()
+    peaks = rng.integers(97, 100, 60)
+    levels = np.c_[peaks, peaks, np.full((60, 2), 92)].ravel()
+    time[3::4] = np.r_[starts[1:] - 8, time[-1]]
+    found = trend(
+        np.interp(np.arange(time[0], time[-1], step), time, levels).round(), step
+    ).summary()
+    assert found.odi4 * found.duration / 3600 == pytest.approx(60, rel=0.05)
+
+
+def test_spot_checks_have_a_spread_and_days_but_no_falls():
+    time = np.datetime64("2025-03-01T20:00") + np.array([0, 50, 190, 300, 420, 500], "m8[m]")
+    s = Vitals.from_trend(time, [97, 88, 96, 95, np.nan, 99]).summary()
+    assert not s.desaturations and np.isnan([s.odi3, s.time_under_90, s.hypoxic_burden]).all()
+    assert [*s.spot_checks.values()] == [5, 88, 95, 96, 97, 99]
+    assert (s.mean_spo2, s.coverage) == (95, 5 / 6)
+    days = {
+        day: (spread["count"], spread["median"]) for day, spread in s.spot_checks_by_day.items()
+    }
+    assert days == {"2025-03-01": (3, 96), "2025-03-02": (2, 97)}
+    assert not trend([97] * 9, 60).summary().spot_checks
+
+
 def test_the_released_rule_is_kept_with_its_fault():
     night = dips([45] * 80, 5, 1)
     assert night.summary().odi3 == 80
@@ -83,7 +111,8 @@ def test_falls_never_overlap_and_the_bands_add_up(seed, rule):
     edges = [edge for fall in found.desaturations for edge in (fall.start, fall.end)]
     assert (np.diff(edges) > -1e-6).all()
     assert all(fall.baseline - fall.lowest >= 3 - 1e-6 for fall in found.desaturations)
-    assert sum(found.time_in_bands.values()) == pytest.approx(found.coverage * found.duration)
+    read = 0 if step > 90 and size > 1 else found.coverage * found.duration
+    assert sum(found.time_in_bands.values()) == pytest.approx(read)
     assert found.mean_spo2 == pytest.approx(np.nanmean(spo2))
 
 

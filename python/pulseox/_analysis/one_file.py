@@ -27,6 +27,7 @@ from pulseox.io import Request, Stream, accel_of, engine_options, held, joined, 
 SUMMARY_OPTIONS = ("threshold", "desaturation_rule")
 _SHORTEST_CLIP = 2.5  # seconds, as spot_check takes
 _LONGEST_CLIP = 15  # seconds; by then the stream has had its chance
+_LONGEST_STEP_FOR_FALLS = 15  # seconds between readings
 _SURVEY_SHARE = 0.5
 
 
@@ -189,6 +190,9 @@ def analyze_file(
         reasons = _reasons(stream, vitals, summary)
     if spot:
         stream.notes.append("The clip is too short for a stream of readings, so it was read whole.")
+    step = 1 / stream.fs
+    if step > _LONGEST_STEP_FOR_FALLS and summary.coverage and not summary.spot_checks:
+        stream.warnings.append(f"The readings are {step:.0f} s apart, so short falls are missed.")
     if label(Status.MAYBE_SWAPPED) in summary.flagged:
         stream.warnings += Status.MAYBE_SWAPPED.explain()
     for fault in Status.CLIPPING, Status.OFFSET_STEP:

@@ -59,6 +59,10 @@ def _sign(light: dict[str, Floats], fs: float) -> Iterator[str]:
         yield say("There is a reading if the values are signed words; give {}.", option)
 
 
+def _listed(columns: list[int | str]) -> str:
+    return listed([f"column {name}" if isinstance(name, int) else name for name in columns])
+
+
 def _columns(stream: Stream, light: dict[str, Floats]) -> Iterator[str]:
     used = [(stream.columns[role], signal) for role, signal in light.items()]
     pulsing = [
@@ -67,17 +71,25 @@ def _columns(stream: Stream, light: dict[str, Floats]) -> Iterator[str]:
         if _pulse(signal, stream.fs)
     ]
     read = [name if isinstance(name, int) else f'"{name[:60]}"' for name, _ in used]
+    unread, dead = ([n for n in a if n not in b] for a, b in ((pulsing, read), (read, pulsing)))
     # A pulse in the columns that were read leaves the fault with the signal.
-    if set(pulsing) - set(read) and set(read) - set(pulsing):
-        names = listed([f"column {n}" if isinstance(n, int) else n for n in pulsing])
-        yield f"There is a pulse in {names}, which is not what was read. " + say(
-            "Choose with {red} and {ir}, or with {pleth}."
+    if not (unread and dead):
+        return
+    choose = say("Choose with {red} and {ir}, or with {pleth}.")
+    if dead == read:
+        yield f"There is a pulse in {_listed(unread)}, which is not what was read. " + choose
+    else:
+        yield (
+            f"There is no pulse in {_listed(dead)}, so its LED or its channel may be dead. "
+            f"There is one in {_listed(unread)}, which was not read. " + choose
         )
 
 
 def _rate(stream: Stream, light: dict[str, Floats]) -> Iterator[str]:
     signal = light.get("ir", light.get("pleth"))
-    if signal is None or _pulse(signal, stream.fs):
+    # Dates, and Unix times, leave no doubt of their unit.
+    dated = stream.rate_from == "timestamps" and stream.clock is not None
+    if signal is None or dated or _pulse(signal, stream.fs):
         return
     for fs in _USUAL_RATES:
         pulse = None if 0.7 < fs / stream.fs < 1.4 else _pulse(signal, fs)

@@ -37,6 +37,7 @@ _LEVELS_AT_ONCE = 4096  # bounds the memory
 _RUN_DIPS = 12
 _RUN_SHORTEST = 6  # seconds for each dip
 _RUN_SPACING = 100  # seconds, at most, from one dip to the next
+_RUN_DEEP = 5 - _ROUNDING  # points; dips this deep are no wobble, so their peaks may differ more
 _RUN_UNEVENNESS = 3  # the longest spacing over the shortest, at most
 
 
@@ -142,7 +143,8 @@ def _from_level_before(spo2: Floats, gap_after: NDArray[np.bool_], step: float) 
         spacings = [(after.stop - dip.stop) * step for dip, after in pairwise(run)]
         peaks = sorted(dip.level for dip in run)
         even = max(spacings) <= min(_RUN_SPACING, _RUN_UNEVENNESS * min(spacings))
-        if even and peaks[-1] - peaks[0] <= _FLICKER + _ROUNDING:
+        deep = all(dip.level - spo2[dip.first : dip.stop].min() >= _RUN_DEEP for dip in run)
+        if even and peaks[-1] - peaks[0] <= (2 if deep else 1) * _FLICKER + _ROUNDING:
             rows = slice(run[0].first, run[-1].stop)
             levels[rows] = np.maximum(levels[rows], peaks[(_RUN_DIPS - 1) // 2])
     return _dips(spo2, gap_after, step, levels, _SHORTEST)

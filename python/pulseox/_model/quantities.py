@@ -16,10 +16,11 @@ class Quantity(NamedTuple):
     unit: str
     highest: float  # that a person can have
     highest_computed: float  # that faulty arithmetic may give; codes such as 127 lie further out
+    lowest: float = 0  # and any reading is above it
 
 
 QUANTITIES = {
-    "spo2": Quantity("SpO2", "%", 100.01, 119.99),
+    "spo2": Quantity("SpO2", "%", 100.01, 119.99, lowest=1),
     "pulse_rate": Quantity("Pulse rate", "bpm", 254.01, 500),
     "ratio": Quantity("R", "", 20, 20),
     "perfusion_index": Quantity("Perfusion index", "%", 100, 100),
@@ -37,12 +38,12 @@ def is_fraction(spo2: Floats) -> bool:
 
 
 def without_codes(key: str, values: Floats, *, judged: bool) -> Floats:
-    """NaN in place of what stands for no reading, such as 0, -999, 127 and 255.
+    """NaN in place of what stands for no reading, such as 0, 0.1 %, -999, 127 and 255.
 
     A device that is being `judged` keeps its impossible values, such as an unclamped curve's 104 %,
     since to drop them would flatter it.
     """
     quantity = QUANTITIES[key]
     highest = quantity.highest_computed if judged else quantity.highest
-    real = (values > 0) & (values <= highest) & (values != _BYTE_OF_ONES)
+    real = (values > quantity.lowest) & (values <= highest) & (values != _BYTE_OF_ONES)
     return np.where(real, values, np.nan)

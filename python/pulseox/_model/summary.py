@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, asdict, dataclass, field
+from dataclasses import KW_ONLY, asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pulseox._model import spot_checks
 from pulseox._model.clock import ClockTime, later
 from pulseox._model.desaturations import RULES, Fall, find_falls
 from pulseox._model.status import Status, flags_in, label
@@ -54,6 +55,9 @@ class Summary:
     more. Where R is beyond the low end of the curve, SpO2 counts as just below that end, unless
     no reading at all is on the curve.
 
+    Readings that are usually over 90 s apart are spot checks. They have no desaturations, their
+    figures of time at a level and of falls are NaN, and their coverage is a share of the checks.
+
     Attributes:
         duration: Seconds, gaps included.
         coverage: The share of that time with an SpO2, from 0 to 1.
@@ -88,6 +92,9 @@ class Summary:
             each hour that has an SpO2. It is from oximetry alone, without scored breathing events.
         lowest_pulse_rate: Beats a minute.
         highest_pulse_rate: Beats a minute.
+        spot_checks: Empty, unless the readings are spot checks. Then their "count", and their
+            "lowest", "lower_quartile", "median", "upper_quartile" and "highest" SpO2, %.
+        spot_checks_by_day: The same for each day that has any, by its date, or else as "day 1".
     """
 
     duration: float
@@ -124,9 +131,12 @@ class Summary:
     hypoxic_burden: float = math.nan
     lowest_pulse_rate: float = math.nan
     highest_pulse_rate: float = math.nan
+    spot_checks: dict[str, float] = field(default_factory=dict)
+    spot_checks_by_day: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"time_in_bands": {}, **state})
+        vars(self).update(time_in_bands={}, spot_checks={}, spot_checks_by_day={})
+        vars(self).update(state)
 
     def to_dict(self) -> dict[str, Any]:
         """Converts the figures for `json.dumps`, or for a web framework's response.
@@ -238,17 +248,22 @@ def summarize(
     if not np.isnan(spo2).all():
         spo2 = np.where(below, curve_end, spo2)
     known = ~np.isnan(spo2)
-    course = _Course(time[known], spo2[known], spans[known], below[known], step)
+    # A spot check stands for no stretch of time, so none is part of a course.
+    apart = time.size > 1 and step > spot_checks.LONGEST_STEP and bool(known.any())
+    rows = known & (not apart)
+    course = _Course(time[rows], spo2[rows], spans[rows], below[rows], step)
     covered = float(course.spans.sum())
     falls, deeper = find_falls(course.time, course.spo2, step, desaturation_rule)
     events = tuple(course.event(fall, clock) for fall in falls)
     under_90, under_88, under_threshold = map(course.time_under, (90, 88, threshold))
 
     def share(values: Floats) -> float:
+        if apart:
+            return float(np.mean(~np.isnan(values)))
         return min(1.0, float(spans[~np.isnan(values)].sum()) / duration) if duration else 0.0
 
-    seen = flags_in(int(np.bitwise_or.reduce(status)))
-    return Summary(
+    seen = [] if apart else flags_in(int(np.bitwise_or.reduce(status)))
+    summary = Summary(
         duration=duration,
         coverage=share(spo2),
         pulse_coverage=share(rate),
@@ -282,3 +297,6 @@ def summarize(
         lowest_pulse_rate=float(np.fmin.reduce(rate, initial=math.nan)),
         highest_pulse_rate=float(np.fmax.reduce(rate, initial=math.nan)),
     )
+    if apart:
+        return replace(summary, **spot_checks.figures(time[known], spo2[known], clock))
+    return summary

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import datetime
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pulseox._model.clock import ClockTime
+from pulseox._model.spot_checks import LONGEST_STEP
 from pulseox._report import time_ticks
 from pulseox._util.arguments import Floats
 from pulseox._util.extras import needs
@@ -83,8 +85,9 @@ def time_step(time: Floats) -> float:
 
 
 def gaps(time: Floats) -> NDArray[np.bool_]:
-    """For each two neighbours, whether rows are missing between them."""
-    return np.diff(time) > 1.5 * time_step(time)
+    """For each two neighbours, whether rows are missing between them. No spot check is ever due."""
+    step = time_step(time)
+    return np.diff(time) > (np.inf if step > LONGEST_STEP else 1.5 * step)
 
 
 def stretches(time: Floats, chosen: NDArray[np.bool_]) -> Floats:
@@ -99,7 +102,8 @@ def trace(
     ax: Axes, time: Floats, values: Floats, color: str, width: float, label: str = ""
 ) -> None:
     """A line through the readings, broken wherever some are missing."""
-    breaks = np.flatnonzero(gaps(time)) + 1
+    # Nothing is known of the time between spot checks, so each stands alone.
+    breaks = np.flatnonzero(gaps(time) | (time_step(time) > LONGEST_STEP)) + 1
     time, values = np.insert(time, breaks, np.nan), np.insert(values, breaks, np.nan)
     ax.plot(time, values, color=color, linewidth=width, label=label)
     known = np.r_[False, ~np.isnan(values), False]
@@ -157,6 +161,18 @@ def time_axis(
     locator = _ClockTicks(ticks, clock)
     ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(FuncFormatter(locator.label))
+
+
+def day_axis(ax: Axes, first: float, last: float, *, dated: bool) -> None:
+    """Whole days along the foot: as dates, if they count as `date.toordinal` does."""
+
+    def label(day: float, _: object) -> str:
+        return str(datetime.date.min + datetime.timedelta(max(day - 1, 0))) if dated else f"{day:g}"
+
+    margin = max(0.5, 0.02 * (last - first))
+    ax.set_xlim(first - margin, last + margin)
+    ax.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_formatter(FuncFormatter(label))
 
 
 def embed(figure: Figure) -> str:

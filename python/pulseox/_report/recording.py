@@ -13,12 +13,13 @@ from pulseox._analysis.excerpts import Excerpt
 from pulseox._model.status import Status, label
 from pulseox._model.summary import Summary
 from pulseox._model.vitals import Vitals
-from pulseox._report import look
+from pulseox._report import look, spot_checks
 from pulseox._report.courses import Courses, causes
-from pulseox._report.page import Bars, Block, Facts, Gallery, Picture, Tile, write_page
+from pulseox._report.page import Bars, Block, Facts, Gallery, Picture, Section, Tile, write_page
 from pulseox._report.recording_charts import excerpt_chart, hour_charts, whole_chart
 from pulseox._report.recording_plots import draw_panel, lay_out, panels_with_data
 from pulseox._report.summary_text import (
+    BETWEEN_CHECKS,
     GENERIC_CURVE,
     curve_text,
     date_text,
@@ -78,6 +79,8 @@ def _night_tiles(s: Summary) -> list[Tile]:
 def _tiles(s: Summary) -> list[Tile]:
     if is_night(s):
         return _night_tiles(s)
+    if s.spot_checks:
+        return spot_checks.tiles(s)
     tiles = []
     if s.coverage:
         under = f"{duration_text(s.time_under_90)} under 90 %"
@@ -101,6 +104,8 @@ def _lead(vitals: Vitals, s: Summary) -> str:
     if not s.coverage and not s.pulse_coverage:
         cause = max(s.flagged, key=lambda name: s.flagged[name], default="")
         return f"{length} with no reading." + (f" The main cause: {cause}." if cause else "")
+    if s.spot_checks:
+        return BETWEEN_CHECKS
     if vitals.method is None:
         return f"{length} of an oximeter's own readings."
     if np.isnan(vitals.ratio).all():
@@ -184,6 +189,21 @@ def _beats(vitals: Vitals, s: Summary) -> list[Block]:
     return blocks
 
 
+def _sections(vitals: Vitals, s: Summary, excerpts: Sequence[Excerpt]) -> list[Section]:
+    courses = Courses(vitals, s)
+    with look.house_style():
+        beats = _beats(vitals, s)
+    return [
+        ("The whole recording", [whole_chart(courses)] if len(vitals) else []),
+        ("Hour by hour", _hours(courses)),
+        ("Time in each band of SpO₂", _bands(s)),
+        ("Desaturations", _falls(vitals, s)),
+        ("The waveform", _waveform(vitals, excerpts)),
+        ("Flagged stretches", _flag_table(vitals)),
+        ("Beats and their variability", beats),
+    ]
+
+
 def write_report(
     vitals: Vitals,
     path: StrPath,
@@ -200,9 +220,7 @@ def write_report(
         low, high = vitals.curve.ratio_range
         facts["Formula"] = f"{curve_text(vitals.curve)}, for R from {low:.3g} to {high:.3g}"
     generic = [GENERIC_CURVE] if s.coverage and vitals.curve and vitals.curve.generic else []
-    courses = Courses(vitals, s)
-    with look.house_style():
-        beats = _beats(vitals, s)
+    sections = spot_checks.sections(vitals, s) if s.spot_checks else _sections(vitals, s, excerpts)
     write_page(
         path,
         kind="Oximetry report" if is_night(s) else "Recording report",
@@ -210,16 +228,7 @@ def write_report(
         lead=(f"{date_text(s.started)}. " if s.started else "") + _lead(vitals, s),
         tiles=_tiles(s),
         notes=[note.replace("`", '"') for note in generic if note not in notes] + list(notes),
-        sections=[
-            ("The whole recording", [whole_chart(courses)] if len(vitals) else []),
-            ("Hour by hour", _hours(courses)),
-            ("Time in each band of SpO₂", _bands(s)),
-            ("Desaturations", _falls(vitals, s)),
-            ("The waveform", _waveform(vitals, excerpts)),
-            ("Flagged stretches", _flag_table(vitals)),
-            ("Beats and their variability", beats),
-            ("Summary and method", [Facts(list(facts.items()))]),
-        ],
+        sections=[*sections, ("Summary and method", [Facts(list(facts.items()))])],
     )
 
 

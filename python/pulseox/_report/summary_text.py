@@ -6,13 +6,18 @@ import math
 from pulseox._model.clock import ClockTime
 from pulseox._model.summary import Summary
 from pulseox._model.vitals import Vitals
+from pulseox._report.tables import Table, counted, figure
 from pulseox.curves import Curve
 
 GENERIC_CURVE = (
     "SpO2 comes from a generic curve, not this device's own, and may be off by several points. "
     "`pulseox calibrate` fits one."
 )
-SHORTEST_FOR_ODI = 1800  # seconds: an index for each hour says little about a few minutes
+BETWEEN_CHECKS = (
+    "These are spot checks. What happened between them is not known, so desaturations and the time "
+    "under 90 % cannot be given."
+)
+_SHORTEST_FOR_ODI = 1800  # seconds: an index for each hour says little about a few minutes
 
 
 def duration_text(seconds: float) -> str:
@@ -36,7 +41,7 @@ def share_text(share: float) -> str:
 
 def is_night(s: Summary) -> bool:
     """Whether there is enough SpO2 for the figures that are given for each hour."""
-    return s.coverage * s.duration >= SHORTEST_FOR_ODI
+    return s.coverage * s.duration >= _SHORTEST_FOR_ODI and not s.spot_checks
 
 
 def curve_text(curve: Curve) -> str:
@@ -58,7 +63,7 @@ def _under(seconds: float, share: float, longest: float = math.nan) -> str:
 
 def _low_rows(s: Summary) -> dict[str, str]:
     """Time at low SpO2, and the falls. A night has more to say of them."""
-    if not s.coverage:
+    if not s.coverage or s.spot_checks:
         return {}
     rows = {"Under 90 %": duration_text(s.time_under_90)}
     if is_night(s):
@@ -77,6 +82,29 @@ def _low_rows(s: Summary) -> dict[str, str]:
         rows["Mean fall"] = f"{s.mean_fall_depth:.1f} points deep, {length} long"
         rows["Hypoxic burden"] = f"{s.hypoxic_burden:.1f} %min an hour, from oximetry alone"
     return rows
+
+
+def day_table(s: Summary) -> Table:
+    """The spot checks of each day."""
+    shown = "lowest", "median", "highest"
+    rows = [
+        [day, f"{spread['count']:.0f}", *(figure(spread[name], 1) for name in shown)]
+        for day, spread in s.spot_checks_by_day.items()
+    ]
+    return Table(("Day", "Checks", "Lowest", "Median", "Highest"), rows)
+
+
+def _spot_check_rows(s: Summary) -> dict[str, str]:
+    spread, days = s.spot_checks, counted(len(s.spot_checks_by_day), "day")
+    middle = f"half are {spread['lower_quartile']:.1f} to {spread['upper_quartile']:.1f}"
+    rates = (
+        f"{s.pulse_rate:.0f} bpm median, {s.lowest_pulse_rate:.0f} to {s.highest_pulse_rate:.0f}"
+    )
+    return {
+        "Spot checks": f"{spread['count']:,.0f}, on {days}",
+        "SpO2": f"{s.spo2:.1f} % median, {s.lowest_spo2:.1f} to {spread['highest']:.1f}; {middle}",
+        "Pulse rate": rates if s.pulse_coverage else "no reading",
+    }
 
 
 def summary_rows(vitals: Vitals, summary: Summary | None = None) -> list[tuple[str, str]]:
@@ -108,7 +136,8 @@ def summary_rows(vitals: Vitals, summary: Summary | None = None) -> list[tuple[s
         ("Method", vitals.method or ""),
         ("Curve", vitals.curve.name if vitals.curve and not math.isnan(s.ratio) else ""),
     ]
-    return [(name, text) for name, text in rows if text]
+    lines = dict(rows) | (_spot_check_rows(s) if s.spot_checks else {})
+    return [(name, text) for name, text in lines.items() if text]
 
 
 def table(rows: list[tuple[str, str]]) -> str:

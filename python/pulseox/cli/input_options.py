@@ -37,6 +37,7 @@ def add_input_options(parser: argparse.ArgumentParser, *, without: Container[str
     add("--signed-bits", "N", "samples are N-bit two's complement; 0 for unsigned", type=int)
     add("--decimal", None, "the decimal mark, if it is in doubt", choices=tuple(DECIMALS))
     add("--sheet", "NAME", "the sheet of a workbook")
+    add("--pick", "NAME", "which recording, by name or from 0, if the file holds several")
     parser.set_defaults(request=_request)
 
 

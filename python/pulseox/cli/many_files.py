@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pulseox._analysis.many_files import FileResult, Interrupted, find_files, run_batch
-from pulseox._report.summary_text import GENERIC_CURVE, SHORTEST_FOR_ODI, date_text, duration_text
+from pulseox._report.summary_text import GENERIC_CURVE, date_text, duration_text, is_night
 from pulseox._util.extras import needs
-from pulseox._util.files import check_target
+from pulseox._util.files import check_target, replacing
 from pulseox._util.messages import listed
 from pulseox._util.strict_json import plain
 from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
@@ -113,8 +113,22 @@ def _write(path: str, records: list[dict[str, Any]]) -> None:
     write_table(path, columns, "summaries", {})
 
 
-def _table(records: list[dict[str, Any]]) -> str:
-    nights = [r["coverage"] * r["duration"] >= SHORTEST_FOR_ODI for r in records]
+def _report(path: str, given: list[str], results: list[FileResult], notes: list[str]) -> None:
+    from pulseox._report.nights import Night, write_nights
+
+    names = [os.path.basename(result.path) for result in results]
+    if len(set(names)) < len(names):
+        names = [result.path for result in results]
+    nights = [
+        Night(name, r.summary, with_flags(r.error or ""), [*map(with_flags, r.warnings)])
+        for name, r in zip(names, results, strict=True)
+    ]
+    title = os.path.basename(os.path.abspath(given[0])) if len(given) == 1 else "Recordings"
+    with replacing(path) as draft:
+        write_nights(nights, draft, title=title, notes=[n.replace("`", '"') for n in notes])
+
+
+def _table(records: list[dict[str, Any]], nights: list[bool]) -> str:
     shown = [*_SHOWN, *(_SHOWN_FOR_NIGHTS if any(nights) else ())]
     dated = any(r["started"] for r in records)
     rows = [["File", *["Started"] * dated, "Duration", *(title for title, _, _ in shown), ""]]
@@ -148,8 +162,8 @@ def run_many(options: Options, engine: dict[str, Any]) -> int:
         note(f"Passed over {listed(shown + more)}, as folders or not recordings.")
     if not files:
         raise ValueError(f"there are no recordings directly in {listed(options.files)}")
-    if options.out:
-        check_target(options.out, files)
+    for target in filter(None, (options.out, options.report)):
+        check_target(target, files)
     with _executor(options) as executor:
         try:
             with progress(f"{len(files)} files") as show:
@@ -170,7 +184,8 @@ def _show(options: Options, results: list[FileResult]) -> int:
             warn(f"{result.path}: {with_flags(sentence)}")
         if result.error:
             note(f"pulseox: error: {result.path}: {with_flags(result.error)}")
-    if any(record.get("generic_curve") and record["coverage"] for record in records):
+    generic = any(record.get("generic_curve") and record["coverage"] for record in records)
+    if generic:
         note(GENERIC_CURVE)
     failed = sum(result.error is not None for result in results)
     if failed:
@@ -178,10 +193,12 @@ def _show(options: Options, results: list[FileResult]) -> int:
     try:
         if options.out:
             _write(options.out, records)
+        if options.report:
+            _report(options.report, options.files, results, [GENERIC_CURVE] * generic)
     finally:
         # A full disk must not cost the results of a long run.
         if options.json:
             print_json({"files": records, "failed": failed})
         else:
-            print(_table(records))
+            print(_table(records, [bool(r.summary and is_night(r.summary)) for r in results]))
     return 1 if failed else 0

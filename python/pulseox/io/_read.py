@@ -86,8 +86,9 @@ def read(
     timestamps: str | None = None,
     ambient: str | int | Sequence[str | int] | Literal[False] | None = None,
     multiplexed: str | None = None,
+    pick: str | int | None = None,
 ) -> Recording:
-    """Reads delimited text, a serial log, JSON, xlsx, EDF, WFDB, Parquet, NumPy or MATLAB.
+    """Reads text, JSON, xlsx, EDF, WFDB, Parquet, HDF5, NumPy, MATLAB or a device's own file.
 
     A column is given by its name or its index from 0; one left out is looked for by name.
 
@@ -115,6 +116,7 @@ def read(
         ambient: The column of ambient light to subtract, or red's and IR's, or False for none.
         multiplexed: "red-low" or "red-high", to split a `pleth` column in which red and infrared
             take turns, as the NFC oximeter's do; it says which level is red.
+        pick: Which recording, by name or from 0, if the file holds several.
 
     Returns:
         The samples on an even clock. Check its `warnings`.

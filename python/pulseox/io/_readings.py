@@ -18,6 +18,8 @@ _WORDS = {
     **dict.fromkeys(("false", "f", "no", "n", "invalid", "bad"), 0.0),
 }
 _STATES = ("status", "state", "flag")  # these are flags only if they hold the words above
+_STRAY_SHARE = 0.0005  # of the values, at a level that they only passed through
+_COARSEST_GRID = 0.45  # 8 bits for 100 % have steps of 0.39
 _MOST_FLAGS = 6
 _HIGHEST_CODE = 127  # above it, values that vary are a signal
 
@@ -31,6 +33,17 @@ def _as_written(values: Floats, step: float) -> Floats:
         rounded = np.round(values, decimals)
         result = np.where(np.abs(rounded - values) <= reach, rounded, result)
     return result
+
+
+def _whole_on_a_grid(values: Floats, step: float) -> bool:
+    """Whether whole numbers went through a coarse scale, as where 96 and 93 are 96.09 and 93.36."""
+    # Each whole number then has one value near it. A device that gives tenths has many.
+    levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    levels = levels[counts > _STRAY_SHARE * counts.sum()]
+    if not step or levels.size < 2 or np.abs(levels - levels.round(1)).max() <= min(step, 0.005):
+        return False
+    alone = np.unique(levels.round()).size == levels.size
+    return bool(alone and np.abs(levels - levels.round()).max() < _COARSEST_GRID)
 
 
 def _truths(cells: Array) -> Floats:
@@ -120,6 +133,9 @@ class ReadingsColumn:
             table.notes.append(f"{label} is a fraction of 1, and was read in per cent.")
             values, step = np.round(100 * values, 9), 100 * step
         readings = without_codes(self._key, _as_written(values, step), judged=judged)
+        stored = np.where(np.isnan(readings), np.nan, values)
+        if self._key in ("spo2", "pulse_rate") and _whole_on_a_grid(stored, step):
+            readings = stored.round()
         return readings if judged else np.minimum(readings, int(QUANTITIES[self._key].highest))
 
     def refuse_a_signal(self, values: Floats) -> None:

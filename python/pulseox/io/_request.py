@@ -37,6 +37,7 @@ class Request:
     timestamps: str | None = None
     ambient: Column | Sequence[Column] | Literal[False] | None = None
     multiplexed: str | None = None
+    pick: Column | None = None
     _for_readings: bool = False  # where lines of samples and of readings are mixed
 
     def __post_init__(self) -> None:

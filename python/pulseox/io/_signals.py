@@ -64,7 +64,7 @@ class Signals:
     ) -> None:
         self._table, self._clock, self._spo2 = table, clock, spo2
         self._own = None if spo2 is None else ReadingsColumn(table, spo2, "spo2")
-        self._source = choose_source(table, channels)
+        self._source = choose_source(table, channels, request.pick)
         self._ambient = choose_ambient(table, request, channels)
         self._channels = channels | {_AMBIENT.format(c): i for c, i in self._ambient.items()}
         self._levels = [role for role in self._channels if role not in AXES]
@@ -80,9 +80,12 @@ class Signals:
         wanted = [*self._channels.values(), *(clock.columns if clock else [])]
         wanted += [i for i in (self._spo2, source.column if source else None) if i is not None]
         wanted += self._own.flags if self._own else []
+        before = 0
         for block in self._table.blocks(wanted):
             if source:
-                block = _only(block, block.columns[source.column] == source.value)
+                rows = source.rows(block, before)
+                before += len(rows)
+                block = _only(block, rows)
             if clock:
                 # A row with neither a time nor a value is left to show as a gap, if it is one.
                 time = block.columns[clock.column]

@@ -184,6 +184,8 @@ def _open(
         if spo2 is not None:
             trend = _device_readings(table, spo2, signals, timing, samples / timing.fs)
             channels |= {} if trend is None else {"spo2": spo2}
+    if request.pick is not None and not table.records:
+        raise ValueError(say("it holds one recording, so there is no choice; leave out {pick}"))
     rate_from = "timestamps" if timing.start is not None else "option" if request.fs else "header"
     _compare_rates(table, timing.fs, rate_from, {say("{fs}"): request.fs, "the header": in_header})
     if signals and not SLOWEST <= timing.fs <= FASTEST:

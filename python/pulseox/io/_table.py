@@ -68,6 +68,8 @@ class Table:
         other_rates: A sentence on stated rates that belong to other columns.
         zones: The time zone of each column of dates that has one, and whose times are in UTC.
         aliases: Other names by which columns can be asked for.
+        records: The names of the recordings, if the file holds several.
+        left_out: A sentence on columns that could not be offered.
         preamble: The text above the table.
         suspects: Sentences on what about the layout would explain a lack of readings.
         skipped: How many lines that are not blank the last reading left out.
@@ -88,6 +90,8 @@ class Table:
         self.other_rates = ""
         self.zones: dict[int, datetime.tzinfo] = {}
         self.aliases: dict[str, int] = {}
+        self.records: list[str] = []
+        self.left_out = ""
         self.preamble = ""
         self.skipped = 0
         self.notes: list[str] = []
@@ -139,6 +143,7 @@ class Table:
         if any(self.names):
             shown = [f"{i} {self.label(i)}" for i in range(count) if self.names[i]]
             more = ", ..." * (len(shown) > _MOST_LISTED)
+            more += f". {self.left_out}" * bool(self.left_out)
             return f"The columns are {', '.join(shown[:_MOST_LISTED])}{more}"
         first = ", ".join(
             f"{v.decode(errors='replace')[:30]}" if isinstance(v, bytes) else f"{v:.10g}"

@@ -1,7 +1,8 @@
 """Summarise recordings: SpO2, pulse rate, breathing and desaturations.
 
-Reads delimited text, serial logs, JSON, xlsx, EDF, WFDB, Parquet, NumPy and MATLAB files. Many
-files, or a folder, give one table with a row for each.
+Reads delimited text, serial logs, JSON, xlsx, EDF, WFDB, Parquet, HDF5, NumPy and MATLAB files, and
+those of some rings and finger oximeters. Many files, or a folder, give one table with a row for
+each.
 """
 
 import argparse
@@ -12,7 +13,14 @@ from typing import Any
 from pulseox._analysis.one_file import SUMMARY_OPTIONS, Analysis, analyze_file
 from pulseox._engine.options import METHODS, SMOOTHINGS, TRANSFORMS, Tuning, default_of, find_curve
 from pulseox._model.desaturations import RULES
-from pulseox._report.summary_text import GENERIC_CURVE, duration_text, summary_rows, table
+from pulseox._report.summary_text import (
+    BETWEEN_CHECKS,
+    GENERIC_CURVE,
+    day_table,
+    duration_text,
+    summary_rows,
+    table,
+)
 from pulseox._util.files import check_target, replacing
 from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
 from pulseox.cli.engine_options import add_averaging, add_curve
@@ -56,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write the readings, or the table of many files, as .csv, .json or .parquet",
     )
     add("--plot", metavar="FILE", help="draw the readings as .png, .svg or .pdf")
-    add("--report", metavar="FILE", help="write a report as one HTML page")
+    add("--report", metavar="FILE", help="write a report, of one file or many, as one HTML page")
     add_input_options(parser, without=())
 
     add("--method", choices=METHODS, help="how R is measured (default: as recorded, or robust)")
@@ -147,7 +155,10 @@ def _summary_text(found: Analysis) -> str:
         rows["SpO2"] += " (the device's own)"
     elif "red" not in found.stream.columns and "pleth" in found.stream.columns:
         rows["SpO2"] = "none: that takes red and infrared, and this is one channel"
-    return printable(table(list(rows.items())))
+    text = table(list(rows.items()))
+    if found.summary.spot_checks:
+        text += f"\n\n{day_table(found.summary)}\n\n{BETWEEN_CHECKS}"
+    return printable(text)
 
 
 def run(options: Options) -> int:
@@ -155,8 +166,8 @@ def run(options: Options) -> int:
     many = (
         len(options.files) > 1 or os.path.isdir(options.files[0]) or options.scheduler is not None
     )
-    if many and (options.plot or options.report):
-        raise UsageError("--plot and --report are for one file, analysed on this machine")
+    if many and options.plot:
+        raise UsageError("--plot is for one file, analysed on this machine; --report takes many")
     if options.jobs is not None and not 1 <= options.jobs <= 1024:
         raise UsageError(f"--jobs must be 1 to 1024, not {options.jobs}")
     engine = dict(options.engine)

@@ -11,6 +11,7 @@ from pulseox._util.messages import Option, listed, say
 from pulseox.io import _recording_format
 from pulseox.io._columns.shapes import ACROSS, runs_across
 from pulseox.io._columns.time_column import rises
+from pulseox.io._formats.several import offer
 from pulseox.io._request import Request
 from pulseox.io._table import Table, bounded
 from pulseox.io._text.sketch import guessed_order, light_among
@@ -33,6 +34,8 @@ def _named(table: Table, role: str, taken: set[int], *, required: bool = True) -
         advice = say("choose one with {}", Option(role))
         if role == "pleth":
             advice += say(", or give {red} and {ir} if two of them are those colours")
+        if required and table.records:
+            raise ValueError(say("{}. {}", offer(table.records), table.describe()))
         if required:
             raise ValueError(say("{}; {}. {}", problem, advice, table.describe()))
         table.warn(say("{}, so none was read; {}.", problem, advice))

@@ -36,6 +36,8 @@ class Format(NamedTuple):
 
 
 FORMATS = (
+    # No text has such a second byte, but for UTF-16 without its mark, which the module passes on.
+    Format("contec", rb"(?s).[\x01-\x08]", (".spo2",), by_suffix=True),
     Format("edf", rb"(?s)0 {7}.{160}([^.]{0,6}\.){4}", (".edf",), by_suffix=True),
     Format("edf", rb"\xffBIOSEMI", (".bdf",)),
     Format("emotibit", _MARK + rb"\d+,\d+,\d+,[A-Z][A-Z\d%],1,100[,\r\n]", ()),
@@ -45,6 +47,7 @@ FORMATS = (
         (),
     ),
     Format("gzipped", rb"\x1f\x8b", (".gz",)),
+    Format("hdf5", rb"\x89HDF\r\n", (".h5", ".hdf5"), by_suffix=True),
     Format(
         "json_text",
         _MARK
@@ -55,6 +58,7 @@ FORMATS = (
     Format("matlab", rb"MATLAB ", (".mat",), by_suffix=True),
     Format("npy", rb"\x93NUMPY", (".npy",)),
     Format("parquet", rb"PAR1", (".parquet",)),
+    Format("viatom", rb"(?s)\x03\x00.[\x07\x08][\x01-\x0c][\x01-\x1f][\x00-\x17]", (".vld",)),
     Format("workbook", rb"\xd0\xcf\x11\xe0", (".xls",)),
     Format("zipped", rb"PK\x03\x04", (".xlsx", ".ods", ".npz")),
 )

@@ -12,6 +12,7 @@ from pulseox.io._text.cells import decode, kind_of, to_number
 
 BLOCK_ROWS = 1 << 16
 HEAD_ROWS = 4096
+_SPARE_ROWS = 2  # that a logger may write to one channel before it stops
 
 
 def as_bytes(values: Array) -> Array:
@@ -100,10 +101,12 @@ class ArrayTable(TypedTable):
     def blocks(self, columns: Sequence[int], *, as_text: bool = False) -> Iterator[Block]:
         """All the rows, in order."""
         arrays = {index: self._values(index) for index in columns}
-        count, *others = {len(values) for values in arrays.values()}
-        if others:
+        count, *longer = sorted({len(values) for values in arrays.values()})
+        if longer:
             each = ", ".join(f"{self.label(i)} {len(values)}" for i, values in arrays.items())
-            raise ValueError(f"the columns differ in length ({each}); choose ones that agree")
+            if longer[-1] - count > min(_SPARE_ROWS, count // 10):
+                raise ValueError(f"the columns differ in length ({each}); choose ones that agree")
+            self.warn(f"The columns differ in length ({each}), so their ends were cut to fit.")
         for start in range(0, count, BLOCK_ROWS):
             end = min(count, start + BLOCK_ROWS)
             found = {

@@ -11,7 +11,7 @@ from typing import IO, Any
 import numpy as np
 
 from pulseox._util.extras import needs
-from pulseox._util.messages import counted
+from pulseox._util.messages import counted, listed
 from pulseox.io import _limits
 from pulseox.io._formats.arrays import ArrayTable
 from pulseox.io._formats.guards import LimitError, check_size, library
@@ -94,6 +94,15 @@ def _whole_records(data: bytes, sample_bytes: int) -> tuple[bytes, list[str]]:
     return start + b"%-8d" % count + rest, [doubt]
 
 
+def _step(signal: Any) -> float | None:
+    """What one count is worth; None if the signal's header is damaged."""
+    try:
+        counts = signal.digital_max - signal.digital_min
+        return abs((signal.physical_max - signal.physical_min) / counts) if counts else 0.0
+    except ValueError:
+        return None
+
+
 def read(file: IO[bytes], request: Request) -> Table:
     """Each signal is a column with a rate of its own, and is decoded when it is wanted."""
     with needs("files", "Reading EDF"):
@@ -105,8 +114,12 @@ def read(file: IO[bytes], request: Request) -> Table:
         wide = data.startswith(b"\xff")
         data, doubts = _whole_records(data, 3 if wide else 2)
         edf: Any = (edfio.read_bdf if wide else edfio.read_edf)(data)
-        signals, duration = edf.signals, edf.data_record_duration
+        signals = [signal for signal in edf.signals if _step(signal) is not None]
+        damaged = [f'"{signal.label}"' for signal in edf.signals if _step(signal) is None]
+        duration = edf.data_record_duration
         onsets = _onsets(data, 3 if wide else 2) if data[_KIND][3:] == b"+D" else np.zeros(1)
+    if damaged and not signals:
+        raise ValueError("the header gives no signal a scale that can be read; it is damaged")
     doubts += (breaks := _breaks(onsets, duration))
 
     def loader(signal: Any) -> Any:
@@ -119,10 +132,10 @@ def read(file: IO[bytes], request: Request) -> Table:
 
     table = ArrayTable("EDF", [(signal.label, loader(signal)) for signal in signals])
     table.rates = {i: float(signal.sampling_frequency) for i, signal in enumerate(signals)}
-    with library("EDF"):
-        for i, signal in enumerate(signals):
-            if counts := signal.digital_max - signal.digital_min:
-                table.steps[i] = abs((signal.physical_max - signal.physical_min) / counts)
+    table.steps = {i: step for i, signal in enumerate(signals) if (step := _step(signal))}
+    if damaged:
+        table.left_out = f"Left out {listed(damaged[:8])}, whose scale in the header is damaged"
+        table.notes.append(f"{table.left_out}.")
     with contextlib.suppress(ValueError):  # an anonymised file keeps its time, but not its date
         table.started = None if edf.starttime == datetime.time() else edf.starttime
         if edf.startdate != _NO_DATE:

@@ -165,7 +165,7 @@ def _has_long_lines(text: IO[str]) -> bool:
     return second.startswith(("{", "[")) and _line_value(first) is not None
 
 
-def _table(text: io.TextIOWrapper) -> Table | None:
+def _table(text: io.TextIOWrapper, request: Request) -> Table | None:
     start = text.read(_PEEKED)
     text.seek(0)
     first = start.splitlines()[:_FIRST_LINES]
@@ -185,7 +185,7 @@ def _table(text: io.TextIOWrapper) -> Table | None:
         value = document.value()
         document.finish()
         cut = document.cut
-    table = from_variables("JSON", value if isinstance(value, dict) else {"": value})
+    table = from_variables("JSON", value if isinstance(value, dict) else {"": value}, request.pick)
     if skipped.count:
         lines, where = counted(skipped.count, "line"), skipped.where("line")
         table.warn(f"Skipped {lines} with no whole JSON record ({where}).")
@@ -203,7 +203,7 @@ def read(file: IO[bytes], request: Request) -> Table:
     file.seek(0)
     text = io.TextIOWrapper(file, encoding, errors="replace")
     try:
-        table = _table(text)
+        table = _table(text, request)
     except json.JSONDecodeError as error:
         raise ValueError(
             f"it is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg})"

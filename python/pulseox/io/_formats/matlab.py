@@ -1,4 +1,4 @@
-"""MATLAB files, up to version 7."""
+"""MATLAB files. Those of version 7.3 are HDF5."""
 
 from __future__ import annotations
 
@@ -37,13 +37,16 @@ def _check_unpacked_size(file: IO[bytes]) -> None:
 
 
 def read(file: IO[bytes], request: Request) -> Table:
-    """Its vectors, matrices and structures."""
+    """Its vectors, matrices, structures and cells."""
     if file.read(10) == b"MATLAB 7.3":
-        raise ValueError("MATLAB's version 7.3 format is not read; save it again with -v7")
+        from pulseox.io._formats import hdf5
+
+        return hdf5.read(file, request, "MATLAB")
     with needs("files", "Reading a MATLAB file"):
         from scipy.io import loadmat
     with library("a MATLAB file"):
         _check_unpacked_size(file)
         file.seek(0)
         variables = loadmat(file, simplify_cells=True)
-    return from_variables("MATLAB", {k: v for k, v in variables.items() if not k.startswith("__")})
+    own = {name: value for name, value in variables.items() if not name.startswith("__")}
+    return from_variables("MATLAB", own, request.pick)

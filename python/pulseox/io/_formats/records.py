@@ -12,14 +12,17 @@ from pulseox._model.names import role_of
 from pulseox.io import _limits
 from pulseox.io._formats.arrays import as_bytes
 from pulseox.io._formats.guards import check_nesting, check_size
+from pulseox.io._formats.several import Path
 from pulseox.io._formats.variables import rate_of_what
-from pulseox.io._table import Array
-
-Path = tuple[str, ...]
+from pulseox.io._table import Array, bounded
+from pulseox.io._time.stamps import median
 
 _BATCH = 1 << 13  # records
 _SIGNALS = ("red", "ir", "pleth", "spo2")
 _LONGEST_ROW = 32  # values; a longer list is a packet of samples
+_MOST_CHANNELS = 8  # a longer packet may hold a whole beat, and be like the next
+_FEWEST_RECORDS, _JUDGED_RECORDS = 10, 500
+_SMOOTHER = 4  # times, from record to record than along a list of channels
 _LONGEST_TEXT = 48  # bytes of a cell that are kept, which any date fits in
 
 
@@ -64,8 +67,25 @@ def _is_signal(path: Path) -> bool:
     return bool(path) and role_of(".".join(path[-2:])) in _SIGNALS
 
 
-def _columns(cells: list[Any], path: Path, depth: int) -> dict[Path, Array]:
-    """Of equal length. A record that holds lists of samples is a packet, and gives many rows."""
+def _holds_channels(rows: list[list[Any]]) -> bool:
+    """Whether each list has a sample of each channel, and is no packet of one signal's samples."""
+    size = len(rows[0])
+    alike = [row for row in rows[:_JUDGED_RECORDS] if len(row) == size]
+    values = _vector([*chain.from_iterable(alike)])
+    if not 1 < size <= _MOST_CHANNELS or len(alike) < _FEWEST_RECORDS or values.dtype.kind != "f":
+        return False
+    steps = (np.abs(np.diff(bounded(values).reshape(-1, size), axis=axis)) for axis in (0, 1))
+    down, along = (median(step[~np.isnan(step)]) for step in steps)
+    return along > _SMOOTHER * down
+
+
+def _columns(
+    cells: list[Any], path: Path, depth: int, of_channels: dict[Path, bool]
+) -> dict[Path, Array]:
+    """Of equal length. A record that holds lists of samples is a packet, and gives many rows.
+
+    `of_channels` keeps what the first records showed of each list.
+    """
     fields = _fields(cells, path, depth)
     lists = {
         name: [cell if type(cell) is list else [] for cell in values]
@@ -77,6 +97,10 @@ def _columns(cells: list[Any], path: Path, depth: int) -> dict[Path, Array]:
     has_light = any(_is_signal(name) and role_of(name[-1]) != "spo2" for name in found)
 
     def is_packet(name: Path) -> bool:
+        if name not in of_channels:
+            of_channels[name] = _holds_channels(lists[name])
+        if of_channels[name]:
+            return False
         nested = _kind([*islice(chain.from_iterable(lists[name]), 9)]) in (dict, list)
         return _is_signal(name) or nested or max(sizes[name]) > _LONGEST_ROW or bool(found)
 
@@ -95,7 +119,7 @@ def _columns(cells: list[Any], path: Path, depth: int) -> dict[Path, Array]:
             rows = [
                 r if len(r) == n else [None] * n for r, n in zip(lists[name], counts, strict=True)
             ]
-            inner = _columns([*chain.from_iterable(rows)], name, depth + 1)
+            inner = _columns([*chain.from_iterable(rows)], name, depth + 1, of_channels)
             found |= {key: values for key, values in inner.items() if len(values) == sum(counts)}
     return found
 
@@ -140,9 +164,10 @@ def columns_of(items: Iterable[Any], depth: int) -> Any:
     """A vector if the items are plain values, and otherwise nested dicts of vectors."""
     items = iter(items)
     parts: dict[Path, list[Array | int]] = {}
+    of_channels: dict[Path, bool] = {}
     rows = 0
     while batch := list(islice(items, _BATCH)):
-        found = _columns(batch, (), depth)
+        found = _columns(batch, (), depth, of_channels)
         count = max(map(len, found.values()), default=0)
         for name in {**parts, **found}:
             parts.setdefault(name, [rows]).append(found.get(name, count))

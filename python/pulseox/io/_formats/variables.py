@@ -1,4 +1,4 @@
-"""Named variables, nested or not, as a table: what MATLAB, NumPy and JSON files hold."""
+"""Named variables, nested or not, as a table: what MATLAB, HDF5, NumPy and JSON files hold."""
 
 from __future__ import annotations
 
@@ -14,13 +14,14 @@ from pulseox._util.messages import listed, say
 from pulseox.io import _limits
 from pulseox.io._formats.arrays import ArrayTable
 from pulseox.io._formats.guards import check_nesting
-from pulseox.io._table import Array, Table
-
-Path = tuple[str, ...]  # a variable's name, and those of the fields within it
+from pulseox.io._formats.several import Path, chosen, dotted, offer, recordings_among, signal_at
+from pulseox.io._table import Array, Column, Table
 
 _RATE = re.compile(r"sampl(?:e|ing)(?:rate|freq(?:uency)?)|srate|sfreq")
 _SHORT_RATE = re.compile(r"(?<![a-zA-Z])(?i:fs)(?![a-z])|(?<=[a-z])Fs(?![a-z])")
-_ANY_SIGNAL = re.compile(r"(?i)[vxy]|val(ues?)?|data|sig(nal)?|samples?|raw|wave(form)?")
+_ANY_SIGNAL = re.compile(r"(?i)[vxy]|val(ues?)?|data|sig(nal)?|samples?|raw|wave(form)?|\[\d+]")
+_PLACE = re.compile(r"\[\d+]")
+_NUMBER = re.compile(r"(?i) *(\d{1,9}(?:\.\d{1,20})?) *(?:hz)? *")
 _SHORTEST_SIGNAL = 100  # values; a shorter vector is a setting
 
 
@@ -33,14 +34,69 @@ def rate_of_what(name: str) -> str | None:
 
 def _leaves(value: Any, path: Path) -> Iterator[tuple[Path, Array]]:
     check_nesting(len(path))
+    value = vars(value) if hasattr(value, "_fieldnames") else value  # a structure in SciPy's cells
+    if (
+        isinstance(value, np.ndarray)
+        and value.dtype.kind == "O"
+        and any(map(_is_whole, value.flat))
+    ):
+        value = list(value.flat)
     names = getattr(getattr(value, "dtype", None), "names", None)
     if fields := value if isinstance(value, dict) else names:
         for field in fields:
             yield from _leaves(value[field], (*path, field))
+    elif isinstance(value, list):
+        yield from _cells(value, path)
+    elif isinstance(value, str):
+        if number := _NUMBER.fullmatch(value):
+            yield path, np.array(float(number[1]))
     elif isinstance(value, (np.ndarray, np.generic, int, float)):
         array = np.squeeze(value)
         if array.dtype.kind not in "cV" and array.size and array.ndim <= 2:
             yield path, array
+
+
+def _is_whole(cell: Any) -> bool:
+    """Whether a cell holds a structure or a signal, and not one value of a column."""
+    is_signal = isinstance(cell, np.ndarray) and cell.size >= _SHORTEST_SIGNAL
+    return is_signal or isinstance(cell, dict) or hasattr(cell, "_fieldnames")
+
+
+def _cells(cells: list[Any], path: Path) -> Iterator[tuple[Path, Array]]:
+    """The cells that hold a signal; or columns, if each cell is a structure of one sample."""
+    each = [dict(_leaves(cell, (*path, f"[{at}]"))) for at, cell in enumerate(cells)]
+    long = [cell for cell in each if any(a.size >= _SHORTEST_SIGNAL for a in cell.values())]
+    for cell in long:
+        yield from cell.items()
+    if not long and len(each) >= _SHORTEST_SIGNAL:
+        for first in each[0]:
+            field = first[len(path) + 1 :]
+            values = [cell.get((*path, f"[{at}]", *field)) for at, cell in enumerate(each)]
+            known = [v if v is not None and not v.ndim else np.nan for v in values]
+            yield (*path, *field), np.array(known)
+
+
+def _of_one_recording(
+    variables: Mapping[str, Any], pick: Column | None
+) -> tuple[list[tuple[Path, Array]], list[str]]:
+    """The leaves, without those of the recordings that were not chosen; and all their names."""
+    leaves = list(_leaves(dict(variables), ()))
+    several = recordings_among(path for path, array in leaves if array.ndim)
+    names = [dotted(path) for path in several]
+    # A signal of the file's own comes before those in its cells.
+    own = [(path, array) for path, array in leaves if not any(map(_PLACE.fullmatch, path[:-1]))]
+    if pick is None and any(array.ndim and signal_at(path) is not None for path, array in own):
+        return own, names
+    if pick is not None and several:
+        wanted = several[chosen(names, pick)]
+        others = {*several} - {wanted}
+        leaves = [
+            (path, array)
+            for path, array in leaves
+            if path[: len(wanted)] == wanted
+            or not any(path[:depth] in others for depth in range(len(path)))
+        ]
+    return leaves, names
 
 
 def _rates_for(signals: list[Path], rates: dict[Path, float]) -> list[set[float]]:
@@ -70,21 +126,20 @@ def _names(paths: list[Path]) -> list[str]:
     """The last field alone, if that is enough to tell what a column holds."""
     count = Counter(path[-1] for path in paths)
     return [
-        path[-1] if count[path[-1]] == 1 and not _ANY_SIGNAL.fullmatch(path[-1]) else _dotted(path)
+        path[-1] if count[path[-1]] == 1 and not _ANY_SIGNAL.fullmatch(path[-1]) else dotted(path)
         for path in paths
     ]
 
 
-def _dotted(path: Path) -> str:
-    return ".".join(filter(None, path))
-
-
-def from_variables(file_format: str, variables: Mapping[str, Any]) -> Table:
+def from_variables(
+    file_format: str, variables: Mapping[str, Any], pick: Column | None = None
+) -> Table:
     """Vectors become columns, as do a matrix's short side and a structure's fields."""
     paths: list[Path] = []
     vectors: list[Array] = []
     rates: dict[Path, float] = {}
-    for path, array in _leaves(dict(variables), ()):
+    found, records = _of_one_recording(variables, pick)
+    for path, array in found:
         if array.ndim == 0:
             named = any(rate_of_what(name) is not None for name in path[-2:])
             if named and array.dtype.kind in "fiu" and 0 < array < 1e7:
@@ -97,15 +152,19 @@ def from_variables(file_format: str, variables: Mapping[str, Any]) -> Table:
             paths += [(*path[:-1], f"{path[-1]}[{i}]") for i in range(len(rows))]
             vectors += list(rows)
         if len(paths) > _limits.COLUMNS or len(rates) > _limits.COLUMNS:
+            if records and pick is None:
+                raise ValueError(offer(records))
             raise ValueError(f"it has over {_limits.COLUMNS} columns, which is the limit")
     names = _names(paths)
     # The name of a lone matrix says nothing about its columns.
     if len({re.sub(r"\d+]$", "", name) for name in names}) == 1 < len(names):
         names = [""] * len(names)
     table = ArrayTable(file_format, list(zip(names, vectors, strict=True)))
+    table.records = records
     leaves = Counter(path[-1] for path in paths)
     for column, path in enumerate(paths):
-        table.aliases[_dotted(path).casefold()] = column
+        for spelling in dotted(path), ".".join(filter(None, path)):
+            table.aliases[spelling.casefold()] = column
         if leaves[path[-1]] == 1:
             table.aliases[path[-1].casefold()] = column
     _state_rates(table, _rates_for(paths, rates), rates)
@@ -115,7 +174,7 @@ def from_variables(file_format: str, variables: Mapping[str, Any]) -> Table:
 def _state_rates(table: Table, found: list[set[float]], rates: dict[Path, float]) -> None:
     table.rates = {column: min(each) for column, each in enumerate(found) if len(each) == 1}
     if rates and len(table.rates) < len(found):
-        stated = [f"{_dotted(path)[:60]} = {rate:g}" for path, rate in list(rates.items())[:6]]
+        stated = [f"{dotted(path)[:60]} = {rate:g}" for path, rate in list(rates.items())[:6]]
         table.other_rates = f" The file has {listed(stated)}, but not for this signal."
     lengths = {table.length(column) or 0 for column in table.rates}
     lengths = {length for length in lengths if length >= _SHORTEST_SIGNAL}

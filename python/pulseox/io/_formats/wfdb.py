@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from pathlib import Path
 
 from pulseox._util.extras import needs
@@ -26,4 +27,7 @@ def read(header: Path) -> Table:
         table = ArrayTable("WFDB", list(zip(names, record.e_p_signal, strict=True)))
         table.rates = {i: float(record.fs * n) for i, n in enumerate(record.samps_per_frame)}
         table.steps = {i: 1 / abs(gain) for i, gain in enumerate(record.adc_gain or ()) if gain}
+        table.started = record.base_time
+        if record.base_date and record.base_time is not None:
+            table.started = datetime.datetime.combine(record.base_date, record.base_time)
     return table

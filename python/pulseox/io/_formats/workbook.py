@@ -15,10 +15,15 @@ from pulseox.io._request import Request
 from pulseox.io._table import Table
 from pulseox.io._text.delimited import TextTable
 
+_FIRST_YEARS = (1899, 1900, 1904)
+
 
 def _cell(value: object) -> object:
     if isinstance(value, float) and value.is_integer():
         return int(value)
+    # Times that were filled down past midnight run on into the first days of the calendar.
+    if isinstance(value, datetime.date) and value.year in _FIRST_YEARS:
+        value = value.time() if isinstance(value, datetime.datetime) else datetime.time()
     if isinstance(value, (datetime.datetime, datetime.time)):
         return value.isoformat(timespec="microseconds")
     if isinstance(value, datetime.date):

@@ -56,4 +56,4 @@ def read(file: IO[bytes], request: Request) -> Table:
                 # Pickled objects can run code, so they are passed over.
                 if "allow_pickle" not in str(error):
                     raise
-    return from_variables("NumPy", variables)
+    return from_variables("NumPy", variables, request.pick)

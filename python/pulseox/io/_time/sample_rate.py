@@ -14,7 +14,7 @@ from pulseox._util.messages import Option, counted, say
 from pulseox.io import _limits
 from pulseox.io._table import Array, Tally
 from pulseox.io._time import uneven
-from pulseox.io._time.stamps import PER_SECOND, Clock, median, unwrap, usual_step
+from pulseox.io._time.stamps import PER_SECOND, Clock, median, spikes, unwrap, usual_step
 
 _SECTION = 1 << 16  # rows that are fitted together
 _OVERLAP = 1 << 13  # rows on each side of a section's end that both its fits see
@@ -57,20 +57,6 @@ def _seconds(span: float) -> str:
     return f"{span:.3g} s" if span < 100 else f"{span:,.0f} s"
 
 
-def _spikes(stamps: Floats) -> Array:
-    """Lone timestamps that are far from two neighbours which agree, or from their only one."""
-    steps = np.diff(stamps)
-    far = 32 * max(usual_step(steps), median(steps[steps > 0]))
-    into, out = steps[:-1], steps[1:]
-    lone = ((into < 0) != (out < 0)) & (np.minimum(abs(into), abs(out)) > far)
-    lone &= (into + out >= 0) & (into + out < far)
-    first, last = (
-        not -far <= steps[end] <= 32 * far and abs(steps[beside]) < far
-        for end, beside in ((0, 1), (-1, -2))
-    )
-    return np.flatnonzero(np.r_[first, lone, last])
-
-
 class Timeline:
     """Takes a file's timestamps block by block, and then gives its `Timing`.
 
@@ -104,7 +90,9 @@ class Timeline:
             return stamps
         good = np.flatnonzero(np.isfinite(stamps))
         if len(good) > 3:
-            good = np.delete(good, _spikes(stamps[good]))
+            steps = np.diff(stamps[good])
+            far = 32 * max(usual_step(steps), median(steps[steps > 0]))
+            good = np.delete(good, spikes(steps, far, 32 * far))
         falls = np.flatnonzero(np.diff(stamps[good]) < 0)
         if len(falls) > 0.42 * len(good):
             raise self._backwards(lines[good[falls[0] + 1]])

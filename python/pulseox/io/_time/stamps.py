@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import math
+import re
 
 import numpy as np
 
 from pulseox._model.names import time_unit_in
 from pulseox._util.arguments import Floats
-from pulseox._util.messages import say
+from pulseox._util.messages import counted, say
 from pulseox.io._table import Array, Table, bounded
 from pulseox.io._time.dates import DAY, UNPADDED, DateReader
 from pulseox.io._time.summer_time import SummerTime
 
 PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9, "min": 1 / 60, "h": 1 / 3600, "d": 1 / DAY}
 UNITS = tuple(PER_SECOND)
+
+_FAR_STEPS = 1000  # from its neighbours, for a reading's time to be a slip
+_FAR_SECONDS = 0.8 * DAY, 300 * DAY  # the least and the most that this may come to
+_LONGEST_UNIX_STEP = 10 * DAY  # a longer one shows a counter of a smaller unit, and of like size
+_INTERVAL = re.compile(r"(?i)interval|delta|period|Δ|(?<![a-z])dt(?![a-z])")
+_FEWEST_INTERVALS = 10
+_LONGEST_INTERVAL = 5e4  # in the column's unit; larger values that waver are light
 
 
 def median(values: Array) -> float:
@@ -83,12 +91,56 @@ def unwrap(stamps: Floats, *, time_of_day: bool = False) -> tuple[Floats, Array]
     return stamps + np.cumsum(added), np.array(resets, np.int64)
 
 
+def spikes(steps: Floats, far: float, far_at_an_end: float) -> Array:
+    """The rows whose stamps are far from two neighbours which agree, or from their only one."""
+    into, out = steps[:-1], steps[1:]
+    lone = ((into < 0) != (out < 0)) & (np.minimum(abs(into), abs(out)) > far)
+    lone &= (into + out >= 0) & (into + out < far)
+    first, last = (
+        not -far <= steps[end] <= far_at_an_end and abs(steps[beside]) < far
+        for end, beside in ((0, 1), (-1, -2))
+    )
+    return np.flatnonzero(np.r_[first, lone, last])
+
+
+def _mistyped(seconds: Floats) -> Array:
+    """The rows of a log of readings whose date is a slip. It may run newest first."""
+    rows = np.flatnonzero(np.isfinite(seconds))
+    steps = np.diff(seconds[rows])
+    usual = median(steps[steps != 0])
+    if len(rows) < 4 or math.isnan(usual):
+        return rows[:0]
+    far = float(np.clip(_FAR_STEPS * abs(usual), *_FAR_SECONDS))
+    return np.asarray(rows[spikes(steps * np.sign(usual), far, far)])
+
+
+def _unix_unit(stamp: float) -> str | None:
+    """The unit in which a number is a time of our day, counted from 1970."""
+    return next((u for u in ("s", "ms", "us", "ns") if 1e9 < stamp / PER_SECOND[u] < 4e9), None)
+
+
+def _usual_interval(table: Table, column: int) -> float | None:
+    """If a column holds the time since the row before: values that are alike, and do not rise."""
+    values = table.head(column) if table.kinds[column] == "number" else np.empty(0)
+    values = values[np.isfinite(values)]
+    usual, steps = median(values), np.diff(values)
+    if len(values) < _FEWEST_INTERVALS or values.min() < 0 or not 0 < usual < _LONGEST_INTERVAL:
+        return None
+    alike = np.mean((values > usual / 2) & (values < 2 * usual)) > 0.8
+    wavers = min(np.sum(steps > 0), np.sum(steps < 0)) > max(2, np.count_nonzero(steps) / 3)
+    named = _INTERVAL.search(table.names[column]) and np.sum(steps > 0) < len(steps) / 2
+    return usual if alike and (wavers or named) else None
+
+
 def _spread(seconds: Floats) -> Floats:
     """Where stamps are coarser than the rows, those that share one are spread over it."""
     starts = np.flatnonzero(np.r_[True, np.diff(seconds) != 0])
     sizes = np.diff(starts, append=seconds.size)
     usual, tick = median(sizes), round(median(np.diff(seconds[starts])), 6)
-    if not (usual > 1 and 0 < tick <= 1) and not (usual > 2 and tick == 60):
+    if tick < 0 and usual > 1:  # newest first
+        return _spread(seconds[::-1])[::-1] if median(-np.diff(seconds[starts])) > 0 else seconds
+    # Two rows with one stamp may as well be a row that was sent twice.
+    if not 0 < tick <= 60 or usual <= (1 if tick <= 1 or tick == 60 else 2):
         return seconds
     # The log may begin and end within a stamp.
     shares, before = sizes.astype(np.float64), np.zeros(sizes.size)
@@ -121,6 +173,9 @@ class Clock:
         named = time_unit_in(table.units.get(column, "")) or time_unit_in(table.names[column])
         self.unit = "s" if self.readers else unit or named
         self._summer = None if exact else SummerTime()
+        is_count = unit == "samples" or column in table.origins
+        self._interval = None if is_count else _usual_interval(table, column)
+        self._elapsed = 0.0  # the sum of the intervals so far
 
     @property
     def origin(self) -> float:
@@ -142,6 +197,9 @@ class Clock:
             local = self.readers[0].has_hours and self.readers[0].zone is None
         else:
             stamps = bounded(columns[self.column])
+            if self._interval and stamps.size:
+                stamps = self._elapsed + np.cumsum(np.where(stamps >= 0, stamps, self._interval))
+                self._elapsed = stamps[-1]
             local = self.column in self.table.origins and self.column not in self.table.zones
         if local and self._summer:
             return self._summer.undo(stamps, self.origin, dated=not self.time_of_day)
@@ -149,6 +207,11 @@ class Clock:
 
     def finish(self) -> None:
         """Warns of what remains in doubt."""
+        if self._interval:
+            self.table.warn(
+                f"The values of {self.label} do not rise, so each was taken for the time since the "
+                + say("row before; {time} chooses another column.")
+            )
         for reader in self.readers:
             if reader.doubt:
                 self.table.warn(reader.doubt)
@@ -163,11 +226,11 @@ class Clock:
             return self.unit
         units = [u for u in ("s", "ms", "us", "ns") if slowest <= PER_SECOND[u] / step <= fastest]
         # A number of seconds, or a spreadsheet's number of days, may be a date of our time.
-        dates = [u for u in ("s", "ms", "us", "ns") if 1e9 < first / PER_SECOND[u] < 4e9]
+        unix = _unix_unit(first)
         if 3e4 < first < 7e4 and slowest <= PER_SECOND["d"] / step <= fastest:
             return "d"
-        if dates and (dates[0] in units or not units):
-            return dates[0]
+        if unix and (unix in units or not units):
+            return unix
         return units[0] if units else None
 
     def slow_seconds(self, columns: dict[int, Array]) -> Floats:
@@ -177,10 +240,14 @@ class Clock:
         known = np.isfinite(stamps)
         if not known.any():
             raise ValueError(f"{self.label} holds no times")
-        if not any(reader.has_date for reader in self.readers):
+        dated = any(reader.has_date for reader in self.readers) or self.column in self.table.origins
+        if not dated:
             stamps[known] = unwrap(stamps[known], time_of_day=self.time_of_day)[0]
         steps = np.abs(np.diff(stamps[known]))
         step = median(steps[steps > 0]) if steps.any() else 1.0
+        unix = _unix_unit(median(stamps[known]))
+        if unix and step / PER_SECOND[unix] < _LONGEST_UNIX_STEP:
+            self.unit = self.unit or unix
         unit = self.unit_for(stamps[known][0], step, 0.01001, 10.01) or "s"
         if not self.unit:
             self.table.warn(
@@ -188,4 +255,13 @@ class Clock:
                 f"be in {unit}; " + say('a header such as "time (ms)" or {time_unit} settles it.')
             )
         self.unit = unit
-        return _spread(stamps / PER_SECOND[unit]) + self.origin
+        seconds = stamps / PER_SECOND[unit]
+        if (slips := _mistyped(seconds)).size:
+            seconds[slips] = np.nan
+            self.table.warn(
+                f"Took {counted(slips.size, 'time')} in {self.label} as missing, for lying as far "
+                "from the rest as a mistyped date does."
+            )
+        known = np.isfinite(seconds)
+        seconds[known] = _spread(seconds[known])
+        return seconds + self.origin
