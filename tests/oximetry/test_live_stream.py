@@ -60,9 +60,11 @@ def test_a_curve_by_name(tmp_path, monkeypatch):
     with pytest.raises(FileNotFoundError, match=r"generic, teaching, max30101.*'max3010'"):
         Oximeter(25, curve="max3010")
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "teaching").write_text("a file comes first")
+    (tmp_path / "teaching").write_text("no calibration")
+    with pytest.warns(UserWarning, match="give ./teaching"):
+        assert Oximeter(25, curve="teaching").push(1, 1).curve == pulseox.curves.TEACHING
     with pytest.raises(ValueError, match="teaching: "):
-        Oximeter(25, curve="teaching")
+        Oximeter(25, curve="./teaching")
 
 
 def short_push():
