@@ -38,7 +38,7 @@ void Harmonics::split(const Spectra& spectra, float rate) {
   inside_ = weighted(mask_);
   between_ = weighted(gaps);
   bins_between_ = greater(total<kBins>(gaps.at), 1.0F);
-  first_bins_ = lesser(nearest(bin_of_rate(3 * rate / 2)), kBins);
+  first_bins_ = lesser(bin_at(3 * rate / 2), kBins);
 }
 
 Covariance Harmonics::weighted(const Bins& weights) const {
@@ -64,8 +64,8 @@ bool Harmonics::only_noise_differs() const {
 }
 
 bool Harmonics::has_rival() const {
-  constexpr int kFirst = nearest(bin_of_rate(kSlowestRival));
-  constexpr int kEnd = nearest(bin_of_rate(kFastestRate));
+  constexpr int kFirst = bin_at(kSlowestRival);
+  constexpr int kEnd = bin_at(kFastestRate);
   const float ratio = inside_.red_ir / inside_.ir_ir;
   Bins other = spectra_->without(ratio);
   const float all = total<kBins>(other.at);

@@ -23,7 +23,7 @@ void carry(float (&credit)[kRateBins], const float* power, float memory) {
 }  // namespace
 
 Stride::Stride(const Spectra& spectra) {
-  constexpr int kFirst = nearest(bin_of_rate(kSlowestStride));
+  constexpr int kFirst = bin_at(kSlowestStride);
   const float* steps = spectra.steps.at;
   const int top = kFirst + highest(steps + kFirst, kRateBins - kFirst);
   const float offset = vertex(root(steps[top - 1]), root(steps[top]), root(steps[top + 1]));

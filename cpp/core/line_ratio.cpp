@@ -29,7 +29,7 @@ Estimate ratio_of_lines(const Spectra& spectra, float rate) {
   Estimate lines[kRatioHarmonics];
   int count = 0;
   for (int order = 1; order <= kRatioHarmonics; ++order) {
-    const int bin = nearest(greater(bin_of_rate(real(order) * rate), 0.0F));
+    const int bin = bin_at(real(order) * rate);
     if (bin >= kBins - kLineBins) break;
     const Estimate line = ratio_at(spectra, bin);
     if (line.variance < square(kWorstLineError)) lines[count++] = line;

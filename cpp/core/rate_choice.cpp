@@ -1,25 +1,8 @@
 #include "rate_choice.hpp"
 
+#include "impostors.hpp"
+
 namespace pulseox::core {
-
-namespace {
-
-// Whether the beats are as smooth as a sine, which a pulse's seldom are.
-bool smooth(const Signal& signal, const Beats& beats) {
-  return beats.polarity() * skew_of_slope(signal.trace()) < kLifelikeSkew;
-}
-
-// A smooth wave that is the same number of counts in both colours. A fast pulse is smooth too, but
-// less even.
-bool like_a_lamp(const Signal& signal, const Beats& beats) {
-  const float apart = disparity(signal.colours().ratio(), signal.front_end().stray_ratio());
-  const BeatRate& count = beats.count();
-  if (!known(count.rate)) return false;
-  const bool lifeless = count.rate < kSmoothPulse ? beats.skew() < kLifelikeSkew : count.clockwork;
-  return signal.paired() && apart < kLikeStrayLight && lifeless && smooth(signal, beats);
-}
-
-}  // namespace
 
 bool RateChoice::needs_spectra(const Signal& signal, const Beats& beats, const Movement& movement) {
   tracker_.note(signal, beats, movement);
@@ -45,16 +28,20 @@ void RateChoice::follow(const Spectra& spectra, const Signal& signal, const Beat
   const BeatRate& count = beats.count();
   if (last_rate_ == 0 && count.rate < kSmoothPulse && like_a_lamp(signal, beats)) found_ = {};
   if (!credible(found_.line) || !is_there(spectra, signal) || has_faded(spectra)) found_.line = {};
-  if (count.plain && known(line()) && !agree(line(), count.rate)) {
-    // After a faster pulse, memory may stay on a harmonic of the next. But it may choose between
-    // two rhythms that are both there.
-    const bool harmonic = agree(line(), real(nearest(line() / count.rate)) * count.rate);
-    const float power = spectra.guide().line(nearest(bin_of_rate(line())));
-    const bool faint = power < kSecondRhythm * total<kBins>(spectra.guide().at);
-    if (harmonic && !movement.second_source()) found_.line = {};
-    alone_ = alone_ && (harmonic || faint || count.irregular);
-  }
+  if (count.plain) weigh_against_plain_beats(spectra, count, movement);
   suspect_ = !proven_ && may_be_a_machine(signal, beats, movement);
+}
+
+// After a faster pulse, memory may stay on a harmonic of the next. But it may choose between two
+// rhythms that are both there.
+void RateChoice::weigh_against_plain_beats(const Spectra& spectra, const BeatRate& count,
+                                           const Movement& movement) {
+  if (!known(line()) || agree(line(), count.rate)) return;
+  const bool harmonic = agree(line(), real(nearest(line() / count.rate)) * count.rate);
+  const float power = spectra.guide().line(bin_at(line()));
+  const bool faint = power < kSecondRhythm * total<kBins>(spectra.guide().at);
+  if (harmonic && !movement.second_source()) found_.line = {};
+  alone_ = alone_ && (harmonic || faint || count.irregular);
 }
 
 void RateChoice::sleep() {
@@ -73,7 +60,7 @@ bool RateChoice::credible(const Candidate& candidate) const {
 
 bool RateChoice::is_there(const Spectra& spectra, const Signal& signal) const {
   // The network knows no absolute size, so a trace of hum could be a line to it.
-  const float power = spectra.raw.line(nearest(bin_of_rate(line())));
+  const float power = spectra.raw.line(bin_at(line()));
   // And in a window that is not yet full, a harmonic can pass for the line.
   const float seconds = real(tracker_.history().seconds);
   const float period = kSecondsInMinute / line();
@@ -84,21 +71,20 @@ bool RateChoice::is_there(const Spectra& spectra, const Signal& signal) const {
 // Memory may not keep a line that has gone. Its size is learnt downward more readily than upward,
 // since movement only adds to it.
 bool RateChoice::has_faded(const Spectra& spectra) {
-  const float power = spectra.guide().line(nearest(bin_of_rate(line())));
+  const float power = spectra.guide().line(bin_at(line()));
   const float usual = line_power_ > 0 ? line_power_ : power;
   line_power_ = usual + kLineGain * (lesser(power, 2 * usual) - usual);
   return power < kFadedLine * usual;
 }
 
-// A ventilator's beats are slow. A tremor's are fast and smooth, and showed as movement for as long
-// as there was a pulse beside them.
 bool RateChoice::may_be_a_machine(const Signal& signal, const Beats& beats,
                                   const Movement& movement) const {
-  const float rate = beats.count().rate;
-  if (rate < kSlowestLine && last_rate_ > 0) return true;
+  // A ventilator shows only once a pulse has stopped.
+  if (last_rate_ > 0 && like_a_ventilator(beats.count())) return true;
+  // A tremor showed as movement for as long as there was a pulse beside it.
   const bool moved_lately = seconds_in(signal.now() - movement.last_moved()) < kProbation;
-  const bool tremor = rate > kSlowestTremor && (suspect_ || moved_lately) && smooth(signal, beats);
-  return tremor || like_a_lamp(signal, beats);
+  if ((suspect_ || moved_lately) && like_a_tremor(signal, beats)) return true;
+  return like_a_lamp(signal, beats);
 }
 
 Candidate RateChoice::choose(const BeatRate& count, const Movement& movement) const {

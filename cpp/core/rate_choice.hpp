@@ -38,6 +38,8 @@ class RateChoice {
   bool credible(const Candidate& candidate) const;
   bool is_there(const Spectra& spectra, const Signal& signal) const;
   bool has_faded(const Spectra& spectra);
+  void weigh_against_plain_beats(const Spectra& spectra, const BeatRate& count,
+                                 const Movement& movement);
   bool may_be_a_machine(const Signal& signal, const Beats& beats, const Movement& movement) const;
   Candidate choose(const BeatRate& count, const Movement& movement) const;
 

@@ -33,7 +33,7 @@ void RatioChoice::from_spectra(const Evidence& evidence, Blood& blood) {
   }
   const unsigned marks = evidence.signal.marks_within(kWindowSeconds);
   if (!agree(evidence.verdict.rate, line) || (marks & (kClipped | kOneColour)) != 0) return;
-  const float power = evidence.spectra->ir_ir.line(nearest(bin_of_rate(line)));
+  const float power = evidence.spectra->ir_ir.line(bin_at(line));
   blood.ratio = sources.ratio;
   blood.variance = sources.variance;
   blood.height = kHeightOverRms * (sources.size > 0 ? sources.size : root(power));

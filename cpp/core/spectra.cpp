@@ -11,7 +11,6 @@ Bins Spectra::without(float mix, const Bins& own, const Bins& shared) const {
 }
 
 bool Spectra::at_steps(float rate) const {
-  const auto bin_at = [](float bpm) { return nearest(greater(bin_of_rate(bpm), 0.0F)); };
   // What is left where the fit has taken most away is more likely its error than a pulse.
   const int own = bin_at(rate);
   if (guide().at[own] < kMostlyCancelled * raw.at[own]) return true;

@@ -27,6 +27,9 @@ inline float dot(const Bins& a, const Bins& b) { return dot<kBins>(a.at, b.at); 
 constexpr float rate_of_bin(float bin) { return kBinWidth * (bin + kBinsBelowFirst); }
 constexpr float bin_of_rate(float rate) { return rate / kBinWidth - kBinsBelowFirst; }
 
+// The nearest bin; or the first, for NaN or a rate below them all.
+constexpr int bin_at(float rate) { return nearest(greater(bin_of_rate(rate), 0.0F)); }
+
 // At the rates that a pulse and its harmonics can have. The bins' powers add up to the signal's
 // mean square.
 struct Spectrum {
