@@ -91,6 +91,7 @@ def test_r_and_spo2_lie_where_the_guides_say(options, ratio_at, spo2_at, ratio):
 
 @pytest.mark.fuzz
 @pytest.mark.parametrize(("options", "size"), LAYOUTS)
+@pytest.mark.filterwarnings("ignore:These reports give")  # as random bytes should
 def test_any_bytes_in_any_chunks_survive_a_round_trip(options, size, cuts, fuzz_scale):
     for seed in range(3 * fuzz_scale):
         data = np.random.default_rng(seed).bytes(50 * size + 7)

@@ -113,7 +113,8 @@ def test_a_cell_for_each_channel_and_a_structure_for_each_sample(path, light, sa
 
 def test_a_files_own_signal_comes_before_those_in_its_cells(path, light, same):
     trials = np.array([{key: v + 1 for key, v in light.items()}] * 2, object)
-    savemat(path, {**light, "trials": trials, "fs": 100}, appendmat=False)
+    events = np.array([{"time": n, "code": 1} for n in range(200)], object)
+    savemat(path, {**light, "trials": trials, "events": events, "fs": 100}, appendmat=False)
     same(pulseox.read(path))
 
 

@@ -130,6 +130,11 @@ def test_a_time_column_may_hold_intervals(write, clean, same):
     same(pulseox.read(write(["interval (ms),red,ir", *rows]), time=0))
 
 
+def test_a_clock_that_wavers_is_no_column_of_intervals(write):
+    times = 1000 + np.arange(SPO2.size) + 1.5 * (np.arange(SPO2.size) % 2)
+    assert log(write, times, "time (s)").trend.time[-1] == pytest.approx(SPO2.size, abs=2)
+
+
 def test_a_workbooks_times_that_were_filled_down_past_midnight(tmp_path):
     book = pytest.importorskip("openpyxl").Workbook()
     book.active.append(["Time", "SpO2"])

@@ -273,6 +273,7 @@ def test_a_cms50_is_kept_alive_and_asked_again_when_it_stops():
 
 @pytest.mark.fuzz
 @pytest.mark.parametrize("protocol", PROTOCOLS)
+@pytest.mark.filterwarnings("ignore:These reports give")  # as random bytes should
 def test_no_bytes_break_a_stream_or_reach_the_terminal(protocol, fuzz_scale):
     rng = np.random.default_rng(0)
     parts = [LINE, b"5,6\n", b"S512\n", b"Press any key", b"\n", berrymed.encode(PLETH_BYTES)]

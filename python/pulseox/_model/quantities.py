@@ -19,14 +19,14 @@ class Quantity(NamedTuple):
     lowest: float = 0  # and any reading is above it
 
 
+FRACTIONS = 0.3, 1.2  # the range of an SpO2 that is not in per cent
 QUANTITIES = {
-    "spo2": Quantity("SpO2", "%", 100.01, 119.99, lowest=1),
+    "spo2": Quantity("SpO2", "%", 100.01, 119.99, lowest=FRACTIONS[0]),
     "pulse_rate": Quantity("Pulse rate", "bpm", 254.01, 500),
     "ratio": Quantity("R", "", 20, 20),
     "perfusion_index": Quantity("Perfusion index", "%", 100, 100),
     "respiration_rate": Quantity("Breathing rate", "/min", 120, 120),
 }
-FRACTIONS = 0.3, 1.2  # the range of an SpO2 that is not in per cent
 _BYTE_OF_ONES = 255
 
 

@@ -68,7 +68,8 @@ def _cells(cells: list[Any], path: Path) -> Iterator[tuple[Path, Array]]:
     long = [cell for cell in each if any(a.size >= _SHORTEST_SIGNAL for a in cell.values())]
     for cell in long:
         yield from cell.items()
-    if not long and len(each) >= _SHORTEST_SIGNAL:
+    of_samples = len(each) >= _SHORTEST_SIGNAL and any(signal_at(name) for name in each[0])
+    if of_samples and not long:
         for first in each[0]:
             field = first[len(path) + 1 :]
             values = [cell.get((*path, f"[{at}]", *field)) for at, cell in enumerate(each)]

@@ -128,6 +128,9 @@ def _usual_interval(table: Table, column: int) -> float | None:
         return None
     alike = np.mean((values > usual / 2) & (values < 2 * usual)) > 0.8
     wavers = min(np.sum(steps > 0), np.sum(steps < 0)) > max(2, np.count_nonzero(steps) / 3)
+    # A clock's stamps may waver too, but they get somewhere.
+    first, *_, last = map(median, np.array_split(values, 3))
+    wavers = wavers and abs(last - first) <= 2 * np.abs(steps).mean()
     named = _INTERVAL.search(table.names[column]) and np.sum(steps > 0) < len(steps) / 2
     return usual if alike and (wavers or named) else None
 
