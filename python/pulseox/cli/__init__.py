@@ -69,7 +69,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     args = _parser(argv).parse_args(argv)
-    flags_offered.clear()
     flags_offered.update(re.findall(r"--[\w-]+", args.usage()))
     try:
         # The command owns the process, so it may set the filters. The library never does.
@@ -91,4 +90,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
+    finally:
+        flags_offered.clear()
     return status
