@@ -56,6 +56,13 @@ def test_a_simulated_study_gives_back_its_curve_and_lag(run):
     assert found["max32664"] is None  # a hub cannot use a curve for another R than its own
 
 
+def test_a_quadratics_bytes_hold_its_three_coefficients(run, csv):
+    ratio, true = np.linspace(0.4, 1.3, 60), [-8, -20, 109]
+    path = csv("a.csv", R=ratio, reference=np.polyval(true, ratio))
+    sent = struct.unpack(">3i", bytes.fromhex(run("calibrate", path, "--json").json["max32664"]))
+    np.testing.assert_allclose(np.array(sent) / 1e5, true, atol=1.01e-5)  # they are cut off
+
+
 def test_logged_r(run, lab):
     result = run("calibrate", lab(), "--model", "linear", "--out", "c.json", "--json")
     assert result.json["curve"]["coefficients"] == LINE

@@ -1,51 +1,68 @@
-"""What the command says of nights, of spot checks, and of a file with no reading. Simulated."""
+"""Clock times from files, and a folder of nights."""
 
+import datetime as dt
+import json
+
+import edfio
 import numpy as np
 import pandas as pd
 import pytest
 
 import pulseox
+from pulseox.cli import main
+
+START = dt.datetime(2025, 3, 21, 23, 50)
+SPO2 = np.where(np.arange(900) % 300 // 10 == 20, 88.0, 96)  # 2 s each; the first fall at 400 s
 
 
-@pytest.fixture(autouse=True)
-def in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def write(path, stamp, start=START, name="time"):
+    times = pd.date_range(start, periods=SPO2.size, freq="2s")
+    pd.DataFrame({name: [stamp(time) for time in times], "SpO2": SPO2}).to_csv(path, index=False)
+    return str(path)
 
 
-def test_spot_checks_are_given_by_day(command, tmp_path):
-    time = pd.date_range("2025-03-01 12:00", periods=36, freq="60min")
-    pd.DataFrame({"time": time, "spo2": [97, 88, 96] * 12}).to_csv(tmp_path / "a.csv", index=False)
-    shown = command("analyze", "a.csv", "--report", "a.html", "--plot", "a.png")[1]
-    page = (tmp_path / "a.html").read_text(encoding="utf-8")
-    assert ["2025-03-02", "24", "88.0", "96.0", "97.0"] in map(str.split, shown.splitlines())
-    for text in shown, page:
-        assert "36, on 2 days" in text and "ODI 3" not in text and "Under 90" not in text
+def first_fall(path, capsys):
+    assert main(["analyze", str(path), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)["desaturations"][0]["clock"]
 
 
-def test_a_folder_of_nights_gets_one_page(command, tmp_path):
-    (tmp_path / "nights").mkdir()
-    for name, day, low in ("a", 3, 88), ("b&c", 1, 92):
-        time = pd.date_range(f"2025-03-0{day} 23:00", periods=900, freq="4s")
-        night = pd.DataFrame({"time": time, "spo2": np.resize([96] * 80 + [low] * 10, 900)})
-        night.to_csv(tmp_path / "nights" / f"{name}.csv", index=False)
-    (tmp_path / "nights" / "bad.csv").write_text("x,y,z\n1,2,3\n")
-    assert command("analyze", "nights", "--report", "all.html")[0] == 1
-    page = (tmp_path / "all.html").read_text(encoding="utf-8")
-    assert page.index("b&amp;c.csv") < page.index(">a.csv") and "<img" in page
-    assert "bad.csv" in page and "Give --red and --ir" in page
-    assert page.count(">10.0<") >= 4 and ">6.7<" in page  # the ODIs; and the minutes under 90 %
+@pytest.mark.parametrize(
+    ("stamp", "clock"),
+    [
+        (str, "2025-03-21T23:56:40"),
+        (lambda t: f"{t:%d/%m/%Y %I:%M:%S %p}", "2025-03-21T23:56:40"),
+        (lambda t: f"{t.isoformat()}-05:00", "2025-03-21T23:56:40-05:00"),
+        (lambda t: f"{t.isoformat()}Z", "2025-03-21T23:56:40+00:00"),
+        (lambda t: t.value // 10**6, "2025-03-21T23:56:40+00:00"),
+        (lambda t: f"{t:%H:%M:%S}", "23:56:40"),
+        (lambda t: str((t - START).to_pytimedelta()), None),
+        (lambda t: (t - START).total_seconds(), None),
+    ],
+)
+def test_a_fall_has_the_files_clock_time(stamp, clock, tmp_path, capsys):
+    assert first_fall(write(tmp_path / "night.csv", stamp), capsys) == clock
 
 
-def test_a_dead_red_channel_is_named(command, tmp_path):
-    ir = pulseox.simulate(30, 50).ir
-    pd.DataFrame({"spare": ir / 4, "ir": ir, "red": 4}).to_csv(tmp_path / "a.csv", index=False)
-    said = command("analyze", "a.csv", "--fs", 50)[2]
-    assert 'no pulse in "red"' in said and '"spare", which was not read' in said
+@pytest.mark.parametrize(("date", "clock"), [(START.date(), "2025-03-21T"), (None, "")])
+def test_an_edf_header_is_a_clock(date, clock, tmp_path, capsys):
+    signal = edfio.EdfSignal(SPO2, 0.5, label="SpO2", physical_range=(0, 100))
+    edf = edfio.Edf([signal], recording=edfio.Recording(startdate=date), starttime=START.time())
+    edf.write(tmp_path / "night.edf")
+    assert first_fall(tmp_path / "night.edf", capsys) == f"{clock}23:56:40"
 
 
-def test_a_rate_from_unix_times_is_not_doubted(command, tmp_path):
-    ppg = pulseox.simulate(200, 100).ir
-    for start, doubted in (0, True), (1738625400000, False):
-        time = start + 0.5 * np.arange(ppg.size)
-        pd.DataFrame({"time_ms": time, "ppg": ppg}).to_csv(tmp_path / "a.csv", index=False)
-        assert ("rate may be wrong" in command("analyze", "a.csv")[2]) == doubted
+def test_a_folder_of_nights_has_a_dated_row_for_each(tmp_path, capsys):
+    write(tmp_path / "a.csv", str)
+    write(tmp_path / "b.csv", str, START + dt.timedelta(days=1))
+    (tmp_path / "c.csv").write_text("nothing")
+    out = tmp_path / "nights.csv"
+    assert main(["analyze", str(tmp_path), "--threshold", "92", "--out", str(out)]) == 1
+    head, first, second, _ = capsys.readouterr().out.splitlines()
+    assert "ODI 3" in head and "2025-03-21 23:50" in first and "2025-03-22 23:50" in second
+    table = pd.read_csv(out, parse_dates=["started"])
+    assert table.started[0] == START
+    assert table.odi3[:2].tolist() == [6, 6] and table.time_under_threshold[0] == 60
+    (result,) = pulseox.analyze_files(tmp_path / "a.csv", desaturation_rule="median")
+    assert (result.summary.desaturation_rule, result.warnings) == ("median", [])
+    with pytest.raises(ValueError, match="threshold"):
+        pulseox.analyze_files(tmp_path, threshold=0)
