@@ -11,7 +11,7 @@ from pulseox._util.messages import listed, say
 from pulseox.io._request import Request
 from pulseox.io._table import Table
 from pulseox.io._time.dates import DateReader
-from pulseox.io._time.stamps import Clock, median, unwrap
+from pulseox.io._time.stamps import Clock, median, unix_unit, unwrap
 
 _COUNTER = re.compile(r"n?seq|sequence|counter|index|sample(num|number|no|index|count)?")
 
@@ -48,8 +48,7 @@ def _steps_by_one(table: Table, column: int) -> bool:
 
 def _is_unix_time(table: Table, column: int) -> bool:
     """Whether a column holds times since 1970, in seconds or a smaller unit."""
-    usual = median(table.head(column)) if table.kinds[column] == "number" else 0.0
-    return any(1e9 < usual / 1000**power < 4e9 for power in range(4))
+    return table.kinds[column] == "number" and bool(unix_unit(median(table.head(column))))
 
 
 def _is_bare_count(table: Table, column: int) -> bool:

@@ -114,8 +114,10 @@ def read(file: IO[bytes], request: Request) -> Table:
         wide = data.startswith(b"\xff")
         data, doubts = _whole_records(data, 3 if wide else 2)
         edf: Any = (edfio.read_bdf if wide else edfio.read_edf)(data)
-        signals = [signal for signal in edf.signals if _step(signal) is not None]
-        damaged = [f'"{signal.label}"' for signal in edf.signals if _step(signal) is None]
+        scaled = [(signal, _step(signal)) for signal in edf.signals]
+        signals = [signal for signal, step in scaled if step is not None]
+        steps = [step for _, step in scaled if step is not None]
+        damaged = [f'"{signal.label}"' for signal, step in scaled if step is None]
         duration = edf.data_record_duration
         onsets = _onsets(data, 3 if wide else 2) if data[_KIND][3:] == b"+D" else np.zeros(1)
     if damaged and not signals:
@@ -132,7 +134,7 @@ def read(file: IO[bytes], request: Request) -> Table:
 
     table = ArrayTable("EDF", [(signal.label, loader(signal)) for signal in signals])
     table.rates = {i: float(signal.sampling_frequency) for i, signal in enumerate(signals)}
-    table.steps = {i: step for i, signal in enumerate(signals) if (step := _step(signal))}
+    table.steps = {i: step for i, step in enumerate(steps) if step}
     if damaged:
         table.left_out = f"Left out {listed(damaged[:8])}, whose scale in the header is damaged"
         table.notes.append(f"{table.left_out}.")

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 
 from pulseox.io import _limits
 
+MOST_PACKING = 1032  # times, by deflate
+
 
 class LimitError(ValueError):
     """A file asks for more than `_limits` allows."""

@@ -10,13 +10,12 @@ from typing import IO, cast
 
 from pulseox.io import _limits
 from pulseox.io._formats import format_of
-from pulseox.io._formats.guards import check_size
+from pulseox.io._formats.guards import MOST_PACKING, check_size
 from pulseox.io._request import Request
 from pulseox.io._table import Table
 from pulseox.io._text.delimited import TextTable
 
 _PIECE = 1 << 22
-_TIGHTEST = 1032  # gzip packs no tighter, and how its start packs says nothing of the rest
 
 
 class _Unpacker(gzip.GzipFile):
@@ -36,7 +35,8 @@ def read(file: IO[bytes], request: Request) -> Table:
     unpacked = cast("IO[bytes]", _Unpacker(fileobj=file, mode="rb"))
     start = unpacked.read(_PIECE)
     # Counting is much quicker than parsing, so a file that may be too large is counted first.
-    if _TIGHTEST * packed_size > _limits.UNPACKED_BYTES:
+    # How its start packs says nothing of the rest.
+    if MOST_PACKING * packed_size > _limits.UNPACKED_BYTES:
         while unpacked.read(_PIECE):
             pass
     unpacked.seek(0)

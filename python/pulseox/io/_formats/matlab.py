@@ -9,14 +9,13 @@ from typing import IO
 
 from pulseox._util.extras import needs
 from pulseox.io import _limits
-from pulseox.io._formats.guards import check_size, library
+from pulseox.io._formats.guards import MOST_PACKING, check_size, library
 from pulseox.io._formats.variables import from_variables
 from pulseox.io._request import Request
 from pulseox.io._table import Table
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15  # the type of a data element
-_MOST_PACKING = 1032  # times, by deflate
 _PIECE = 1 << 14  # packed bytes
 
 
@@ -27,7 +26,7 @@ def _check_unpacked_size(file: IO[bytes]) -> None:
     file.seek(_HEADER_BYTES - 2)
     order = {b"IM": "<", b"MI": ">"}.get(file.read(2))
     total = 0
-    while order and size * _MOST_PACKING > _limits.UNPACKED_BYTES and len(tag := file.read(8)) == 8:
+    while order and size * MOST_PACKING > _limits.UNPACKED_BYTES and len(tag := file.read(8)) == 8:
         kind, length = struct.unpack(f"{order}II", tag)
         end, unpacker = file.tell() + length, zlib.decompressobj()
         while kind == _COMPRESSED and (piece := file.read(min(_PIECE, end - file.tell()))):

@@ -17,6 +17,7 @@ from pulseox.io._time.summer_time import SummerTime
 PER_SECOND = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9, "min": 1 / 60, "h": 1 / 3600, "d": 1 / DAY}
 UNITS = tuple(PER_SECOND)
 
+_UNIX_TIMES = 1e9, 4e9  # seconds; 2001 to 2096
 _FAR_STEPS = 1000  # from its neighbours, for a reading's time to be a slip
 _FAR_SECONDS = 0.8 * DAY, 300 * DAY  # the least and the most that this may come to
 _LONGEST_UNIX_STEP = 10 * DAY  # a longer one shows a counter of a smaller unit, and of like size
@@ -114,9 +115,10 @@ def _mistyped(seconds: Floats) -> Array:
     return np.asarray(rows[spikes(steps * np.sign(usual), far, far)])
 
 
-def _unix_unit(stamp: float) -> str | None:
+def unix_unit(stamp: float) -> str | None:
     """The unit in which a number is a time of our day, counted from 1970."""
-    return next((u for u in ("s", "ms", "us", "ns") if 1e9 < stamp / PER_SECOND[u] < 4e9), None)
+    first, last = _UNIX_TIMES
+    return next((u for u in ("s", "ms", "us", "ns") if first < stamp / PER_SECOND[u] < last), None)
 
 
 def _usual_interval(table: Table, column: int) -> float | None:
@@ -229,7 +231,7 @@ class Clock:
             return self.unit
         units = [u for u in ("s", "ms", "us", "ns") if slowest <= PER_SECOND[u] / step <= fastest]
         # A number of seconds, or a spreadsheet's number of days, may be a date of our time.
-        unix = _unix_unit(first)
+        unix = unix_unit(first)
         if 3e4 < first < 7e4 and slowest <= PER_SECOND["d"] / step <= fastest:
             return "d"
         if unix and (unix in units or not units):
@@ -248,7 +250,7 @@ class Clock:
             stamps[known] = unwrap(stamps[known], time_of_day=self.time_of_day)[0]
         steps = np.abs(np.diff(stamps[known]))
         step = median(steps[steps > 0]) if steps.any() else 1.0
-        unix = _unix_unit(median(stamps[known]))
+        unix = unix_unit(median(stamps[known]))
         if unix and step / PER_SECOND[unix] < _LONGEST_UNIX_STEP:
             self.unit = self.unit or unix
         unit = self.unit_for(stamps[known][0], step, 0.01001, 10.01) or "s"

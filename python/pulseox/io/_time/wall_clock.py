@@ -9,10 +9,9 @@ import re
 from pulseox._model.clock import ClockTime
 from pulseox.io._table import Table
 from pulseox.io._time.dates import DAY
-from pulseox.io._time.stamps import Clock
+from pulseox.io._time.stamps import Clock, unix_unit
 
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.timezone.utc)
-_UNIX_TIMES = 1e9, 4e9  # seconds; 2001 to 2096
 _SPREADSHEET_DATES = 3e4 * DAY, 7e4 * DAY
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
 _STOPWATCH = 10  # seconds; times of day that start this soon after 0:00:00 count from the start
@@ -32,7 +31,7 @@ def _from_column(table: Table, clock: Clock, start: float) -> ClockTime | None:
         return (_EPOCH + since).replace(tzinfo=None)
     if clock.unit == "d" and _SPREADSHEET_DATES[0] < start < _SPREADSHEET_DATES[1]:
         return _SPREADSHEET_EPOCH + since
-    return _EPOCH + since if _UNIX_TIMES[0] < start < _UNIX_TIMES[1] else None
+    return _EPOCH + since if unix_unit(start) == "s" else None
 
 
 def wall_clock(table: Table, clock: Clock | None, start: float | None) -> ClockTime | None:
