@@ -38,6 +38,13 @@ bench: engine .venv-bench/installed
 train: engine .venv-train/installed
 	.venv-train/bin/python -m bench.training $(ARGS)
 
+# CMSIS-DSP's source, which one test compiles an exported filter against.
+build/cmsis-dsp: | .venv-test/installed
+	.venv-test/bin/pip download --quiet --disable-pip-version-check --no-deps --no-binary cmsisdsp \
+	  --dest build cmsisdsp==1.10.3
+	tar -xzf build/cmsisdsp-1.10.3.tar.gz -C build
+	mv build/cmsisdsp-1.10.3 $@
+
 clean:
 	rm -rf .venv-* build dist python/pulseox/_cpp python/pulseox/_core.*.so
 

@@ -32,7 +32,7 @@ if(PULSEOX_X86)
   endif()
   # All of the core but its C interface, whose names can exist only once.
   file(GLOB core_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/cpp/core cpp/core/*.cpp)
-  list(REMOVE_ITEM core_sources pulseox.cpp self_test.cpp)
+  list(FILTER core_sources EXCLUDE REGEX "^(pulseox|self_test)")
   list(TRANSFORM core_sources REPLACE ".+" "#include \"\\0\"\n")
   list(JOIN core_sources "" core_includes)
   file(CONFIGURE OUTPUT generated/core_sources.hpp CONTENT "${core_includes}")

@@ -150,6 +150,14 @@ def newlib(arm, builds):
 
 
 @pytest.fixture(scope="session")
+def cmsis_source():
+    folder = Path(__file__).parents[1] / "build/cmsis-dsp"
+    if not folder.is_dir():
+        lacking("CMSIS-DSP's source is missing", "none; run `make build/cmsis-dsp`")
+    return folder
+
+
+@pytest.fixture(scope="session")
 def fuzz_scale():
     """What a fuzz test multiplies its number of rounds by."""
     return int(os.environ.get("PULSEOX_FUZZ_SCALE", "1"))

@@ -50,8 +50,11 @@ void BeatTrain::append(const BeatChoice& choice, const Upstrokes& upstrokes, int
       size_ -= kLanes;
       for (int k = 0; k < size_; ++k) links_[k] = links_[k + kLanes];
     }
-    Link link{upstrokes[i].at, upstrokes[i].strength, left_out, tally};
-    measure_interval(link, trace);
+    Link link{upstrokes[i].at, tally};
+    const Detail detail{upstrokes[i].strength, left_out};
+    measure_interval(link, detail, trace);
+    strength_before_ = size_ > 0 ? last_.strength : detail.strength;
+    last_ = detail;
     links_[size_++] = link;
     tally = {};
     left_out = 0;
@@ -60,23 +63,21 @@ void BeatTrain::append(const BeatChoice& choice, const Upstrokes& upstrokes, int
 
 // Whether a pause is the heart's own. A beat that ejected little blood leaves a trace in it, and
 // movement that hides a beat also changes the size of those around it.
-bool BeatTrain::dropped_before(const Link& link) const {
-  const Link& last = links_[size_ - 1];
-  const float before = links_[greater(size_ - 2, 0)].strength;
-  const float change =
-      greater(disparity(before, last.strength), disparity(last.strength, link.strength));
-  const bool traced = link.left_out > last.left_out + kTraceOfBeat;
+bool BeatTrain::dropped_before(const Detail& next) const {
+  const float change = greater(disparity(strength_before_, last_.strength),
+                               disparity(last_.strength, next.strength));
+  const bool traced = next.left_out > last_.left_out + kTraceOfBeat;
   return change < kSteadyStrength && !traced;
 }
 
-void BeatTrain::measure_interval(Link& link, const Trace& trace) const {
+void BeatTrain::measure_interval(Link& link, const Detail& detail, const Trace& trace) const {
   if (size_ == 0) return;
   const Link& last = links_[size_ - 1];
   if ((trace.marks(last.at / kTicksInFrame, link.at / kTicksInFrame) & kBroken) != 0) return;
   Tally& tally = link.tally;
   tally.seconds = seconds_in(link.at - last.at);
   const float periods = tally.seconds / (rhythm_.period + kTiny);
-  const bool hides = periods > kPause + 2 * rhythm_.unrest && !dropped_before(link);
+  const bool hides = periods > kPause + 2 * rhythm_.unrest && !dropped_before(detail);
   tally.beats = hides ? real(greater(2, nearest(lesser(periods, real(kMostLinks))))) : 1;
   tally.hidden = ramp(periods, kLongInterval, 2 * kPause - kLongInterval);
   if (!(last.tally.seconds > 0)) return;

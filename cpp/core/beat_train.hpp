@@ -32,8 +32,6 @@ struct Tally {
 // A beat, and the interval that it ends. That is empty if the signal was broken in it.
 struct Link {
   Moment at;
-  float strength;
-  float left_out;  // the greatest margin of an upstroke in the interval that is no beat
   Tally tally;
 };
 
@@ -51,12 +49,20 @@ class BeatTrain {
   float period() const { return rhythm_.period; }
 
  private:
-  bool dropped_before(const Link& link) const;
+  // What is needed of the newest beats alone, to judge a pause.
+  struct Detail {
+    float strength = 0;
+    float left_out = 0;  // the greatest margin of an upstroke in its interval that is no beat
+  };
+
+  bool dropped_before(const Detail& next) const;
   bool go_on(const Upstrokes& upstrokes, const Trace& trace);
   void append(const BeatChoice& choice, const Upstrokes& upstrokes, int first, const Trace& trace);
-  void measure_interval(Link& link, const Trace& trace) const;
+  void measure_interval(Link& link, const Detail& detail, const Trace& trace) const;
 
   Link links_[kMostLinks] = {};
+  Detail last_;
+  float strength_before_ = 0;  // of the last but one, if there is one
   int size_ = 0;
   Rhythm rhythm_;
 };

@@ -93,8 +93,8 @@ Clues::Clues(const Spectra& spectra, const Signal& signal, const Beats& beats,
       stray_ratio_(of_ratio(signal.front_end().stray_ratio())) {
   const float tallest = tallest_of(spectra.guide());
   guide_.fill(spectra.guide(), tallest);
-  raw_.fill(spectra.raw, tallest_of(spectra.raw));
-  steps_.fill(spectra.steps, 1);
+  raw_.fill(spectra.raw(), tallest_of(spectra.raw()));
+  steps_.fill(spectra.steps(), 1);
   for (int i = 0; spectra.two_colours && i < kBins; ++i) {
     const float ratio = spectra.red_ir.at[i] / (spectra.ir_ir.at[i] + kTiny);
     ratio_.values[i] = static_cast<int8_t>(of_ratio(ratio));
@@ -105,9 +105,9 @@ Clues::Clues(const Spectra& spectra, const Signal& signal, const Beats& beats,
 // The largest source cancels out of it, so a pulse shows under movement that is many times larger.
 // Returns its tallest bin.
 float Clues::fill_unshared() {
-  if (!spectra_.two_colours && !spectra_.green) return 0;
-  const Bins& own = spectra_.green ? spectra_.green_green : spectra_.red_red;
-  const Bins& shared = spectra_.green ? spectra_.green_ir : spectra_.red_ir;
+  if (!spectra_.two_colours && !spectra_.green()) return 0;
+  const Bins& own = spectra_.green() ? *spectra_.green_green : spectra_.red_red;
+  const Bins& shared = spectra_.green() ? *spectra_.green_ir : spectra_.red_ir;
   const float mix = total<kBins>(shared.at) / (total<kBins>(spectra_.ir_ir.at) + kTiny);
   const Bins unshared = spectra_.without(mix, own, shared);
   const float tallest = tallest_of(unshared);
@@ -139,7 +139,7 @@ void Clues::of_bin(int bin, Network::BinClues& clues) const {
       ratio, 2 * distance(ratio, ratio_.at(bin, 2)),
       rested ? 2 * distance(ratio, of_ratio(history_.rest_ratio)) : 0,
       spectra_.two_colours ? 2 * distance(ratio, stray_ratio_) : 0,
-      spectra_.green ? over(spectra_.green_green.at[bin], ir) : 0,
+      spectra_.green() ? over(spectra_.green_green->at[bin], ir) : 0,
       // The light follows the steps, but not in a straight line.
       steps, steps_.at(bin, 2), steps_.at(bin, 1, 2), steps_.at(bin, 1, 3), steps_.at(bin, 2, 3),
       fixed(stride_.nearness(rate)), fixed(history_.credit[bin]),
@@ -158,7 +158,7 @@ void Clues::fill_overall(const Signal& signal, const Beats& beats, float tallest
   const BeatRate& count = beats.count();
   const bool counted = known(count.rate);
   const Unevenness uneven(beats.log());
-  const float effort = signal.accelerometer().effort() + kFaintSteps;
+  const float effort = signal.effort() + kFaintSteps;
   const float all = total<kBins>(spectra_.guide().at);
   const float lately = colours.change_power(kColourSeconds) + kTiny;
   const float in_window = total<kBins>(spectra_.ir_ir.at) + kTiny;
@@ -166,7 +166,7 @@ void Clues::fill_overall(const Signal& signal, const Beats& beats, float tallest
   // clang-format off
   const int values[] = {
       // The sensor.
-      flag(spectra_.two_colours), flag(spectra_.green), flag(signal.accelerometer().present()),
+      flag(spectra_.two_colours), flag(spectra_.green()), flag(signal.has_acceleration()),
       flag((marks & kClipped) != 0), flag((marks & kBroken) != 0),
       fixed(1 - real(history_.seconds) / kProbation),
       // The heart answers to effort.
@@ -183,7 +183,7 @@ void Clues::fill_overall(const Signal& signal, const Beats& beats, float tallest
       over(colours.power(kWatchSeconds), in_window), over(colours.power(kColourSeconds), in_window),
       over(lately, change_gain(1) * colours.power(kColourSeconds)),
       // The spectra as wholes.
-      2 * over(all, 2 * kLanes * tallest), over(all, total<kBins>(spectra_.raw.at)),
+      2 * over(all, 2 * kLanes * tallest), over(all, total<kBins>(spectra_.raw().at)),
       over(unshared + kLeastLeftover * tallest, kMixedShare * tallest),
       spectra_.two_colours ? fixed(colours.ratio() - 1) : 0,
       // The pulse at rest.

@@ -738,6 +738,35 @@ inline constexpr float kUncountedQuality = 0.5F;
 inline constexpr float kImplausibleRatio = 1.5F;
 inline constexpr int kSwapPatience = 5;
 
+// ---- Early beats
+
+// s over which the rise is taken. Longer is less noisy, and takes a dicrotic wave's run-off for
+// one.
+inline constexpr float kEarlyRiseSeconds = 0.04F;
+// Of the last beats' rise. Lower is sooner and finds weaker beats, and sounds dicrotic waves.
+inline constexpr float kEarlyBeatShare = 0.45F;
+// Periods. Before the first there is no beat, and up to the second it needs more of a rise. Earlier
+// times sound more premature beats, and more dicrotic waves.
+inline constexpr float kEarlyBeatTooSoon = 0.4F;
+inline constexpr float kEarlyBeatDue = 0.75F;
+// Periods after which any rise is a beat. Fewer would fill the heart's own pauses.
+inline constexpr float kEarlyBeatLost = 5;
+// Higher follows each breath, and loses the beat after a strong one.
+inline constexpr float kEarlyBeatGain = 0.3F;
+
+// ---- The LEDs
+
+// Shares of full scale. Between the first two the light is right; they are so far apart that a step
+// of up to twice cannot cross from one to the other. Over the third, a strong pulse clips.
+inline constexpr float kDimLight = 0.25F;
+inline constexpr float kBrightLight = 0.8F;
+inline constexpr float kFullLight = 0.93F;
+// With less, nothing is on the sensor. Higher saves power, and gives up on a thick finger.
+inline constexpr float kEmptySensor = 0.005F;
+// s between steps, while there is a pulse. Fewer could outlast the hold, and more leave the light
+// dim for longer.
+inline constexpr int kLedPatience = 8;
+
 // ---- Breathing
 
 // Hz. Over twice the fastest breath.

@@ -44,7 +44,7 @@ FrontEnd::FrontEnd(double sample_rate, bool two_colours)
 // Mains hum is periodic, and a trace of it gets through the filters.
 float FrontEnd::least_height() const {
   const float hum = kHumLeak * channels_[lead_].watch.usual_step();
-  return relative_ ? greater(kLeastHeight, hum / (light_ + kTiny)) : hum * gain_;
+  return relative_ ? greater(kLeastHeight, hum / (light() + kTiny)) : hum * gain_;
 }
 
 void FrontEnd::add(const RawFrames& raw, int64_t samples, Trace& trace) {
@@ -79,19 +79,20 @@ void FrontEnd::add(const RawFrames& raw, int64_t samples, Trace& trace) {
   learn_steps(raw, textures);
   if (two_colours_) compare_channels(raw, textures);
   if (pair_fault_ != 0) trace.mark(trace.end() - regrid_.count(), trace.end(), kOneColour);
-  light_ = magnitude(raw.level[lead_][raw.count - 1]);
-  stray_ratio_ = light_ / (magnitude(raw.level[kRed][raw.count - 1]) + kTiny);
+  for (int c = 0; c < kColours; ++c) channels_[c].level = magnitude(raw.level[c][raw.count - 1]);
+  const bool stepped = ((channels_[kRed].marks | channels_[kInfrared].marks) & kStepped) != 0;
+  seconds_since_step_ = stepped ? 0 : lesser(seconds_since_step_ + 1, kLedPatience);
   // Green is a share of its light, so it can stand in only for a channel that is one too.
-  const Texture lead{relative_ ? textures[lead_].travel / (light_ + kTiny) : kHuge,
+  const Texture lead{relative_ ? textures[lead_].travel / (light() + kTiny) : kHuge,
                      textures[lead_].roughness};
   Green::Frames green;
-  const bool guides = green_.update(samples, regrid_, lead, trace, green);
+  const bool guides = green_ && green_->update(samples, regrid_, lead, trace, green);
   filter(changes, guides ? green : nullptr, trace);
 }
 
 // Light never comes near zero, second after second. A signal without its DC does.
 void FrontEnd::look_for_dc(bool swinging) {
-  const bool first = light_ == 0 && swinging_ == 0 && channels_[kRed].blind > 0;
+  const bool first = light() == 0 && swinging_ == 0 && channels_[kRed].blind > 0;
   const int evidence = first ? kSecondsWithoutDc : 2;
   swinging_ = bounded(swinging_ + (swinging ? evidence : -1), 0, kSecondsWithoutDc);
   if (swinging_ == 0) relative_ = true;

@@ -18,10 +18,11 @@ class FrontEnd {
   // The frames end with sample number `samples`.
   void add(const RawFrames& raw, int64_t samples, Trace& trace);
 
-  Green& green() { return green_; }
+  Extra<Green>& green() { return green_; }
+  const Extra<Green>& green() const { return green_; }
 
   // The row of the channel that shows the pulse best.
-  Trace::Row guide() const { return green_.guides() ? Trace::kGreen : Trace::kLead; }
+  Trace::Row guide() const { return green_ && green_->guides() ? Trace::kGreen : Trace::kLead; }
 
   const RawRate& rate() const { return rate_; }
 
@@ -38,10 +39,16 @@ class FrontEnd {
   bool relative() const { return relative_; }
 
   // The leading channel's light level, in the samples' unit.
-  float light() const { return light_; }
+  float light() const { return level(lead_); }
+
+  // The same for either colour.
+  float level(int colour) const { return channels_[colour].level; }
+
+  // Seconds since a colour's level last jumped, up to kLedPatience.
+  int seconds_since_step() const { return seconds_since_step_; }
 
   // The R of light from outside, which adds the same counts to both colours.
-  float stray_ratio() const { return stray_ratio_; }
+  float stray_ratio() const { return light() / (level(kRed) + kTiny); }
 
   // Ticks by which the trace's slope lags behind the samples.
   static constexpr Moment delay() {
@@ -61,6 +68,7 @@ class FrontEnd {
   struct Channel {
     FlatWatch watch;
     Regrid::Memory memory;
+    float level = 0;
     float jump = 0;
     float travel = 0;       // how far it has lately gone up and down in a second
     float step = 0;         // the last one, from frame to frame
@@ -85,16 +93,15 @@ class FrontEnd {
   Regrid regrid_;
   PulseBand<kColours> band_;
   Channel channels_[kColours];
-  Green green_;
+  Extra<Green> green_;
   float level_ = 0;
   float drift_ = 0;
-  float light_ = 0;
-  float stray_ratio_ = 0;
   float gain_ = 0;  // from the samples' unit to the trace's, unless it is relative
   int lead_ = kInfrared;
   int quiet_ = 0;     // seconds for which the gain has been too low
   int gap_ = 0;       // frames in a row without a sample
   int swinging_ = 0;  // seconds of evidence that there is no DC
+  int seconds_since_step_ = kLedPatience;
   uint32_t pair_fault_ = 0;
   bool two_colours_ = true;
   bool relative_ = true;

@@ -13,7 +13,8 @@ bool Green::update(int64_t samples, const Regrid& regrid, Texture infrared, Trac
                    Frames& smoothed) {
   SideFrames<1>::Changes changes;
   const int count = regrid.count();
-  if (!frames_.take(samples, regrid, changes)) {
+  present_ = frames_.take(samples, regrid, changes);
+  if (!present_) {
     guides_ = false;
     return false;
   }

@@ -36,6 +36,9 @@ class Green {
 
   bool guides() const { return guides_; }
 
+  // The light level, in the samples' unit; 0 if the last second ended without green.
+  float level() const { return present_ ? light_ : 0; }
+
  private:
   // As a share of the light. A glitch or a step in gain is a change far beyond the recent ones.
   SideFrames<1>::Values darkening(float light) {
@@ -55,6 +58,7 @@ class Green {
   float steepest_ = kFastestChange / kFrameRate / kGreenLeap;  // change between samples, of late
   float steepest_now_ = 0;                                     // and in this second
   int merit_ = kGreenPatience - 1;  // seconds for which it has been sound, less those it has not
+  bool present_ = false;
   bool guides_ = false;
 };
 

@@ -24,12 +24,12 @@ void carry(float (&credit)[kRateBins], const float* power, float memory) {
 
 Stride::Stride(const Spectra& spectra) {
   constexpr int kFirst = bin_at(kSlowestStride);
-  const float* steps = spectra.steps.at;
+  const float* steps = spectra.steps().at;
   const int top = kFirst + highest(steps + kFirst, kRateBins - kFirst);
   const float offset = vertex(root(steps[top - 1]), root(steps[top]), root(steps[top + 1]));
   const float tallest = rate_of_bin(real(top) + offset);
   rate_ = tallest > kFastestStride ? tallest / 2 : tallest;
-  clearness_ = steps[top] * spectra.steps.line(top) / (total<kBins>(steps) + kTiny);
+  clearness_ = steps[top] * spectra.steps().line(top) / (total<kBins>(steps) + kTiny);
 }
 
 float Stride::nearness(float rate) const {
@@ -41,7 +41,7 @@ void History::note(const Signal& signal, const Beats& beats, const Movement& mov
   seconds = lesser(seconds + 1, kProbation);
   rest_age = lesser(rest_age + 1, kLongestRestAge);
   rest_power = movement.usual_power();
-  follow(usual_effort, signal.accelerometer().effort() + kSilence, kEffortGain);
+  follow(usual_effort, signal.effort() + kSilence, kEffortGain);
   const BeatRate& count = beats.count();
   if (!beyond_doubt(count) || movement.suspected() || movement.moved()) return;
   rest_rate = count.rate;

@@ -14,12 +14,15 @@
 #endif
 // NOLINTEND(modernize-deprecated-headers)
 
-#if defined(__FAST_MATH__) || defined(_M_FP_FAST) || \
-    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
-#error "pulseox needs exact arithmetic and NaN: compile it without -ffast-math, -Ofast or /fp:fast"
+#include "requirements.hpp"
+
+#ifdef PULSEOX_OBSTACLE
+static_assert(false, PULSEOX_OBSTACLE);
 #endif
-#if FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2
-#error "pulseox needs float to be rounded as float: on 32-bit x86, add -msse2 -mfpmath=sse"
+
+// A lean build has other layouts. With other names too, its objects do not link with a full one's.
+#if PULSEOX_LEAN
+#define core core_lean
 #endif
 
 // A fused multiply-add rounds once where the source rounds twice. Our own builds forbid it by a
@@ -57,12 +60,14 @@ inline float root(float x) { return __builtin_sqrtf(x); }
 inline float magnitude(float x) { return __builtin_fabsf(x); }
 inline double magnitude(double x) { return __builtin_fabs(x); }
 inline void copy_bytes(void* to, const void* from, unsigned n) { __builtin_memcpy(to, from, n); }
+[[noreturn]] inline void unreachable() { __builtin_unreachable(); }
 #else
 inline const float kNone = NAN;
 inline float root(float x) { return sqrtf(x); }
 inline float magnitude(float x) { return fabsf(x); }
 inline double magnitude(double x) { return fabs(x); }
 inline void copy_bytes(void* to, const void* from, unsigned n) { memcpy(to, from, n); }
+[[noreturn]] inline void unreachable() { __assume(false); }
 #endif
 inline int64_t magnitude(int64_t x) { return x < 0 ? -x : x; }
 

@@ -22,8 +22,10 @@ pulseox_reading Method::read() {
     measure(found);
   }
   beats.confirm(found.verdict.rate, found.moved);
-  while (const Beat* beat = beats.next_for_breathing()) person_.breathing.add(*beat);
-  found.breaths = person_.breathing.rate(signal_.now());
+  if (person_.breathing) {
+    while (const Beat* beat = beats.next_for_breathing()) person_.breathing->add(*beat);
+    found.breaths = person_.breathing->rate(signal_.now());
+  }
   found.promising = beats.log().promising() && !found.moved;
   found.restless = !known(found.verdict.rate) && movement.restless(signal_);
   return person_.reporter.report(found, signal_, presence_, settings_.hold);

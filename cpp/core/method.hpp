@@ -29,6 +29,7 @@ class Method {
 
   const Signal& signal() const { return signal_; }
   const Spectra& spectra() const { return spectra_.spectra(); }
+  const Presence& presence() const { return presence_; }
   const Person& person() const { return person_; }
 
   // Of every sure beat so far, whoever's it was.

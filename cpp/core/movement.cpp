@@ -6,7 +6,7 @@ void Movement::watch(const Signal& signal) {
   const bool paired = signal.paired();
   const float power = signal.colours().power(kWatchSeconds);
   const float leftover = signal.colours().leftover(kWatchSeconds);
-  felt_ = signal.accelerometer().effort() > kStillAcceleration;
+  felt_ = signal.effort() > kStillAcceleration;
   share_ = signal.unshared(kWatchSeconds);
   if (seconds_learnt_ == 0) return;
 

@@ -18,7 +18,7 @@ struct Person {
   Movement movement;
   RateChoice rate;
   RatioChoice ratio;
-  Breathing breathing;
+  Extra<Breathing> breathing;
   Reporter reporter;  // it holds their last values
 };
 

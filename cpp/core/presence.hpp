@@ -24,6 +24,9 @@ class Presence {
   bool finger_left() const { return dimmed_ && seconds_since_pulse_ < kFingerMemory; }
 
   bool has_seen_pulse() const { return light_ > 0; }
+  bool has_lately_seen_pulse() const {
+    return has_seen_pulse() && seconds_since_pulse_ < kLedPatience;
+  }
 
   // Seconds since the signal started, or came back.
   int signal_age() const { return signal_age_; }

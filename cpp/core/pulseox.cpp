@@ -1,16 +1,10 @@
 // The C interface: Stream<int32_t> in the caller's memory, with the curve and the swap watch.
 #include "pulseox.h"
 
-#if __cplusplus < 201703L && !defined(_MSC_VER)
-#error "pulseox's sources are C++17: compile them with -std=c++17 or -std=gnu++17"
-#endif
-
 #include "curve_maths.hpp"
+#include "led_advice.hpp"
 #include "stream.hpp"
 #include "swap_watch.hpp"
-
-static_assert(sizeof(int) >= 4 && sizeof(double) == 8,
-              "pulseox needs an int of 32 bits and a double of 64, which 8-bit chips lack");
 
 namespace pulseox::core {
 namespace {
@@ -55,12 +49,17 @@ void start_instance(pulseox_oximeter* oximeter, pulseox_config config, bool two_
   new (oximeter) Instance(config, two_colours, acceleration);
 }
 
-// Null unless pulseox_init() has succeeded.
-Instance* instance_in(pulseox_oximeter* oximeter) {
-  if (oximeter == nullptr) return nullptr;
+// Whether pulseox_init() has succeeded.
+bool is_ready(const pulseox_oximeter* oximeter) {
+  if (oximeter == nullptr) return false;
   uint64_t mark = 0;
   copy_bytes(&mark, oximeter, sizeof mark);
-  return mark == kReadyMark ? reinterpret_cast<Instance*>(oximeter) : nullptr;
+  return mark == kReadyMark;
+}
+
+// Null unless it has.
+Instance* instance_in(pulseox_oximeter* oximeter) {
+  return is_ready(oximeter) ? reinterpret_cast<Instance*>(oximeter) : nullptr;
 }
 
 bool is_within(double value, double low, double high) { return value >= low && value <= high; }
@@ -99,8 +98,8 @@ bool push_sample(pulseox_oximeter* oximeter, bool two_colours, int32_t red, int3
     start_instance(oximeter, self->config, two_colours, self->acceleration);
   }
   const HeldAcceleration& held = self->acceleration;
-  if (held.given) self->stream.add_acceleration(&held.x, &held.y, &held.z, 1);
-  if (green != nullptr) self->stream.add_green(green, 1);
+  if (!kLean && held.given) self->stream.add_acceleration(&held.x, &held.y, &held.z, 1);
+  if (!kLean && green != nullptr) self->stream.add_green(green, 1);
 
   pulseox_reading reading;
   if (!self->stream.add(&red, &ir, 1, reading)) return false;
@@ -139,23 +138,32 @@ bool pulseox_push(pulseox_oximeter* oximeter, int32_t red, int32_t ir, pulseox_r
   return pulseox::core::push_sample(oximeter, true, red, ir, nullptr, reading);
 }
 
+bool pulseox_push_pleth(pulseox_oximeter* oximeter, int32_t pleth, pulseox_reading* reading) {
+  return pulseox::core::push_sample(oximeter, false, pleth, pleth, nullptr, reading);
+}
+
+#if !PULSEOX_LEAN
 bool pulseox_push_with_green(pulseox_oximeter* oximeter, int32_t red, int32_t ir, int32_t green,
                              pulseox_reading* reading) {
   return pulseox::core::push_sample(oximeter, true, red, ir, &green, reading);
-}
-
-bool pulseox_push_pleth(pulseox_oximeter* oximeter, int32_t pleth, pulseox_reading* reading) {
-  return pulseox::core::push_sample(oximeter, false, pleth, pleth, nullptr, reading);
 }
 
 void pulseox_push_accel(pulseox_oximeter* oximeter, float x, float y, float z) {
   auto* self = pulseox::core::instance_in(oximeter);
   if (self != nullptr) self->acceleration = {x, y, z, true};
 }
+#endif
 
 bool pulseox_next_beat(pulseox_oximeter* oximeter, pulseox_beat* beat) {
   auto* self = pulseox::core::instance_in(oximeter);
   return self != nullptr && beat != nullptr && self->stream.next_beat(*beat);
+}
+
+pulseox_led_advice pulseox_advise_leds(const pulseox_oximeter* oximeter, int32_t full_scale) {
+  using namespace pulseox::core;
+  if (!is_ready(oximeter) || full_scale <= 0) return {};
+  const auto* self = reinterpret_cast<const Instance*>(oximeter);
+  return advise_leds(self->stream.method(), static_cast<float>(full_scale));
 }
 
 const char* pulseox_status_name(uint32_t status) {
@@ -178,7 +186,7 @@ const char* pulseox_error_text(pulseox_error error) {
     case PULSEOX_OK:
       return "There is no error.";
     case PULSEOX_NULL_ARGUMENT:
-      return "A pointer is null; pass the address of an oximeter and of its config.";
+      return "A pointer is null, or an array is empty; pass the address of each argument.";
     case PULSEOX_BAD_SAMPLE_RATE:
       return "sample_rate must be from 8 to 20000 Hz.";
     case PULSEOX_BAD_HOLD:

@@ -2,8 +2,7 @@
 /// The C interface to pulseox's default method: light samples in, a reading each second out.
 ///
 /// The caller owns all memory. Nothing is allocated or locked, and there is no global state, so
-/// each oximeter may run on a thread of its own. Leave 16 kB of stack for a push on a Cortex-M4F,
-/// which is more than many tasks have by default. It is not a medical device.
+/// each oximeter may run on a thread of its own. It is not a medical device.
 #ifndef PULSEOX_H
 #define PULSEOX_H
 
@@ -19,13 +18,33 @@ extern "C" {
 /// The version of this header. pulseox_version() gives that of the compiled library.
 #define PULSEOX_VERSION "0.2.0"
 
+/// 1 in a library from `pulseox export --lean`, which has no accelerometer, green or breathing.
+#define PULSEOX_LEAN 0
+
+/// The most stack that any call takes on a Cortex-M4F, with GCC's -Os, in bytes.
+#define PULSEOX_STACK_BYTES 4000
+
+/// The size of a pulseox_oximeter in a lean build, and in this one.
+#define PULSEOX_LEAN_STATE_BYTES 18000
+#define PULSEOX_STATE_BYTES (PULSEOX_LEAN ? PULSEOX_LEAN_STATE_BYTES : 25856)
+
+// Other names keep a program from linking with a library whose structs have other sizes.
+#if PULSEOX_LEAN
+#define pulseox_init pulseox_lean_init
+#define pulseox_push pulseox_lean_push
+#define pulseox_push_pleth pulseox_lean_push_pleth
+#define pulseox_self_test pulseox_lean_self_test
+#define pulseox_enqueue pulseox_lean_enqueue
+#define pulseox_work pulseox_lean_work
+#endif
+
 /// Push this in place of a light sample that was lost, so that the clock stays true.
 #define PULSEOX_MISSING INT32_MIN
 
-/// What pulseox_init() and pulseox_self_test() return. pulseox_error_text() explains each.
+/// What setting up, and pulseox_self_test(), return. pulseox_error_text() explains each.
 typedef enum pulseox_error {
   PULSEOX_OK = 0,               ///< All is well.
-  PULSEOX_NULL_ARGUMENT = 1,    ///< A pointer was null.
+  PULSEOX_NULL_ARGUMENT = 1,    ///< A pointer was null, or an array empty.
   PULSEOX_BAD_SAMPLE_RATE = 2,  ///< The sample rate is not 8 to 20,000 Hz.
   PULSEOX_BAD_HOLD = 3,         ///< The hold is not 0 to 30 s.
   PULSEOX_BAD_AVERAGING = 4,    ///< The averaging is neither 0 nor 2 to 16 s.
@@ -50,8 +69,9 @@ enum pulseox_status {
   PULSEOX_SAME_CHANNELS = 1 << 12,   ///< Red and infrared are the same samples.
   PULSEOX_NO_RED = 1 << 13,          ///< Infrared has a pulse, but red is dead.
   PULSEOX_NO_INFRARED = 1 << 14,     ///< Red has a pulse, but infrared is dead.
-  PULSEOX_NO_DC = 1 << 15,           ///< The light's steady level has been filtered out.
-  PULSEOX_OFFSET_STEP = 1 << 16  ///< A colour's level has stepped without its pulse, so R is wrong.
+  PULSEOX_NO_DC = 1L << 15,          ///< The light's steady level has been filtered out.
+  PULSEOX_OFFSET_STEP = 1L
+      << 16  ///< A colour's level has stepped without its pulse, so R is wrong.
 };
 
 /// How a curve's parameters turn R into SpO2.
@@ -104,7 +124,7 @@ typedef struct pulseox_beat {
 typedef struct pulseox_oximeter {
   union {
     uint64_t alignment;
-    unsigned char bytes[27136];
+    unsigned char bytes[PULSEOX_STATE_BYTES];
   } storage;  ///< Private.
 } pulseox_oximeter;
 
@@ -123,6 +143,12 @@ void pulseox_reset(pulseox_oximeter* oximeter);
 /// `reading` may be null.
 bool pulseox_push(pulseox_oximeter* oximeter, int32_t red, int32_t ir, pulseox_reading* reading);
 
+/// As pulseox_push(), for one channel with its pulses upward. There is no SpO2.
+///
+/// Changing between one channel and two forgets all samples and starts the clock again.
+bool pulseox_push_pleth(pulseox_oximeter* oximeter, int32_t pleth, pulseox_reading* reading);
+
+#if !PULSEOX_LEAN
 /// As pulseox_push(), with the raw level of a green channel too.
 ///
 /// The pulse survives movement better in green, so while that is sound it guides the beats and the
@@ -130,16 +156,12 @@ bool pulseox_push(pulseox_oximeter* oximeter, int32_t red, int32_t ir, pulseox_r
 bool pulseox_push_with_green(pulseox_oximeter* oximeter, int32_t red, int32_t ir, int32_t green,
                              pulseox_reading* reading);
 
-/// As pulseox_push(), for one channel with its pulses upward. There is no SpO2.
-///
-/// Changing between one channel and two forgets all samples and starts the clock again.
-bool pulseox_push_pleth(pulseox_oximeter* oximeter, int32_t pleth, pulseox_reading* reading);
-
 /// Gives the acceleration, in g, that goes with the light samples from the next push on.
 ///
 /// It holds until the next call, so the accelerometer may be slower than the light; 25 Hz is
 /// enough.
 void pulseox_push_accel(pulseox_oximeter* oximeter, float x, float y, float z);
+#endif
 
 /// Fills `beat` with the oldest beat that has not been fetched, or returns false if there is none.
 ///
@@ -162,6 +184,99 @@ const char* pulseox_version(void);
 /// It fails if the compiler's flags or the processor's mode change the arithmetic. It takes as
 /// long as 40 s of samples do. Call pulseox_init() on `scratch` afterwards to use it.
 pulseox_error pulseox_self_test(pulseox_oximeter* scratch);
+
+// ---- Taking samples in an interrupt
+
+/// All that the sensors gave at one moment. What is left at zero is not there.
+typedef struct pulseox_sample {
+  int32_t red;  ///< Raw light, or PULSEOX_MISSING.
+  int32_t ir;   ///< Likewise; or the one channel.
+#if !PULSEOX_LEAN
+  int32_t green;   ///< Likewise.
+  float x;         ///< The acceleration, in g...
+  float y;         ///< ...on each...
+  float z;         ///< ...axis.
+  bool has_green;  ///< `green` is given.
+  bool has_accel;  ///< `x`, `y` and `z` are given. Otherwise the last ones hold.
+#endif
+  bool is_pleth;  ///< `ir` is the only channel, and has its pulses upward.
+} pulseox_sample;
+
+/// Room for one sample in a queue. Its contents are private.
+typedef struct pulseox_slot {
+  pulseox_sample sample;  ///< Private.
+  uint32_t lost_before;   ///< Private.
+} pulseox_slot;
+
+/// Carries samples from one interrupt or thread to one other. Its contents are private.
+typedef struct pulseox_queue {
+  pulseox_slot* slots;  ///< Private.
+  uint32_t size;        ///< Private.
+  uint32_t in;          ///< Private.
+  uint32_t out;         ///< Private.
+  uint32_t lost;        ///< Private.
+} pulseox_queue;
+
+/// Makes `queue` empty, with room for `count` samples in `slots`. Call it before either side runs.
+pulseox_error pulseox_queue_init(pulseox_queue* queue, pulseox_slot* slots, uint16_t count);
+
+/// Only stores a sample. It has no loop and no float arithmetic, and may interrupt pulseox_work().
+///
+/// If the queue is full, it returns false. The sample is then counted and becomes a missing one, so
+/// the clock stays true, and a reading says PULSEOX_MISSING_SAMPLES.
+bool pulseox_enqueue(pulseox_queue* queue, const pulseox_sample* sample);
+
+/// Pushes the queue's samples into `oximeter`, until one ends a second or there are no more.
+///
+/// It fills `reading` and returns true as pulseox_push() does, with the same bits. Call it from the
+/// main loop until it returns false, and fetch the beats after each reading.
+bool pulseox_work(pulseox_oximeter* oximeter, pulseox_queue* queue, pulseox_reading* reading);
+
+// ---- A waveform to draw, and a beat to beep on
+
+/// The state of one channel's display. Its contents are private; `memcpy` may copy it.
+typedef struct pulseox_display {
+  float storage[24];  ///< Private.
+} pulseox_display;
+
+/// What one sample adds to a display.
+typedef struct pulseox_point {
+  float wave;  ///< The pulse, upward, from 0.4 to 8 Hz, in counts; NaN for a missing sample.
+  bool beat;   ///< A beat is rising now. A few such beats are not borne out later.
+} pulseox_point;
+
+/// Makes `display` ready for samples at `sample_rate` Hz.
+///
+/// `upward` is false for raw light, which falls as the pulse rises, and true for a pleth.
+pulseox_error pulseox_display_init(pulseox_display* display, double sample_rate, bool upward);
+
+/// Takes the next sample of one channel: green if there is any, or else infrared.
+///
+/// `last` is the newest reading, or null. There are beats only while it has a pulse rate and no
+/// movement. The call is short, and may run in an interrupt, even while `last` is being written.
+pulseox_point pulseox_display_push(pulseox_display* display, int32_t sample,
+                                   const pulseox_reading* last);
+
+// ---- The LEDs' currents
+
+/// What to do with an LED's current.
+enum pulseox_led_change {
+  PULSEOX_LOWER = -1,  ///< Divide it by 1.2 to 2.
+  PULSEOX_KEEP = 0,    ///< Leave it.
+  PULSEOX_RAISE = 1    ///< Multiply it by 1.2 to 2, as far as the LED and the battery allow.
+};
+
+/// A pulseox_led_change for each LED.
+typedef struct pulseox_led_advice {
+  int8_t red;    ///< For the red LED.
+  int8_t ir;     ///< For the infrared one.
+  int8_t green;  ///< For the green one; PULSEOX_KEEP without it.
+} pulseox_led_advice;
+
+/// Advises on the LEDs, for a converter whose largest sample is `full_scale`.
+///
+/// Ask once after each reading, and follow it at once. With one channel it is always PULSEOX_KEEP.
+pulseox_led_advice pulseox_advise_leds(const pulseox_oximeter* oximeter, int32_t full_scale);
 
 #ifdef __cplusplus
 }

@@ -60,7 +60,7 @@ bool RateChoice::credible(const Candidate& candidate) const {
 
 bool RateChoice::is_there(const Spectra& spectra, const Signal& signal) const {
   // The network knows no absolute size, so a trace of hum could be a line to it.
-  const float power = spectra.raw.line(bin_at(line()));
+  const float power = spectra.raw().line(bin_at(line()));
   // And in a window that is not yet full, a harmonic can pass for the line.
   const float seconds = real(tracker_.history().seconds);
   const float period = kSecondsInMinute / line();

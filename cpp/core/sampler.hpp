@@ -94,7 +94,7 @@ class Sampler {
   struct Channel {
     Sum plain[kSlots];
     Sum ramped[kSlots];  // the sum of `plain` after each sample
-    Sum last[kSlots];
+    Sample last[kSlots];
     Sum newest;  // sample
     Sum jump;    // the step to it, if that was over the limit; else 0
     Sum limit;   // a larger step may be a glitch
@@ -135,7 +135,7 @@ class Sampler {
     Channel& channel = channels_[c];
     Sum* __restrict plains = channel.plain + kKept + count_;
     Sum* __restrict rampeds = channel.ramped + kKept + count_;
-    Sum* __restrict lasts = channel.last + kKept + count_;
+    Sample* __restrict lasts = channel.last + kKept + count_;
     for (int frame = 0; frame < frames; ++frame) {
       Sum plain = x[frame * kSize];
       Sum ramped = plain;
@@ -250,8 +250,9 @@ class Sampler {
     for (int i = 0; i < count; ++i) {
       frames.change[c][i] = weight * to_float(value[i + 1] - value[i]);
       frames.level[c][i] = weight / 2 * to_float(value[i + 1] + value[i]);
-      frames.last[c][i] = to_float(channel.last[kKept + i]);
-      frames.step[c][i] = to_float(channel.last[kKept + i] - channel.last[kKept + i - 1]);
+      const Sum last = channel.last[kKept + i];
+      frames.last[c][i] = to_float(last);
+      frames.step[c][i] = to_float(last - channel.last[kKept + i - 1]);
       still |= static_cast<int>(frames.step[c][i] == 0);
     }
     for (int i = 0; still != 0 && i < count; ++i) {

@@ -1,12 +1,12 @@
 // Checks this build's arithmetic: a built-in signal must give the reference's readings, to the bit.
-#include "maths.hpp"
-#include "pulseox.h"
+#include "extra.hpp"
 
 namespace pulseox::core {
 namespace {
 
-// Any change to the method changes this. `python -m tests.chip.refresh self-test` rewrites it.
-constexpr uint32_t kSelfTestChecksum = 0x076F560E;
+// Any change to the method changes these. `python -m tests.chip.refresh self-test` rewrites them.
+constexpr uint32_t kFullChecksum = 0x076F560E;
+constexpr uint32_t kLeanChecksum = 0x7A9AA31E;
 
 // A finger at rest, which is then shaken, so that both the beats and the spectra are used. It is
 // made of integers, which no compiler flag can change.
@@ -20,7 +20,9 @@ class SelfTestSignal {
     const int32_t shake = sample < kShakeStart ? 0 : triangle(sample, kShakeRise, kShakePeriod);
     const int32_t red = kRedLevel - pulse + 3 * shake + noise();
     const int32_t ir = kInfraredLevel - 2 * pulse + 4 * shake + noise();
+#if !PULSEOX_LEAN
     pulseox_push_accel(oximeter, real(shake) / kHeight, real(noise()) / kHeight, 1);
+#endif
     return pulseox_push(oximeter, red, ir, reading);
   }
 
@@ -106,5 +108,6 @@ uint32_t self_test_checksum(pulseox_oximeter* scratch) {
 pulseox_error pulseox_self_test(pulseox_oximeter* scratch) {
   using namespace pulseox::core;
   if (scratch == nullptr) return PULSEOX_NULL_ARGUMENT;
-  return self_test_checksum(scratch) == kSelfTestChecksum ? PULSEOX_OK : PULSEOX_BAD_ARITHMETIC;
+  const uint32_t expected = kLean ? kLeanChecksum : kFullChecksum;
+  return self_test_checksum(scratch) == expected ? PULSEOX_OK : PULSEOX_BAD_ARITHMETIC;
 }

@@ -19,7 +19,7 @@ class Signal {
   // Takes a second of raw frames, which end with sample number `samples`.
   void add(const RawFrames& raw, int64_t samples) {
     front_end_.add(raw, samples, trace_);
-    accelerometer_.update(samples, front_end_.regrid(), trace_.end());
+    if (accelerometer_) accelerometer_->update(samples, front_end_.regrid(), trace_.end());
     colours_.add(trace_, frames());
     marks_ = trace_.marks(trace_.end() - frames(), trace_.end());
     recent_marks_ = marks_within(kRecentSeconds);
@@ -36,10 +36,14 @@ class Signal {
   const Trace& trace() const { return trace_; }
   const Colours& colours() const { return colours_; }
   const FrontEnd& front_end() const { return front_end_; }
-  const Accelerometer& accelerometer() const { return accelerometer_; }
-  Accelerometer& accelerometer() { return accelerometer_; }
-  Green& green() { return front_end_.green(); }
+  const Accelerometer& accelerometer() const { return *accelerometer_; }
+  Accelerometer& accelerometer() { return *accelerometer_; }
+  Green& green() { return *front_end_.green(); }
   Trace::Row guide() const { return front_end_.guide(); }
+
+  // Whether the newest sample came with an acceleration; and its RMS in the pulse's band, in g.
+  bool has_acceleration() const { return accelerometer_ && accelerometer_->present(); }
+  float effort() const { return accelerometer_ ? accelerometer_->effort() : 0; }
 
   // The frames of this second.
   int frames() const { return front_end_.regrid().count(); }
@@ -71,7 +75,7 @@ class Signal {
   FrontEnd front_end_;
   Trace trace_;
   Colours colours_;
-  Accelerometer accelerometer_;
+  Extra<Accelerometer> accelerometer_;
   unsigned marks_ = 0;
   unsigned recent_marks_ = 0;
   bool two_colours_ = true;

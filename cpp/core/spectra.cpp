@@ -13,9 +13,9 @@ Bins Spectra::without(float mix, const Bins& own, const Bins& shared) const {
 bool Spectra::at_steps(float rate) const {
   // What is left where the fit has taken most away is more likely its error than a pulse.
   const int own = bin_at(rate);
-  if (guide().at[own] < kMostlyCancelled * raw.at[own]) return true;
+  if (guide().at[own] < kMostlyCancelled * raw().at[own]) return true;
   // The light follows the steps, but not in a straight line, so it has their second harmonic too.
-  return greater(steps.at[own], steps.at[bin_at(rate / 2)]) > kAtSteps;
+  return greater(steps().at[own], steps().at[bin_at(rate / 2)]) > kAtSteps;
 }
 
 namespace {
@@ -36,8 +36,7 @@ void read_window(const Signal& signal, Trace::Row row, Window& window) {
 }  // namespace
 
 const Spectra& SpectrumStage::analyse(const Signal& signal) {
-  const Accelerometer& accelerometer = signal.accelerometer();
-  const bool felt = accelerometer.present();
+  const bool felt = signal.has_acceleration();
   Window window;
   Window weights;
   Spectrum ir;
@@ -45,8 +44,8 @@ const Spectra& SpectrumStage::analyse(const Signal& signal) {
 
   read_window(signal, Trace::kLead, window);
   if (felt) {
-    canceller_.prepare(accelerometer);
-    canceller_.cancel(accelerometer, kInfrared, window);
+    canceller_->prepare(signal.accelerometer());
+    canceller_->cancel(signal.accelerometer(), kInfrared, window);
   }
   make_weights(window, weights);
   transform(window, weights, ir);
@@ -55,29 +54,29 @@ const Spectra& SpectrumStage::analyse(const Signal& signal) {
   spectra_.two_colours = signal.paired();
   if (spectra_.two_colours) {
     read_window(signal, Trace::kOther, window);
-    if (felt) canceller_.cancel(accelerometer, kRed, window);
+    if (felt) canceller_->cancel(signal.accelerometer(), kRed, window);
     transform(window, weights, other);
     cross(other, ir, spectra_.red_ir);
     cross(other, other, spectra_.red_red);
   }
 
-  spectra_.green = signal.guide() == Trace::kGreen;
-  if (spectra_.green) {
+  spectra_.green_guides = signal.guide() == Trace::kGreen;
+  if (spectra_.green()) {
     read_window(signal, Trace::kGreen, window);
-    if (felt) canceller_.cancel(accelerometer, kGreen, window);
+    if (felt) canceller_->cancel(signal.accelerometer(), kGreen, window);
     transform(window, weights, other);
-    cross(other, ir, spectra_.green_ir);
-    cross(other, other, spectra_.green_green);
+    cross(other, ir, *spectra_.green_ir);
+    cross(other, other, *spectra_.green_green);
   }
-  find_forms(spectra_.green ? other : ir);
+  find_forms(spectra_.green() ? other : ir);
 
-  spectra_.raw = spectra_.guide();
-  spectra_.steps = {};
+  if (spectra_.uncancelled) *spectra_.uncancelled = spectra_.guide();
+  if (spectra_.acceleration) *spectra_.acceleration = {};
   if (felt) {
     read_window(signal, signal.guide(), window);
     transform(window, weights, other);
-    cross(other, other, spectra_.raw);
-    find_steps(accelerometer, weights, window, other);
+    cross(other, other, *spectra_.uncancelled);
+    find_steps(signal.accelerometer(), weights, window, other);
   }
   return spectra_;
 }
@@ -105,12 +104,13 @@ void SpectrumStage::find_forms(const Spectrum& guide) {
 void SpectrumStage::find_steps(const Accelerometer& accelerometer, const Window& weights,
                                Window& window, Spectrum& spectrum) {
   // Steps change slowly, so the axes take turns.
-  axis_ = (axis_ + 1) % kAxes;
-  copy_bytes(window.at, accelerometer.axis(axis_, 0), sizeof window.at);
+  const int axis = (axes_->last + 1) % kAxes;
+  axes_->last = axis;
+  copy_bytes(window.at, accelerometer.axis(axis, 0), sizeof window.at);
   transform(window, weights, spectrum);
-  cross(spectrum, spectrum, axes_[axis_]);
-  Bins& steps = spectra_.steps;
-  for (const Bins& power : axes_) {
+  cross(spectrum, spectrum, axes_->power[axis]);
+  Bins& steps = *spectra_.acceleration;
+  for (const Bins& power : axes_->power) {
     for (int i = 0; i < kBins; ++i) steps.at[i] += power.at[i];
   }
   const float scale = 1 / (steps.at[highest(steps.at, kBins)] + square(kFaintSteps));

@@ -18,15 +18,25 @@ struct Spectra {
   Bins ir_ir{};
   Bins red_ir{};  // these two mean nothing without a second colour
   Bins red_red{};
-  Bins green_ir{};  // nor these, unless green is the guide
-  Bins green_green{};
-  Bins raw{};    // the guide as it was
-  Bins steps{};  // the accelerometer's own, as a share of its highest bin; zero if it is still
+  Extra<Bins> green_ir;  // nor these, unless green is the guide
+  Extra<Bins> green_green;
+  Extra<Bins> uncancelled;  // see raw() and steps()
+  Extra<Bins> acceleration;
   Form forms[kRateBins] = {};  // of the guide
   bool two_colours = false;
-  bool green = false;
+  bool green_guides = false;
 
-  const Bins& guide() const { return green ? green_green : ir_ir; }
+  bool green() const { return green_green && green_guides; }
+  const Bins& guide() const { return green() ? *green_green : ir_ir; }
+
+  // The guide as it was.
+  const Bins& raw() const { return uncancelled ? *uncancelled : ir_ir; }
+
+  // The accelerometer's own, as a share of its highest bin; zero if it is still.
+  const Bins& steps() const {
+    static constexpr Bins kStill{};
+    return acceleration ? *acceleration : kStill;
+  }
 
   // The power of red - mix × infrared. A source whose ratio is `mix` is gone from it.
   Bins without(float mix) const { return without(mix, red_red, red_ir); }
@@ -48,14 +58,18 @@ class SpectrumStage {
   const Spectra& spectra() const { return spectra_; }
 
  private:
+  struct Axes {
+    Bins power[kAxes] = {};
+    int last = 0;  // to be taken
+  };
+
   void find_forms(const Spectrum& guide);
   void find_steps(const Accelerometer& accelerometer, const Window& weights, Window& window,
                   Spectrum& spectrum);
 
   Spectra spectra_;  // here, and not on a chip's small stack
-  Canceller canceller_;
-  Bins axes_[kAxes] = {};  // the power of each of the accelerometer's
-  int axis_ = 0;           // the last to be taken
+  Extra<Canceller> canceller_;
+  Extra<Axes> axes_;
 };
 
 }  // namespace pulseox::core

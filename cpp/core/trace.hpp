@@ -1,6 +1,7 @@
 #pragma once
 
 #include "clock.hpp"
+#include "extra.hpp"
 #include "sampler.hpp"
 
 namespace pulseox::core {
@@ -29,10 +30,9 @@ class Trace {
   enum Row : uint8_t {
     kOther,  // the pulse's band of red...
     kLead,   // ...and of infrared. They change places while infrared is dead.
-    kGreen,  // the same of green, while there is any
     kLevel,  // the guide with its baseline: green if that is sound, and else the leading channel
     kSlope,  // its rise over the length of an upstroke
-    kRows
+    kGreen,  // the pulse's band of green, while there is any. A lean build has no such row.
   };
 
   // One past the newest frame, and the oldest frame that is sure to be there.
@@ -40,8 +40,8 @@ class Trace {
   int64_t oldest() const { return end_ - kKept; }
   Moment now() const { return (end_ - 1) * kTicksInFrame; }
 
-  const float* at(Row row, int64_t frame) const { return &rows_[row][frame - first_]; }
-  float* at(Row row, int64_t frame) { return &rows_[row][frame - first_]; }
+  const float* at(Row row, int64_t frame) const { return values_ + offset(row, frame); }
+  float* at(Row row, int64_t frame) { return values_ + offset(row, frame); }
 
   // Adds unmarked frames, to be filled in.
   void grow(int count) {
@@ -52,7 +52,7 @@ class Trace {
 
   // Silences all that came before `frame`.
   void erase_before(int64_t frame) {
-    for (float* row : rows_) {
+    for (float* row = values_; row < values_ + kRows * kTraceFrames; row += kTraceFrames) {
       for (int i = 0; i < frame - first_; ++i) row[i] = 0;
     }
   }
@@ -75,21 +75,27 @@ class Trace {
   }
 
  private:
+  static constexpr int kRows = kLean ? kGreen : kGreen + 1;
   static constexpr int kKept = frames_in(kTraceSeconds);
   static_assert(kKept + kMostFramesInSecond <= kTraceFrames);
   static_assert((kWindowPoints + 1) * kThinning <= kKept);
 
+  int offset(Row row, int64_t frame) const {
+    return row * kTraceFrames + static_cast<int>(frame - first_);
+  }
+
   void slide() {
     const int dropped = static_cast<int>(oldest() - first_);
-    for (float* row : rows_) {
+    for (float* row = values_; row < values_ + kRows * kTraceFrames; row += kTraceFrames) {
       for (int i = 0; i < kKept; ++i) row[i] = row[i + dropped];
     }
     for (int i = 0; i < kKept; ++i) marks_[i] = marks_[i + dropped];
     first_ += dropped;
   }
 
-  // A reader may run a wave's length past the newest frame, and give what it finds no weight.
-  float rows_[kRows][kTraceFrames + kWaveFrames] = {};
+  // Row after row. A reader may run a wave's length past the newest frame, even into the next row,
+  // and give what it finds no weight.
+  float values_[kRows * kTraceFrames + kWaveFrames] = {};
   uint8_t marks_[kTraceFrames] = {};
   int64_t first_ = -kKept;  // the frame at the start of the rows
   int64_t end_ = 0;

@@ -23,6 +23,7 @@ __all__ = [
     "GENERIC",
     "MAX30101",
     "MAX86140",
+    "RD117",
     "TEACHING",
     "beer_lambert",
     "polynomial",
@@ -150,5 +151,7 @@ MAX30101 = _published("MAX30101 default", [1.5958422, -34.6596622, 112.6898759],
 """Maxim's default for the MAX30101, from application note 6845."""
 MAX86140 = _published("MAX86140 default", [-16.666666, 8.333333, 100], 0.25, 2.0)
 """Maxim's default for the MAX86140/1. It turns over at R = 0.25, and is valid only above that."""
+RD117 = _published("Maxim RD117", [-45.060, 30.354, 94.845], 0.34, 1.82)
+"""The parabola behind the table in Maxim's reference code. It turns over at R = 0.34."""
 BEER_LAMBERT = replace(beer_lambert(), generic=True)
 """`beer_lambert` with its defaults."""

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from pathlib import Path
 
 from .firmware import call, case, running, with_green
 
@@ -9,6 +10,7 @@ CORES = {
     "cortex-m4f": ["-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"],
     "cortex-m0plus": ["-mcpu=cortex-m0plus", "-mthumb"],
 }
+HELPERS = "queue|work|display|leds"  # a program that does not call them does not hold them
 _BRANCH = r"(?:bl?|cbn?z)(?:eq|ne|cs|cc|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)?(?:\.[nw])?"
 
 
@@ -27,20 +29,29 @@ def work(firmware, chip, signal):
     return tuple(counts)
 
 
+def interrupted(firmware):
+    """The rows of numbers that interrupt.c prints."""
+    printed = firmware.emulate("interrupt", Path(__file__).with_name("interrupt.c").read_text())
+    return [tuple(map(int, line.split())) for line in printed.splitlines()]
+
+
 def state(firmware):
     firmware.make("all", "CXXFLAGS=-Werror")
     symbols = call("arm-none-eabi-nm", "-S", firmware.folder / "build/cortex-m4f/trace.elf")
     return int(re.search(r"(\w+) b oximeter$", symbols, re.M)[1], 16)
 
 
-def image(firmware, chip):
-    """Every function of pulseox.h, linked with what it needs of libgcc, libc and libm."""
+def image(firmware, chip, without=None):
+    """The library's functions, linked with what they need of libgcc, libc and libm.
+
+    `without` is a pattern for the names that are left out.
+    """
     firmware.make("all", f"CHIP={chip}", "CXXFLAGS=-Werror")
-    header = (firmware.folder / "src/pulseox.h").read_text()
-    kept = [f"-Wl,-u,{name}" for name in re.findall(r"^\w.* (pulseox_\w+)\(", header, re.M)]
     build = firmware.folder / "build" / chip
-    flags = "-nostartfiles", "--specs=nano.specs", "-Wl,--gc-sections,-e,pulseox_push", *kept
-    linked = build / "library.elf"
+    names = re.findall(r" T (pulseox_\w+)", call("arm-none-eabi-nm", build / "libpulseox.a"))
+    kept = [f"-Wl,-u,{name}" for name in names if not (without and re.search(without, name))]
+    flags = "-nostartfiles", "--specs=nano.specs", "-Wl,--gc-sections,-e,pulseox_version", *kept
+    linked = build / ("method.elf" if without else "library.elf")
     call("arm-none-eabi-gcc", *CORES[chip], *flags, build / "libpulseox.a", "-lm", "-o", linked)
     return linked
 

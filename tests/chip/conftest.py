@@ -1,6 +1,7 @@
 import pytest
 
 from .firmware import Firmware
+from .loaded import Library
 
 
 @pytest.fixture(scope="session")
@@ -13,3 +14,13 @@ def firmware(tmp_path_factory, host_compiler):
 def aarch64(tool, builds):
     tool("qemu-aarch64", "qemu-user")
     builds("aarch64-linux-gnu-g++ -static", "g++-aarch64-linux-gnu")
+
+
+@pytest.fixture(scope="session")
+def lean(tmp_path_factory, host_compiler):
+    return Firmware(tmp_path_factory.mktemp("lean"), lean=True)
+
+
+@pytest.fixture(scope="session")
+def library(firmware):
+    return Library(firmware)

@@ -18,16 +18,22 @@ def call(*command, **options):
 
 
 class Firmware:
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, lean=False):
+        self.folder, self.lean = folder, lean
         self.export(100)
 
     def export(self, fs, curve=pulseox.curves.GENERIC, **options):
         """Only the settings change, so the library is not compiled again."""
-        export(Robust(fs, curve, **options), self.folder, overwrite=True)
+        export(Robust(fs, curve, lean=self.lean, **options), self.folder, overwrite=True)
 
     def make(self, *goals):
         return call("make", "-s", "CFLAGS=-Werror -Wpedantic", *goals, cwd=self.folder)
+
+    def emulate(self, name, source):
+        """What a C program of the tests' own prints on the Cortex-M4F."""
+        (self.folder / f"extras/{name}.c").write_text(source)
+        image = f"build/cortex-m4f/{name}.elf"
+        return self.make(f"--eval=emulate: {image}; $(RUN) $<", "emulate", "CXXFLAGS=-Werror")
 
     def run(self, chip, red, ir, fs, accel=None, *, green=None, flags=(), **options):
         """Returns the trace, and what the firmware printed."""

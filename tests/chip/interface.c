@@ -114,7 +114,39 @@ static void check_stream(void) {
   CHECK(other.time == 21 && (other.status & PULSEOX_MISSING_SAMPLES) != 0);
 }
 
+static void check_helpers(void) {
+  pulseox_queue queue;
+  pulseox_slot slots[2];
+  pulseox_reading reading;
+  const pulseox_sample sample = {.ir = 5, .is_pleth = true};
+  CHECK(pulseox_queue_init(NULL, slots, 2) == PULSEOX_NULL_ARGUMENT);
+  CHECK(pulseox_queue_init(&queue, slots, 0) == PULSEOX_NULL_ARGUMENT);
+  CHECK(!pulseox_enqueue(&queue, &sample) && !pulseox_work(&first, &queue, &reading));
+  CHECK(pulseox_queue_init(&queue, slots, 2) == PULSEOX_OK);
+  CHECK(!pulseox_enqueue(&queue, NULL) && !pulseox_work(&first, NULL, &reading));
+
+  // The main loop is three seconds late. They come as readings, and the clock stays true.
+  CHECK(error_of(pulseox_default_config(kRate)) == PULSEOX_OK);
+  int stored = 0;
+  for (int i = 0; i < 3 * kRate; ++i) stored += pulseox_enqueue(&queue, &sample);
+  CHECK(stored == 2 && !pulseox_work(&first, &queue, &reading));
+  CHECK(pulseox_enqueue(&queue, &sample));
+  int readings = 0;
+  while (pulseox_work(&first, &queue, &reading)) ++readings;
+  CHECK(readings == 3 && reading.time == 3 && (reading.status & PULSEOX_MISSING_SAMPLES) != 0);
+
+  pulseox_display display;
+  CHECK(pulseox_display_init(NULL, kRate, false) == PULSEOX_NULL_ARGUMENT);
+  CHECK(pulseox_display_init(&display, NAN, false) == PULSEOX_BAD_SAMPLE_RATE);
+  CHECK(isnan(pulseox_display_push(&display, 1, NULL).wave));
+  CHECK(isnan(pulseox_display_push(NULL, 1, NULL).wave));
+  CHECK(pulseox_advise_leds(NULL, 100).ir == PULSEOX_KEEP);
+  CHECK(pulseox_advise_leds(&first, 0).ir == PULSEOX_KEEP);
+}
+
 int main(void) {
+  check_helpers();
+  memset(&first, 0, sizeof first);
   check_errors();
   check_stream();
   CHECK(pulseox_self_test(&first) == PULSEOX_OK);

@@ -1,10 +1,11 @@
 """Rewrites what depends on the default method's digits. Run it after any change in cpp/core.
 
-    python -m tests.chip.refresh self-test   the checksum in cpp/core/self_test.cpp
-    python -m tests.chip.refresh budget      the sizes and the work in docs/embedded.md
-    python -m tests.chip.refresh scores      the scores there; this needs PULSEOX_DATA
+    python -m tests.chip.refresh self-test   the checksums in cpp/core/self_test.cpp
+    python -m tests.chip.refresh budget      the sizes and the work in docs/boards.md
+    python -m tests.chip.refresh scores      the scores in docs/embedded.md; this needs PULSEOX_DATA
+    python -m tests.chip.refresh early-beats their table in docs/boards.md; so does this
 
-Without an argument it does all three. Each prints what it writes.
+Without an argument it does all. Each prints what it writes.
 """
 
 import os
@@ -14,6 +15,8 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 import pulseox
 from pulseox._scoring import archived_sets, ours, published, score_set
 from pulseox._util.messages import collect_warnings
@@ -21,18 +24,25 @@ from pulseox.fixed._recordings import analyze_light
 
 from . import budget
 from .firmware import Firmware, call
+from .loaded import Library
 
 ROOT = Path(__file__).resolve().parents[2]
 SELF_TEST = ROOT / "cpp/core/self_test.cpp"
 PAGE = ROOT / "docs/embedded.md"
-STORED = re.compile(r"(?<=kSelfTestChecksum = )0x\w+")
+BOARDS = ROOT / "docs/boards.md"
 PRINTER = """
 #include <cstdio>
 #include "pulseox.h"
+#include "maths.hpp"
 namespace pulseox::core { uint32_t self_test_checksum(pulseox_oximeter*); }
 pulseox_oximeter scratch;
 int main() { std::printf("0x%08X", unsigned{pulseox::core::self_test_checksum(&scratch)}); }
 """
+
+
+def stored(firmware):
+    """Finds the checksum of this kind of build in the source."""
+    return re.compile(rf"(?<=k{'Lean' if firmware.lean else 'Full'}Checksum = )0x\w+")
 
 
 def checksum(firmware):
@@ -48,35 +58,70 @@ def write_row(title, *cells):
     """Replaces the first cells of the table's row that has this title."""
     row = " | ".join([f"| {title}", *cells])
     pattern = rf"^\| {re.escape(title)}(?: \|[^|\n]*?){{{len(cells)}}}(?= \|)"
-    text, count = re.subn(pattern, row, PAGE.read_text(encoding="utf-8"), flags=re.M)
-    assert count == 1, f"{PAGE} needs one row {title!r}"
-    PAGE.write_text(text, encoding="utf-8", newline="\n")
+    replaced = 0
+    for page in PAGE, BOARDS:
+        text, count = re.subn(pattern, row, page.read_text(encoding="utf-8"), flags=re.M)
+        page.write_text(text, encoding="utf-8", newline="\n")
+        replaced += count
+    assert replaced == 1, f"the two pages need one row {title!r} between them"
     print(row, "|")
 
 
+def lean_beside(firmware):
+    return Firmware(firmware.folder / "lean", lean=True)
+
+
 def refresh_self_test(firmware):
-    value = checksum(firmware)
-    SELF_TEST.write_text(STORED.sub(value, SELF_TEST.read_text()), newline="\n")
-    print(f"kSelfTestChecksum = {value}")
+    for build in firmware, lean_beside(firmware):
+        value = checksum(build)
+        SELF_TEST.write_text(stored(build).sub(value, SELF_TEST.read_text()), newline="\n")
+        print(value)
+
+
+def refresh_sizes(firmware):
+    builds = firmware, lean_beside(firmware)
+    whole = [budget.image(build, "cortex-m4f") for build in builds]
+    write_row("State", *(f"{budget.state(build):,}" for build in builds))
+    write_row("Stack", *(f"{budget.stack(linked):,}" for linked in whole))
+    for title, chip in ("Flash", "cortex-m4f"), ("Flash on a Cortex-M0+", "cortex-m0plus"):
+        images = (budget.image(build, chip, without=budget.HELPERS) for build in builds)
+        write_row(title, *(f"{budget.flash(linked):,}" for linked in images))
+    write_row(
+        "Flash with the queue, display and LED advice", *(f"{budget.flash(i):,}" for i in whole)
+    )
 
 
 def refresh_budget(firmware):
     firmware.export(100)
-    m4, m0 = (budget.image(firmware, chip) for chip in budget.CORES)
-    write_row("Flash", f"{budget.flash(m4):,} bytes; {budget.flash(m0):,} on a Cortex-M0+")
-    write_row("RAM", f"{budget.state(firmware):,} bytes, and up to {budget.stack(m4):,} of stack")
-    seconds = []
+    refresh_sizes(firmware)
+    for name, most in zip(
+        ("enqueue", "display_push"), budget.interrupted(firmware)[-1], strict=True
+    ):
+        write_row(f"`pulseox_{name}`", str(most))
     for name, signal in budget.signals().items():
         counts = [count for chip in budget.CORES for count in budget.work(firmware, chip, signal)]
         write_row(name, *(f"{round(count, -3):,}" for count in counts))
-        seconds.append(round(counts[0], -3))
-    write_row("Instructions a second", f"{min(seconds):,} to {max(seconds):,}, [by signal](#cost)")
+
+
+def public_sets():
+    if not os.environ.get("PULSEOX_DATA"):
+        sys.exit("This needs the public recordings; set PULSEOX_DATA to their folder.")
+    return {one.name: one for one in archived_sets(Path(os.environ["PULSEOX_DATA"]))}
+
+
+def refresh_early_beats(firmware):
+    library, sets = Library(firmware), public_sets()
+    for name in "capnobase", "bidmc", "alarms", "gym-green", "treadmill":
+        found = [library.early_beats(case.channels, case.fs) for case in sets[name].cases()]
+        delays, withdrawn, early = zip(*found, strict=True)
+        delays = np.concatenate(delays)
+        shares = np.isfinite(delays).mean(), sum(withdrawn) / sum(early)
+        delay = "; ".join(f"{x + 0:.2f}" for x in np.nanpercentile(delays, [50, 99]).round(2))
+        write_row(f"`{name}`", *(f"{100 * share:.1f}" for share in shares), delay.replace("-", "−"))
 
 
 def refresh_scores(_firmware):
-    if not os.environ.get("PULSEOX_DATA"):
-        sys.exit("The scores need the public recordings; set PULSEOX_DATA to their folder.")
-    sets = {one.name: one for one in archived_sets(Path(os.environ["PULSEOX_DATA"]))}
+    sets = public_sets()
 
     def kernel(target, case):
         light = case.channels["red"], case.channels["ir"], case.fs
@@ -100,7 +145,12 @@ def refresh_scores(_firmware):
     write_row("R shown, on a real oximeter's light", *shown)
 
 
-STEPS = {"self-test": refresh_self_test, "budget": refresh_budget, "scores": refresh_scores}
+STEPS = {
+    "self-test": refresh_self_test,
+    "budget": refresh_budget,
+    "scores": refresh_scores,
+    "early-beats": refresh_early_beats,
+}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(STEPS):

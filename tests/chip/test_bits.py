@@ -10,9 +10,11 @@ from . import refresh
 from .firmware import call, signals
 
 
-def test_the_self_tests_checksum_is_current(firmware):
+@pytest.mark.parametrize("build", ["firmware", "lean"])
+def test_the_self_tests_checksum_is_current(build, request):
+    firmware = request.getfixturevalue(build)
     value = refresh.checksum(firmware)
-    assert refresh.STORED.search(refresh.SELF_TEST.read_text())[0] == value, (
+    assert refresh.stored(firmware).search(refresh.SELF_TEST.read_text())[0] == value, (
         f"the method now gives {value}; `python -m tests.chip.refresh self-test` stores that"
     )
 
@@ -58,13 +60,6 @@ def test_the_self_test_catches_what_changes_the_bits(firmware, aarch64, tmp_path
     done = subprocess.run(["qemu-aarch64", tmp_path / "check"], capture_output=True, text=True)
     assert done.returncode == (0 if passes else 1)
     assert ("passed" if passes else "-ffp-contract=off") in done.stdout
-
-
-@pytest.mark.parametrize("flag", ["-ffast-math", "-Ofast", "-ffinite-math-only", "-std=c++14"])
-def test_other_flags_stop_the_build(firmware, flag):
-    command = ["g++", "-E", flag, firmware.folder / "src/pulseox.cpp"]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode != 0 and '#error "pulseox' in done.stderr
 
 
 def test_it_compiles_for_risc_v_without_an_fpu_or_a_c_library(firmware, tool, tmp_path):

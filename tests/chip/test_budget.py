@@ -26,8 +26,9 @@ int main(void) {
 
 def test_the_cortex_m4f_keeps_its_budget(firmware, newlib):
     linked = budget.image(firmware, "cortex-m4f")
-    assert budget.state(firmware) <= 27_136
-    assert budget.flash(linked) <= 64 * 1024
+    assert budget.state(firmware) + budget.stack(linked) <= 30_000
+    method = budget.flash(budget.image(firmware, "cortex-m4f", without=budget.HELPERS))
+    assert method <= 64 * 1024 and method < budget.flash(linked) <= method + 3_000
     for signal in budget.signals().values():
         second, worst = budget.work(firmware, "cortex-m4f", signal)
         assert 10_000 < second <= 1_200_000 and 10_000 < worst <= 1_200_000
@@ -37,10 +38,16 @@ def test_the_cortex_m4f_keeps_its_budget(firmware, newlib):
     assert not re.search(r"malloc|_Zn[wa]|__cxa|__gxx|Unwind", symbols)
     assert call("arm-none-eabi-size", linked).split()[7:9] == ["0", "0"]
 
-    (firmware.folder / "extras/painter.c").write_text(PAINTER)
-    painter = "build/cortex-m4f/painter.elf"
-    used = int(firmware.make(f"--eval=paint: {painter}; $(RUN) $<", "paint"))
+    used = int(firmware.emulate("painter", PAINTER))
     assert 0.8 * budget.stack(linked) < used <= budget.stack(linked) <= 4_000
+
+
+def test_a_lean_build_keeps_its_budget(lean, newlib):
+    stack = budget.stack(budget.image(lean, "cortex-m4f"))
+    assert 0.8 * stack < int(lean.emulate("painter", PAINTER)) <= stack <= 4_000
+    assert budget.state(lean) + stack <= 22_000
+    for signal in "Clean", "Moving":
+        assert 10_000 < max(budget.work(lean, "cortex-m4f", budget.signals()[signal])) <= 1_200_000
 
 
 def test_the_cortex_m0plus_gives_the_same_bits(firmware, newlib):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pulseox
 
 from .firmware import call, hostile
-from .refresh import PAGE
+from .refresh import BOARDS, PAGE
 
 PROGRAM = Path(__file__).with_name("interface.c")
 RELEASED = Path(__file__).with_name("program-f25e6e0")
@@ -22,6 +22,21 @@ bool read_sensor(int32_t* red, int32_t* ir) {
   *ir = 100000 - (at < 16 ? 64 * at : 16 * (80 - at));
   *red = (100000 + *ir) / 2;
   return sample++ < 2000;
+}
+"""
+BOARD = """
+#include <stdio.h>
+void draw(float wave) { (void)wave; }
+void beep(void) { puts("beep"); }
+void change_leds(int red, int ir) { printf("%d %d\\n", red, ir); }
+void show(const pulseox_reading* one) { printf("%.0f bpm\\n", (double)one->pulse_rate); }
+int main(void) {
+  start();
+  for (int32_t red, ir; read_sensor(&red, &ir);) {
+    on_sample(red, ir);
+    main_loop();
+  }
+  return 0;
 }
 """
 
@@ -42,6 +57,12 @@ def test_a_c_program_links_with_gcc_and_libm_alone(firmware, tmp_path):
     call("gcc", *STRICT_C, include, "main.c", *objects, "-lm", "-o", "example", cwd=tmp_path)
     assert re.search(r"20 s: SpO2 97\.\d %, 75 bpm, OK\n$", call(tmp_path / "example"))
 
+    example = re.search(r"^```c\n(.*?)^```", BOARDS.read_text(encoding="utf-8"), re.M | re.S)[1]
+    (tmp_path / "board.c").write_text(example + SENSOR + BOARD)
+    call("gcc", *STRICT_C, include, "board.c", *objects, "-lm", "-o", "board", cwd=tmp_path)
+    printed = call(tmp_path / "board")
+    assert printed.endswith("75 bpm\n") and 15 < printed.count("beep") < 25
+
 
 def test_a_program_written_against_a_release_prints_what_it_did(firmware, tmp_path):
     firmware.make("all", "CHIP=host", "CXXFLAGS=-Werror")
@@ -52,7 +73,9 @@ def test_a_program_written_against_a_release_prints_what_it_did(firmware, tmp_pa
 
 def test_the_headers_flags_are_pythons(firmware):
     header = (firmware.folder / "src/pulseox.h").read_text()
-    flags = {name: 1 << int(bit) for name, bit in re.findall(r"PULSEOX_(\w+) = 1 << (\d+)", header)}
+    flags = {
+        name: 1 << int(bit) for name, bit in re.findall(r"PULSEOX_(\w+) = 1L? << (\d+)", header)
+    }
     assert flags == {flag.name: flag.value for flag in pulseox.Status if flag}
 
 

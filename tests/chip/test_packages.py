@@ -69,22 +69,55 @@ def test_the_manifests_have_the_version_and_name_files_that_exist(firmware):
     assert f'version: "{pulseox.__version__}"' in text("idf_component.yml")
     for header in arduino["includes"], *platformio["headers"]:
         assert (firmware.folder / "src" / header).is_file()
+    assert (firmware.folder / arduino["url"].removeprefix("file:")).is_file()
     assert text("LICENSE") == (ROOT / "LICENSE").read_text()
 
 
-def test_the_sketch_reads_a_simulated_max30102(firmware, tmp_path):
-    firmware.export(100)
-    firmware.make("all", "CHIP=host", "CXXFLAGS=-Werror")
-    sketch = "-x", "c++", firmware.folder / "examples/Max30102/Max30102.ino", "-x", "none"
-    includes = f"-I{HERE / 'arduino'}", f"-I{firmware.folder / 'src'}"
-    library = firmware.folder / "build/host/libpulseox.a"
-    call("g++", "-Wall", "-Wextra", "-Werror", *includes, *sketch, library, cwd=tmp_path)
-    light = case(40, spo2=[(0, 98), (40, 90)])
-    np.column_stack([light["red"], light["ir"]]).astype(np.int32).tofile(tmp_path / "light.bin")
-    log = call(tmp_path / "a.out", cwd=tmp_path)
+@pytest.fixture
+def sketch(firmware, tmp_path):
+    """Gives what the sketch prints for some light."""
 
-    # The board stalls for 50 samples after 20 s, and its FIFO holds 32 of them.
-    light["red"][2032:2050] = np.nan
+    def run(light, *flags):
+        firmware.export(100)
+        firmware.make("all", "CHIP=host", "CXXFLAGS=-Werror")
+        source = "-x", "c++", firmware.folder / "examples/Max30102/Max30102.ino", "-x", "none"
+        includes = f"-I{HERE / 'arduino'}", f"-I{firmware.folder / 'src'}"
+        library = firmware.folder / "build/host/libpulseox.a"
+        call(
+            "g++", "-Wall", "-Wextra", "-Werror", *flags, *includes, *source, library, cwd=tmp_path
+        )
+        pairs = np.column_stack([light["red"], light["ir"]])
+        pairs.astype(np.int32).tofile(tmp_path / "light.bin")
+        return call(tmp_path / "a.out", cwd=tmp_path)
+
+    return run
+
+
+def test_the_sketch_turns_up_the_leds_for_a_thick_finger(sketch):
+    light = case(30)
+    faint = {
+        name: light[name] / 12 + np.random.default_rng(0).normal(0, 4, 3000)
+        for name in ("red", "ir")
+    }
+    last = sketch(faint).splitlines()[-1]
+    assert "SPO2=97" in last or "SPO2=96" in last
+    assert "CLIPPING" not in sketch({name: 1.9 * light[name] for name in faint}).splitlines()[-1]
+
+
+def test_the_sketch_tests_itself_only_with_an_fpu_or_when_told(sketch, tmp_path):
+    for flags, tests in ((), False), (["-D__ARM_FP=4"], True), (["-DSELF_TEST=1"], True):
+        sketch(case(1), "-Wl,--gc-sections", *flags)
+        assert ("pulseox_self_test" in call("nm", tmp_path / "a.out")) == tests
+
+
+def test_the_sketch_reads_a_simulated_max30102(sketch, tmp_path):
+    light = case(50, spo2=[(0, 98), (40, 90)])
+    log = sketch(light, "-DSELF_TEST=1")
+    assert 40 < int((tmp_path / "blinks.txt").read_text()) < 60
+
+    # The board stalls for 50 samples and then for 250, and its FIFO holds 32 of them. The second
+    # loss is more than the chip can count.
+    light["red"][2032:2050] = light["red"][3032:3250] = np.nan
     vitals = pulseox.analyze(**light)
     assert [line.rpartition(", R=")[0] for line in log.splitlines()] == [
         f"t={reading.time:.0f}, HR={reading.pulse_rate:.1f}, SPO2={reading.spo2:.1f}"

@@ -110,6 +110,7 @@ def test_without_an_output_it_reports_and_plots_the_cost(command, recording, tmp
     stages = json.loads(out)["stages"]
     assert status == 0 and 0 < stages["spo2"]["max_error"] <= 0.1
     assert 0 < stages["ir_ac"]["max_error"] < 0.01
+    assert stages["ir_ac"]["bits"] < stages["ir_dc"]["bits"] <= 19 + 10 + 1
     assert all(name in (tmp_path / "a.svg").read_text() for name in stages)
     assert "Readings in 20 s: 13 fixed, 13 float, 13 both" in command("parity", recording)[1]
 

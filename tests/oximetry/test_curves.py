@@ -11,6 +11,9 @@ def test_published_values():
     assert curves.GENERIC(0.6) == pytest.approx(95)
     assert curves.TEACHING(1.0) == pytest.approx(93.2)
     assert curves.MAX30101(1.0) == pytest.approx(79.6260559)
+    # These are entries 34, 60 and 100 of Maxim's table.
+    assert curves.RD117([0.34, 0.6, 1.0]).round().tolist() == [100, 97, 80]
+    assert curves.RD117(0.34) > curves.RD117(0.35) and curves.RD117(1.82) > 0
     assert curves.MAX86140(1.0) == pytest.approx(91.666667)
     assert curves.BEER_LAMBERT([1, 0.5]) == pytest.approx([91.2, 101.0], abs=0.05)
     assert curves.beer_lambert(path_factor=1)(1.0) == pytest.approx(100 * 0.088 / 0.105)

@@ -4,9 +4,9 @@
 
 #include "oximetry/estimator.hpp"
 #include "oximetry/timeline.hpp"
-#include "oximetry/waveform.hpp"
 #include "simd/flush_denormals.hpp"
 #include "swap_watch.hpp"
+#include "waveform.hpp"
 
 namespace pulseox {
 
@@ -15,7 +15,7 @@ Oximeter::Oximeter(double fs, const Options& options)
   check(fs, options);
   estimator_ = (options.method == Method::kRobust ? make_robust : make_published)(fs, options);
   due_ = samples_before(options.interval, fs);
-  if (options.waveform) filters_.assign(2, WaveformFilter(fs));
+  if (options.waveform) filters_.assign(2, core::WaveformFilter<double>(fs));
 }
 
 Oximeter::Oximeter(Oximeter&&) noexcept = default;
@@ -70,7 +70,7 @@ Vitals Oximeter::run(const Samples* red, const Samples& ir, const Acceleration& 
   if (options_.waveform) {
     out.waveform.red.reserve(n);
     out.waveform.ir.reserve(n);
-    out.waveform.delay = WaveformFilter::delay(fs_);
+    out.waveform.delay = filters_[0].delay();
   }
   if (n > 0) timed_ = time.has_value();
   two_channels_ = red != nullptr;
@@ -102,13 +102,11 @@ Vitals Oximeter::run(const Samples* red, const Samples& ir, const Acceleration& 
 }
 
 void Oximeter::draw(const Block& block, Waveform& out) {
-  const simd::FlushDenormals flush;
-  if (block.red == nullptr) {
-    filters_[0].add(block.ir, block.size, 1, out.ir);
-    out.red.resize(out.ir.size(), kNaN);
-  } else {
-    filters_[0].add(block.ir, block.size, -1, out.ir);
-    filters_[1].add(block.red, block.size, -1, out.red);
+  // More blood lets less light through, while a pleth already has its pulses upward.
+  const bool light = block.red != nullptr;
+  for (std::size_t i = 0; i < block.size; ++i) {
+    out.ir.push_back(filters_[0].step(light ? -block.ir[i] : block.ir[i]));
+    out.red.push_back(light ? filters_[1].step(-block.red[i]) : kNaN);
   }
 }
 

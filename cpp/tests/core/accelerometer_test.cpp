@@ -71,8 +71,8 @@ TEST_CASE("canceller: it takes the steps out of both colours, and leaves the pul
     const Spectra& clean = wearer.spectra;
     const Spectra raw = after(light).spectra();
     CHECK(highest(raw.ir_ir.at, kBins) == steps);
-    CHECK(highest(clean.raw.at, kBins) == steps);
-    CHECK(highest(clean.steps.at, kBins) == steps);
+    CHECK(highest(clean.raw().at, kBins) == steps);
+    CHECK(highest(clean.steps().at, kBins) == steps);
     CHECK(highest(clean.ir_ir.at, kBins) == pulse);
     CHECK(clean.red_red.at[steps] < 0.05 * raw.red_red.at[steps]);
     const Spectra alone = after(plain_pulse(90, 20, fs)).spectra();

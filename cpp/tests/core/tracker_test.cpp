@@ -54,7 +54,7 @@ TEST_CASE("tracker: it sleeps through plain beats, and follows the pulse under t
 TEST_CASE("stride: a rate is near it on each harmonic, and never without an accelerometer") {
   Spectra spectra;
   CHECK(Stride(spectra).nearness(120) == 0);
-  spectra.steps.at[nearest(bin_of_rate(120))] = 1;
+  spectra.acceleration->at[nearest(bin_of_rate(120))] = 1;
   const Stride stride(spectra);
   for (const float rate : {60.0F, 121.0F, 178.0F}) CHECK(stride.nearness(rate) == 1);
   for (const float rate : {50.0F, 90.0F, 130.0F}) CHECK(stride.nearness(rate) == 0);

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pulseox._util.arguments import Floats
-from pulseox.fixed._integers import Integers
+from pulseox.fixed._integers import Integers, signed_bits
 from pulseox.fixed._oximeter import analyze
 from pulseox.fixed._target import Stage, Target
 
@@ -23,6 +23,7 @@ class Pair:
     time: Floats
     fixed: Floats
     real: Floats
+    bits: int | None = None  # that the integers take, with the sign's
 
     def errors(self) -> dict[str, float]:
         """How many values both have, and the RMS and the largest of their differences."""
@@ -42,7 +43,11 @@ def compare(target: Target, red: Integers, ir: Integers) -> tuple[list[Pair], di
         if name in tracks:
             samples, real = tracks[name]
             time = (samples + 1) / target.fs
-            pairs.append(Pair(name, unit, time, frames[name][samples] / scale, real))
+            pairs.append(
+                Pair(
+                    name, unit, time, frames[name][samples] / scale, real, signed_bits(frames[name])
+                )
+            )
     for name in _READINGS:
         if name in columns:
             unit = target.stages.get(name, Stage(unit="%")).unit

@@ -145,13 +145,27 @@ def _double(value: float) -> str:
     return repr(max(-sys.float_info.max, min(value, sys.float_info.max)))
 
 
+def _core_file(path: Path, lean: bool) -> bytes:
+    """Where the library cannot be built, one source file says why, and the others are empty."""
+    text = path.read_bytes()
+    if path.name == "pulseox.h" and lean:
+        return text.replace(b"#define PULSEOX_LEAN 0", b"#define PULSEOX_LEAN 1")
+    if path.suffix != ".cpp":
+        return text
+    start = b'#include "requirements.hpp"\n#ifndef PULSEOX_OBSTACLE\n'
+    error = b"#else\nstatic_assert(false, PULSEOX_OBSTACLE);\n" * (path.name == "pulseox.cpp")
+    return start + text + error + b"#endif\n"
+
+
 def _library_files(target: Robust) -> dict[str, bytes]:
     sources = _sources()
     files = {"src/pulseox_settings.h": _settings_header(target).encode()}
     for path in sorted((sources / "core").glob("[!.]*")):
-        files[f"src/{path.name}"] = path.read_bytes()
+        files[f"src/{path.name}"] = _core_file(path, target.lean)
     folder = sources / "firmware" / "robust"
     for path in sorted(filter(Path.is_file, folder.rglob("[!.]*"))):
+        if path.suffix == ".pyc":  # pip compiles every Python file that it installs
+            continue
         text = path.read_bytes().replace(b"@VERSION@", pulseox.__version__.encode())
         files[path.relative_to(folder).as_posix()] = text
     licence = sources / "LICENSE"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import binascii
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 NAME = "robust"
 NUMBER = 3  # in a trace's header
+LEAN_NUMBER = 4
 MISSING = -(2**31)  # PULSEOX_MISSING
 _DEFAULT_HOLD = 4.0  # s
 _AXES = 3
@@ -82,12 +83,13 @@ class Input:
 
 @dataclass(frozen=True)
 class Robust:
-    """What a pulseox_config holds. None is an option's default."""
+    """What a pulseox_config holds, and whether the build is lean. None is an option's default."""
 
     fs: float
     curve: Curve
     hold: float | None = None
     averaging: float | None = None
+    lean: bool = False
     name = NAME
 
     def __post_init__(self) -> None:
@@ -114,9 +116,12 @@ class Robust:
     def analyze(self, samples: Input) -> Vitals:
         """The host's readings, which a right firmware repeats."""
         light = np.where(samples.light == MISSING, np.nan, samples.light).T
+        accel = None if self.lean else samples.accel
         if len(light) == 1:
-            return self._oximeter().push_pleth(light[0], accel=samples.accel)
-        red, ir, *green = light
-        return self._oximeter().push(
-            red, ir, green=green[0] if green else None, accel=samples.accel
-        )
+            vitals = self._oximeter().push_pleth(light[0], accel=accel)
+        else:
+            green = light[2] if len(light) > 2 and not self.lean else None
+            vitals = self._oximeter().push(light[0], light[1], green=green, accel=accel)
+        if self.lean:
+            return replace(vitals, respiration_rate=np.full(len(vitals), np.nan))
+        return vitals

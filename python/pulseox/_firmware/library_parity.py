@@ -11,7 +11,7 @@ import numpy as np
 
 import pulseox
 from pulseox._firmware import traces
-from pulseox._firmware.library import NAME, Input, Robust
+from pulseox._firmware.library import LEAN_NUMBER, NAME, Input, Robust
 from pulseox._model.status import Status
 from pulseox._model.vitals import COLUMNS, Vitals
 
@@ -39,6 +39,7 @@ class Output:
     settings_id: int | None = None
     self_test_failed: bool = False
     release: str | None = None
+    lean: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,8 @@ def _from_trace(data: bytes) -> Output:
         for tag, kind in _RECORDS.items()
     )
     named = release.rstrip(b"\0").decode("ascii", "replace")
-    return Output(readings, beats, traces.HEADER.unpack_from(data)[3], error != 0, named)
+    _, _, number, settings_id = traces.HEADER.unpack_from(data)
+    return Output(readings, beats, settings_id, error != 0, named, number == LEAN_NUMBER)
 
 
 def _from_columns(columns: Mapping[str, ArrayLike]) -> Output:
@@ -197,11 +199,12 @@ class LibraryRun:
 
     def check(self, given: bytes | Mapping[str, ArrayLike]) -> traces.Verdict:
         """Compares a firmware's output with the host's."""
-        vitals = self.target.analyze(self.samples)
         output = _from_columns(given) if isinstance(given, Mapping) else _decode(given)
+        vitals = replace(self.target, lean=output.lean).analyze(self.samples)
         compared = {"readings": len(vitals), "columns": [*output.readings, *output.beats]}
         if difference := _first_difference(self.target, vitals, output):
             return traces.Verdict(difference.describe(), compared, asdict(difference))
         fields = f"{len(output.readings)} of {len(COLUMNS)} fields"
         beats = ", and every beat" * bool(output.beats)
-        return traces.Verdict(f"identical: {len(vitals)} readings, {fields}{beats}", compared)
+        lean = " (a lean build: no accelerometer, green or breathing)" * output.lean
+        return traces.Verdict(f"identical: {len(vitals)} readings, {fields}{beats}{lean}", compared)

@@ -71,7 +71,7 @@ def target_named_in(data: bytes) -> str | None:
         return None
     _, version, number, _ = HEADER.unpack_from(data)
     _check_version(version, "the trace")
-    if number == library.NUMBER:
+    if number in (library.NUMBER, library.LEAN_NUMBER):
         return library.NAME
     for name, target in TARGETS.items():
         if target.number == number:

@@ -11,7 +11,7 @@ import numpy as np
 from pulseox import dsp
 from pulseox._util.arguments import Floats, choice
 from pulseox.dsp._filters import _rows
-from pulseox.fixed._integers import Integers
+from pulseox.fixed._integers import Integers, signal, signed_bits
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -60,6 +60,52 @@ class Design:
     max_input: int
     headroom_bits: float
     dc_offset: float
+
+    def to_header(self, name: str) -> str:
+        """Writes the coefficients as a C header, in CMSIS-DSP's layout.
+
+        Args:
+            name: What the header's names start with: a C identifier, such as "pulse_band".
+
+        Returns:
+            The header's text. Its comment shows the calls that use it.
+
+        Raises:
+            ValueError: `name` is not a C identifier.
+        """
+        from pulseox.fixed._header import header
+
+        return header(self, name)
+
+    def bits_used(self, x: ArrayLike) -> list[int]:
+        """Runs a recording through the filter, from rest, and says how large each stage gets.
+
+        Args:
+            x: One row of integers: 16-bit for q15, and otherwise 32-bit.
+
+        Returns:
+            The bits, with the sign's, that the input takes and then each section's output. What is
+            left of the 16 or 32 is headroom. More than that is an overflow: from there on, the
+            figures are those that the filter would need, worked out in float.
+
+        Raises:
+            ValueError: A sample is not whole or does not fit, or `x` is not one-dimensional.
+        """
+        from pulseox.fixed._primitives import Cascade
+
+        word = kind_of(self.kind).bits
+        stage = signal("x", x, f"int{word}")
+        bits = [signed_bits(stage)]
+        for index, row in enumerate(self.coefficients):
+            section = Cascade.from_coefficients(row, kind=self.kind, post_shift=self.post_shift)
+            output = section.process(stage)
+            if section.overflows:
+                ends = range(index + 1, len(self.sos) + 1)
+                needed = [signed_bits(dsp.sosfilt(self.sos[index:end], stage)) for end in ends]
+                return [*bits, max(needed[0], word + 1), *needed[1:]]
+            stage = output
+            bits.append(signed_bits(stage))
+        return bits
 
 
 def kind_of(name: str) -> Kind:

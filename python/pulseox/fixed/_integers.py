@@ -73,3 +73,8 @@ def signal(
     if array.ndim != 1:
         raise ValueError(f"{name} must be one-dimensional, but its shape is {array.shape}")
     return array
+
+
+def signed_bits(values: Integers) -> int:
+    """The width of the narrowest two's-complement word that holds them all."""
+    return max(int(values.max(initial=0)), ~int(values.min(initial=0))).bit_length() + 1

@@ -6,6 +6,23 @@
 #include <cstdio>
 #include <cstdlib>
 #include <deque>
+#include <fstream>
+
+// Set by the harness, and not by a clock.
+inline unsigned long milliseconds_so_far = 0;
+inline unsigned long millis() { return milliseconds_so_far; }
+
+inline int constrain(int x, int low, int high) { return std::clamp(x, low, high); }
+
+enum : uint8_t { LOW, HIGH, OUTPUT };
+#define LED_BUILTIN 13
+inline int blinks = 0;
+inline void pinMode(int /*pin*/, int /*mode*/) {}
+inline void digitalWrite(int /*pin*/, int level) {
+  static int before = LOW;
+  blinks += level > before ? 1 : 0;
+  before = level;
+}
 
 inline void delay(int milliseconds) {
   // Only a sketch that has given up waits so long.
@@ -61,7 +78,10 @@ inline class Max30102Bus {
       registers_[0x05] = std::min(registers_[0x05] + 1, 31);
       return;
     }
-    for (const int32_t light : red_and_ir) {
+    for (const int colour : {0, 1}) {
+      // The file's light is that of 7 mA.
+      const int32_t light =
+          std::min(red_and_ir[colour] * registers_[0x0C + colour] / 0x24, 0x3FFFF);
       // The top six bits are undefined.
       for (const int shift : {16, 8, 0}) fifo_.push_back((light | 0xFC0000) >> shift & 0xFF);
     }
@@ -89,7 +109,9 @@ int main() {
   int32_t pair[2];
   for (int count = 1; std::fread(pair, sizeof pair, 1, file) == 1; ++count) {
     Wire.take(pair);
-    const bool stalled = count > 2000 && count < 2050;
+    milliseconds_so_far += 10;
+    const bool stalled = (count > 2000 && count < 2050) || (count > 3000 && count < 3250);
     if (count % 5 == 0 && !stalled) loop();
   }
+  std::ofstream("blinks.txt") << blinks;
 }

@@ -6,7 +6,8 @@
 #include "board.h"
 #include "pulseox_settings.h"
 
-enum { kTraceVersion = 1, kTarget = 3, kReleaseBytes = 15, kAxes = 3, kMostChannels = 3 };
+enum { kTraceVersion = 1, kReleaseBytes = 15, kAxes = 3, kMostChannels = 3 };
+enum { kTarget = PULSEOX_LEAN ? 4 : 3 };
 
 static pulseox_oximeter oximeter;
 
@@ -30,18 +31,25 @@ static void write_header(FILE* trace, pulseox_error self_test) {
   fwrite(release, sizeof release, 1, trace);
 }
 
-// A pleth; or red and infrared; or those and green.
-static bool push_light(const int32_t* light, int channels, pulseox_reading* reading) {
+// A pleth; or red and infrared; or those and green. `accel` may be null. A lean build leaves out
+// what it does not measure.
+static bool push_all(const int32_t* light, int channels, const float* accel,
+                     pulseox_reading* reading) {
+#if PULSEOX_LEAN
+  (void)accel;
+#else
+  if (accel != NULL) pulseox_push_accel(&oximeter, accel[0], accel[1], accel[2]);
+  if (channels == 3)
+    return pulseox_push_with_green(&oximeter, light[0], light[1], light[2], reading);
+#endif
   if (channels == 1) return pulseox_push_pleth(&oximeter, light[0], reading);
-  if (channels == 2) return pulseox_push(&oximeter, light[0], light[1], reading);
-  return pulseox_push_with_green(&oximeter, light[0], light[1], light[2], reading);
+  return pulseox_push(&oximeter, light[0], light[1], reading);
 }
 
-// `accel` may be null. Returns whether that ended a second.
+// Returns whether that ended a second.
 static bool push(const int32_t* light, int channels, const float* accel, pulseox_reading* reading) {
   board_instructions();
-  if (accel != NULL) pulseox_push_accel(&oximeter, accel[0], accel[1], accel[2]);
-  const bool ready = push_light(light, channels, reading);
+  const bool ready = push_all(light, channels, accel, reading);
   const uint32_t work = board_instructions();
   all_work += work;
   if (work > worst_push) worst_push = work;

@@ -31,7 +31,10 @@ using GreenLight = std::optional<Samples>;
 struct Block;
 class Estimator;
 class Timeline;
+namespace core {
+template <class Real>
 class WaveformFilter;
+}
 
 class Oximeter {
  public:
@@ -67,8 +70,8 @@ class Oximeter {
   std::unique_ptr<Estimator> estimator_;
   std::optional<Reading> latest_;
   bool timed_ = false;
-  std::unique_ptr<Timeline> timeline_;   // made for the first push with times
-  std::vector<WaveformFilter> filters_;  // infrared and red, if there is a waveform
+  std::unique_ptr<Timeline> timeline_;                 // made for the first push with times
+  std::vector<core::WaveformFilter<double>> filters_;  // infrared and red, if there is a waveform
   std::vector<double> scratch_;
   std::uint64_t samples_ = 0, readings_ = 0, due_ = 0;
   bool two_channels_ = true;

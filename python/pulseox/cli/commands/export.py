@@ -17,6 +17,7 @@ from pulseox._report.summary_text import GENERIC_CURVE
 from pulseox.cli.console import printable, warn
 from pulseox.cli.engine_options import add_curve
 from pulseox.cli.library_options import add_library_options, check_library_options
+from pulseox.cli.options import UsageError
 from pulseox.fixed._oximeter import make_target
 from pulseox.fixed._target import Target
 
@@ -29,6 +30,7 @@ class Options:
     target: str
     fs: float
     curve: str
+    lean: bool
     force: bool
     library: dict[str, float]
 
@@ -45,6 +47,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--fs", type=float, required=True, metavar="HZ", help="the sample rate")
     add_curve(parser)
     parser.add_argument("--force", action="store_true", help="replace files that differ")
+    parser.add_argument(
+        "--lean",
+        action="store_true",
+        help="for robust: leave out the accelerometer, green and breathing, to save 8 kB of RAM",
+    )
     add_library_options(parser)
 
 
@@ -54,14 +61,22 @@ def run(options: Options) -> int:
     name, curve = options.target, find_curve(options.curve)
     target: Target | library.Robust
     if name == library.NAME:
-        target = library.Robust(options.fs, curve, **options.library)
+        target = library.Robust(options.fs, curve, lean=options.lean, **options.library)
         check, measurer, gives_spo2 = "self-test under QEMU", "method", True
+    elif options.lean:
+        raise UsageError(f"--lean needs --target {library.NAME}")
     else:
         target = make_target(name, options.fs, curve)
         check, measurer, gives_spo2 = "golden vectors", "kernel", "spo2" in target.stages
     names = export(target, options.folder, overwrite=options.force)
     print(printable(f"Wrote {len(names)} files to {options.folder}: {name} at {target.fs:g} Hz."))
     print(f"There, `make` builds the firmware, and `make check` runs the {check}.")
+    others = {f"src/{path.name}" for path in options.folder.glob("src/*.cpp")} - set(names)
+    if others and name == library.NAME:
+        warn(
+            f"{', '.join(sorted(others))} will be compiled with the library, but this release has "
+            "no such files. Delete those that an earlier export left."
+        )
     if curve.generic and gives_spo2:
         warn(GENERIC_CURVE)
     if curve.method not in (None, name):

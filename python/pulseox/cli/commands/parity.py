@@ -142,7 +142,8 @@ def _library_run(options: Options) -> LibraryRun:
         samples = library.Input.of(red, ir, recording.accel)
     except ValueError as error:
         raise ValueError(f"{error}. {_UNEVEN}") from None
-    return LibraryRun(library.Robust(recording.fs, curve, **options.library), samples)
+    # A trace says for itself whether its build was lean.
+    return LibraryRun(library.Robust(recording.fs, curve, lean=False, **options.library), samples)
 
 
 def _check(options: Options, run: KernelRun | LibraryRun, data: bytes) -> int:
@@ -172,14 +173,16 @@ def _report_cost(options: Options, run: KernelRun) -> None:
             write_cost_plot(pairs, title, draft)
     rows = [(pair, pair.errors()) for pair in pairs]
     if options.json:
-        stages = {pair.stage: {"unit": pair.unit, **errors} for pair, errors in rows}
+        stages = {
+            pair.stage: {"unit": pair.unit, "bits": pair.bits, **errors} for pair, errors in rows
+        }
         print_json({"target": target.name, "fs": target.fs, "readings": readings, "stages": stages})
         return
-    print(f"{title}\n\n{'Stage':<16}{'Values':>8}{'RMS error':>12}{'Largest':>12}")
+    print(f"{title}\n\n{'Stage':<16}{'Bits':>5}{'Values':>8}{'RMS error':>12}{'Largest':>12}")
     for pair, errors in rows:
         count, *sizes = errors.values()
         cells = "".join(f"{'--' if math.isnan(size) else f'{size:.5f}':>12}" for size in sizes)
-        print(f"{pair.stage:<16}{count:>8}{cells}  {pair.unit}".rstrip())
+        print(f"{pair.stage:<16}{pair.bits or '':>5}{count:>8}{cells}  {pair.unit}".rstrip())
     print(
         "\nReadings in {seconds} s: {fixed} fixed, {float} float, {both} both.".format(**readings)
     )
