@@ -149,6 +149,15 @@ def newlib(arm, builds):
     builds("arm-none-eabi-gcc --specs=rdimon.specs", "libnewlib-arm-none-eabi")
 
 
+@pytest.fixture(scope="module")
+def browser(tool):
+    from playwright.sync_api import sync_playwright
+
+    path = tool("chromium", "chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
 @pytest.fixture(scope="session")
 def cmsis_source():
     folder = Path(__file__).parents[1] / "build/cmsis-dsp"

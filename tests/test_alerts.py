@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -107,3 +109,13 @@ def test_below_the_end_of_a_curve_is_low_and_above_it_is_not(spo2, low, one_by_o
         alerts.push(part)
     assert np.isnan(vitals.spo2[-1]) and pulseox.Status.OUT_OF_RANGE in vitals[-1].status
     assert [(alert.kind, alert.worst) for alert in alerts.active] == [("low_spo2", 90)] * low
+
+
+def test_an_alert_is_strict_json_and_reset_starts_on_a_new_person():
+    alerts, light = Alerts(no_reading_for=2, delay=3), pulseox.simulate(20, 50, spo2=85)
+    vitals = pulseox.analyze(light.red, light.ir, 50)
+    first = alerts.push(vitals)
+    described = json.loads(json.dumps(first[-1].to_dict(), allow_nan=False))
+    assert described == vars(first[-1]) and described["kind"] == "low_spo2"
+    alerts.reset()
+    assert not alerts.active and alerts.push(vitals) == first

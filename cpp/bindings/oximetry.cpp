@@ -102,7 +102,8 @@ class Stream {
          const py::object& status_type, const py::tuple& fields)
       : engine_(Oximeter(fs, options)),
         maker_(empty, reading_type, status_type, fields),
-        waveform_(options.waveform) {}
+        waveform_(options.waveform),
+        own_accel_rate_(options.accel_fs > 0) {}
 
   py::object push(py::handle red, py::handle ir, py::handle accel, py::handle time,
                   py::handle green) {
@@ -113,6 +114,15 @@ class Stream {
 
   py::object push_pleth(py::handle pleth, py::handle accel, py::handle time) {
     return run(std::nullopt, Channel(pleth, "pleth").samples(), accel, time, {});
+  }
+
+  py::object advance(double now) {
+    // A silence may stand for hours of samples, so other threads go on meanwhile.
+    return result(engine_.use(kPart, [now](Oximeter& oximeter) { return oximeter.advance(now); }));
+  }
+
+  std::uint64_t dropped() {
+    return engine_.use(0, [](const Oximeter& oximeter) { return oximeter.dropped(); });
   }
 
   py::object latest() {
@@ -137,13 +147,16 @@ class Stream {
 
   py::object run(const std::optional<Samples>& red, const Samples& ir, py::handle accel,
                  py::handle time, const GreenLight& green) {
-    const AccelArgument a(accel, ir.size() == 1);
+    const AccelArgument a(accel, ir.size() == 1 || own_accel_rate_);
     Push push{red, ir, a.axes, std::nullopt, green};
     std::optional<Channel> stamps;
     if (!time.is_none()) push.time = stamps.emplace(time, "time").samples(ir.size());
-    if (ir.size() > kPart && !waveform_ && push.can_be_cut()) return run_in_parts(push);
+    if (ir.size() > kPart && !waveform_ && !own_accel_rate_ && push.can_be_cut())
+      return run_in_parts(push);
+    return result(engine_.use(ir.size(), [&](Oximeter& oximeter) { return push.into(oximeter); }));
+  }
 
-    Vitals rows = engine_.use(ir.size(), [&](Oximeter& oximeter) { return push.into(oximeter); });
+  py::object result(Vitals rows) {
     const auto swapped = [](const Reading& row) { return (row.status & kMaybeSwapped) != 0; };
     if (waveform_ || rows.readings.size() > kFewReadings ||
         std::any_of(rows.readings.begin(), rows.readings.end(), swapped)) {
@@ -174,6 +187,7 @@ class Stream {
   Shared<Oximeter> engine_;
   ResultMaker maker_;
   bool waveform_;
+  bool own_accel_rate_;
 };
 
 // Runs analyze(red, ir) on a whole recording, without the GIL.
@@ -209,6 +223,7 @@ void register_options(py::module_& m) {
       .def_readwrite("interval", &Options::interval)
       .def_readwrite("hold", &Options::hold)
       .def_readwrite("averaging", &Options::averaging)
+      .def_readwrite("accel_fs", &Options::accel_fs)
       .def_readwrite("window", &Options::window)
       .def_readwrite("order", &Options::order)
       .def_readwrite("waveform", &Options::waveform)
@@ -244,6 +259,8 @@ void register_oximetry(py::module_&& m) {
                     const py::tuple&>())
       .def("push", &Stream::push)
       .def("push_pleth", &Stream::push_pleth)
+      .def("advance", &Stream::advance)
+      .def("dropped", &Stream::dropped)
       .def("latest", &Stream::latest)
       .def("save", &Stream::save)
       .def("load", &Stream::load);

@@ -70,8 +70,7 @@ enum pulseox_status {
   PULSEOX_NO_RED = 1 << 13,          ///< Infrared has a pulse, but red is dead.
   PULSEOX_NO_INFRARED = 1 << 14,     ///< Red has a pulse, but infrared is dead.
   PULSEOX_NO_DC = 1L << 15,          ///< The light's steady level has been filtered out.
-  PULSEOX_OFFSET_STEP = 1L
-      << 16  ///< A colour's level has stepped without its pulse, so R is wrong.
+  PULSEOX_OFFSET_STEP = 1L << 16     ///< A level has stepped without its pulse, so R is wrong.
 };
 
 /// How a curve's parameters turn R into SpO2.

@@ -115,3 +115,27 @@ def test_a_finger_encoder_refuses_what_does_not_fit(module):
         module.encode([500])
     with pytest.raises(ValueError, match="one for each"):
         module.encode([1, 2, 3], spo2=[97, 96])
+
+
+def long_frame(count, flags=0):
+    data = bytearray([0xFF, 0xAA, count % 256, flags, 96, 0, 70, *bytes(5), 33, *bytes(5), 100])
+    return bytes([*data, sum(data) % 256])
+
+
+def test_berrymeds_flags_disown_its_values():
+    got = berrymed.Decoder().feed(b"".join(map(long_frame, range(5), [0, 0, 1, 2, 4])))
+    assert_array_equal(got.pleth, [33, 33, 0, 0, 33])
+    assert_array_equal([got.spo2, got.pulse_rate], [[96, 96, *[NAN] * 3], [70, 70, *[NAN] * 3]])
+
+
+@pytest.mark.parametrize("piece", [7, 20, 4000])
+def test_berrymeds_counter_shows_frames_that_never_came(piece):
+    lost, damaged = [3, 14, 15, 16, 17, 30], [20, 31]
+    frames = {at: long_frame(240 + at) for at in range(40) if at not in lost}
+    frames |= {at: frames[at][:-1] + b"\x01" for at in damaged}
+    data, decoder = b"".join(frames.values()), berrymed.Decoder()
+    pleth = np.concatenate(
+        [decoder.feed(data[at : at + piece]).pleth for at in range(0, 800, piece)]
+    )
+    assert np.flatnonzero(np.isnan(pleth)).tolist() == sorted(lost + damaged)
+    assert (pleth.size, decoder.lost_samples) == (40, 8)

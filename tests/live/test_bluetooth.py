@@ -10,6 +10,7 @@ import struct
 import sys
 import threading
 import uuid
+from pathlib import Path
 
 import bleak
 import numpy as np
@@ -40,6 +41,7 @@ from pulseox.live._sources.source import Link
 LIGHT = pulseox.simulate(12, 25, spo2=94, pulse_rate=66)
 ADDRESS = "F0:F1:F2:F3:F4:F5"
 NAN = np.nan
+SPOT_CHECKS = Path(__file__).with_name("spot-checks-v1.csv")
 # A service, what it notifies on, and what it is written to.
 UART = [f"6E40000{n}-B5A3-F393-E0A9-E50E24DCCA9E" for n in (1, 3, 2)]
 BERRY = [
@@ -61,8 +63,9 @@ def text_of(bumble_uuid):
 class Radio:
     """The two devices, on an event loop in a thread of their own."""
 
-    def __init__(self, uuids, script):
+    def __init__(self, uuids, script, idle):
         self.written, self.connections, self._script = b"", 0, script
+        self._idle = idle
         self.loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self.loop.run_forever)
         self._thread.start()
@@ -85,7 +88,12 @@ class Radio:
         self._sending = Characteristic(sending, kinds.NOTIFY, Characteristic.READABLE, b"")
         self._sending.on("subscription", self._subscribed)
         inbox = Characteristic(receiving, kinds.WRITE, Characteristic.WRITEABLE, value)
-        self.peripheral.add_service(Service(service, [self._sending, inbox]))
+        self._spot = Characteristic("2A5E", kinds.INDICATE, Characteristic.READABLE, b"")
+        more = [self._spot] if service == STANDARD[0] else []
+        self.peripheral.add_service(Service(service, [self._sending, *more, inbox]))
+        if self._idle:
+            silent = Characteristic(self._idle[1], kinds.NOTIFY, Characteristic.READABLE, b"")
+            self.peripheral.add_service(Service(self._idle[0], [silent]))
         await self.peripheral.power_on()
         await self.central.power_on()
         listed = AdvertisingData.COMPLETE_LIST_OF_128_BIT_SERVICE_CLASS_UUIDS
@@ -112,6 +120,15 @@ class Radio:
             if start < len(data):
                 await self.peripheral.notify_subscribers(self._sending, data[start:end])
                 await asyncio.sleep(0)
+
+    async def indicate(self, data):
+        """A spot check, once that has been subscribed to as well."""
+        while len(self.peripheral.gatt_server.subscribers[self._bearer()]) < 2:
+            await asyncio.sleep(0.01)
+        await self.peripheral.indicate_subscribers(self._spot, data)
+
+    def _bearer(self):
+        return next(iter(self.peripheral.gatt_server.subscribers))
 
     async def run(self, coroutine):
         """Awaits it from bleak's loop."""
@@ -215,8 +232,8 @@ def backend(monkeypatch):
 def peripheral(monkeypatch):
     radios = []
 
-    def start(uuids, script=None):
-        radios.append(Radio(uuids, script))
+    def start(uuids, script=None, idle=None):
+        radios.append(Radio(uuids, script, idle))
         for backend in Scanner, Client:
             monkeypatch.setattr(backend, "radio", radios[-1])
         return radios[-1]
@@ -283,6 +300,75 @@ def test_the_standard_service_is_shown_and_recorded(peripheral, tmp_path, capsys
     assert "0:00:02  SpO2  98 % (device)  pulse  72" in capsys.readouterr().out
     trend = pulseox.read(path).trend
     assert_array_equal([trend.spo2, trend.pulse_rate], [[97.5] * 2, [72] * 2])
+
+
+def spot_check(spo2, day, state=None, flags=0):
+    status = b"" if state is None else struct.pack("<H", state)
+    head = struct.pack("<BHH", 1 | 2 * bool(status) | flags, spo2, 66)
+    return head + struct.pack("<H5B", 2024, 3, day, 7, 30, 5) + status
+
+
+def test_spot_checks_are_heard_too_and_stored_ones_keep_their_times(peripheral, tmp_path):
+    async def script(radio):
+        await radio.send(bytes.fromhex("00 CF F3 48 00"), cut=False)
+        stored, no_clock = 1 << 9, 1 << 4
+        await radio.indicate(spot_check(81, 1, stored))
+        await radio.indicate(spot_check(82, 2))  # too old to be live
+        await radio.indicate(spot_check(83, 3, stored, no_clock))
+        while True:
+            await radio.indicate(bytes.fromhex("00 5F00 4200"))
+            await asyncio.sleep(0.3)
+
+    peripheral(STANDARD, script)
+    spo2 = []
+    with pytest.warns(UserWarning, match="stored spot check") as told:
+        for reading in pulseox.live.readings("ble:Oxi 1", record=tmp_path / "a.csv"):
+            spo2.append(reading.spo2)
+            if reading.spo2 == 95:
+                break
+    assert set(spo2) == {97.5, 95} and "2024-03-01 07:30:05: SpO2 81 %" in str(told[0].message)
+    assert (tmp_path / "a-spot-checks.csv").read_text() == SPOT_CHECKS.read_text()
+
+
+def test_a_version_1_file_of_spot_checks_opens():
+    trend = pulseox.read(SPOT_CHECKS).trend
+    assert trend.spo2[np.isfinite(trend.spo2)].tolist() == [81, 82]
+    assert trend.clock.isoformat() == "2024-03-01T07:30:05"
+
+
+@pytest.mark.parametrize("idle", [UART, BERRY], ids=["Nordic", "BerryMed"])
+@pytest.mark.parametrize("delay", [0, 1])
+def test_an_idle_service_does_not_win(peripheral, monkeypatch, idle, delay):
+    async def script(radio):
+        await asyncio.sleep(delay)
+        await radio.send(bytes.fromhex("00 CF F3 48 00"), cut=False)
+
+    monkeypatch.setattr(bluetooth, "_CHOOSING_SECONDS", 0.3)
+    peripheral(STANDARD, script, idle)
+    assert [each.spo2 for each in pulseox.live.readings("ble:Oxi 1", duration=1)] == [97.5]
+
+
+def test_a_sketch_beside_an_idle_service_loses_no_sample(peripheral):
+    peripheral(
+        UART, lambda radio: radio.send(arduino.encode(LIGHT.red, LIGHT.ir, style="equals")), BERRY
+    )
+    got = list(pulseox.live.readings("ble:Oxi 1", fs=25, duration=12))
+    assert repr(got) == repr(list(pulseox.analyze(LIGHT.red, LIGHT.ir, 25)))
+
+
+def test_a_berrymed_that_sends_a_frame_a_second_gives_its_own_readings(peripheral, tmp_path):
+    def frame(count, flags=0):
+        data = bytes([0xFF, 0xAA, count, flags, 93, 0, 61, *bytes(5), 40, *bytes(5), 1])
+        return data + bytes([sum(data) % 256])
+
+    frames = frame(0), frame(1), frame(3), frame(4, 2), frame(5, 4), frame(6)
+    peripheral(BERRY, lambda radio: radio.send(b"".join(frames)))
+    with pytest.warns(UserWarning, match="missing"):
+        got = list(pulseox.live.readings("ble:Oxi 1", duration=7, record=tmp_path / "a.csv"))
+    causes = [Status.MISSING_SAMPLES, Status.OK, Status.NO_FINGER, Status.NO_PULSE]
+    assert [each.status for each in got] == [0, 0, *causes, 0]
+    assert (got[-1].time, got[-1].spo2, got[-1].pulse_rate) == (7, 93, 61)
+    assert pulseox.read(tmp_path / "a.csv").trend.pulse_rate[-1] == 61
 
 
 def test_what_is_near_is_listed(peripheral, monkeypatch, capsys):

@@ -148,13 +148,12 @@ def test_the_pulse_express_gives_a_rate_and_the_reason_for_no_spo2(plug):
     assert np.isnan(last.spo2) and "without the DC" in told
 
 
-def test_a_healthypi_5_that_cuts_its_light_gives_its_own_spo2(plug):
-    wrapped = (np.array([RED, IR + 8192 - IR[0]]) + 8192) % 16384 - 8192
-    assert np.ptp(wrapped[1]) > 16000
-    frames = protocentral.encode(*wrapped, board="healthypi5", spo2=91)
+def test_a_healthypi_5_that_sends_its_top_14_bits_has_its_spo2_measured(plug):
+    light = pulseox.simulate(RED.size / 100, 100, spo2=94, pulse_rate=66, bits=21)
+    frames = protocentral.encode(light.red // 256, light.ir // 256, board="healthypi5", spo2=80)
     last, told = follow(plug(lambda d: d.stream(frames)), protocol="protocentral", fs=100)
-    assert (last.spo2, last.pulse_rate) == (91, pytest.approx(66, abs=3))
-    assert last.status == pulseox.Status.OK and "14 bits" in told
+    assert (last.spo2, last.pulse_rate) == (pytest.approx(94, abs=1), pytest.approx(66, abs=3))
+    assert last.status == pulseox.Status.OK and "14 bits" not in told
 
 
 def test_dtr_is_asserted(cable, monkeypatch):

@@ -10,12 +10,13 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import pulseox
 from pulseox.live._acquisition import Acquisition
 from pulseox.live._display.screen import Screen
 from pulseox.live._display.server import PageServer, own_names
+from pulseox.live._display.terminal import Terminal, alert_sentence
 from pulseox.live._sources.playback import Playback, Simulator
 from pulseox.live._sources.source import PLETH_AND_SPO2, Batch, Link
 
@@ -73,13 +74,6 @@ def serve():
     yield start
     for server in servers:
         server.server_close()
-
-
-@pytest.fixture(scope="module")
-def browser(tool):
-    path = tool("chromium", "chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture
@@ -336,3 +330,16 @@ def test_a_browser_that_never_reads_holds_nothing_up_and_memory_stays_flat(serve
         assert json.loads(get(server, "/state")[1])["time"] == 2400
     # The trend is full after 600 s. Keeping the samples of the last 1200 s would take 480 kB.
     assert min(used[-40:]) - min(used[80:120]) < 150_000
+
+
+def test_a_value_beyond_its_limit_has_the_digits_that_show_it(serve, page, capsys):
+    rig = Rig()
+    page.goto(serve(rig.screen).url)
+    for spo2, rate, texts in (89.6, 140.04, ["89.6", "140.04"]), (90.2, 39.3, ["90", "39"]):
+        rig.report(1, spo2=spo2, pulse_rate=rate)
+        for name, text in zip(("spo2", "pulse_rate"), texts, strict=True):
+            expect(page.locator(f"#{name}")).to_have_text(text)
+    reading = pulseox.Reading(1, 89.6, 1, 70, 1, 1, 1, 0, pulseox.Status.OK)
+    Terminal(limits=LIMITS).reading(reading, False)
+    assert "SpO2 89.6 %  pulse  70" in capsys.readouterr().out
+    assert alert_sentence(pulseox.Alert("low_spo2", 1, 9, 94, 93.96)).endswith("was 93.96.")

@@ -311,3 +311,13 @@ def test_sparkfuns_spo2_sketch_at_its_true_10_hz():
     summary = pulseox.analyze(rig.red, rig.ir, rig.stream.fs).summary()
     assert summary.coverage > 0.8
     assert (summary.spo2, summary.pulse_rate) == pytest.approx((94, 66), abs=1.5)
+
+
+@pytest.mark.parametrize("asleep", [8, 3 * 3600])
+def test_a_suspension_is_a_gap_of_its_own_length(asleep):
+    rig = Rig()
+    rig.run(10, 2 * LINE)
+    rig.now += asleep
+    assert rig.run(10, 2 * LINE).value == "live"
+    assert len(rig.ir) == pytest.approx(100 * (asleep + 20), abs=5)
+    assert rig.missing >= 100 * asleep - 5 and "asleep" in rig.warnings[0]

@@ -1,6 +1,7 @@
 # make               builds libpulseox.a and the images, in build/CHIP
 # make check         runs the self-test
 # make trace.bin     runs input.bin through the library, for `pulseox parity`
+# make web           builds web/pulseox.wasm, for web/pulseox.mjs; it needs clang and lld
 #
 # CHIP is cortex-m4f, cortex-m0plus or aarch64, which run under QEMU, or host.
 CHIP = cortex-m4f
@@ -43,7 +44,7 @@ LIBRARY_FLAGS = $(FLAGS) $(EXACT) -std=c++17 -fno-exceptions -fno-rtti -fno-math
 # Compiled as one unit, the library is smaller.
 OTHER_SOURCES = $(filter-out src/pulseox.cpp,$(sort $(wildcard src/*.cpp)))
 
-.PHONY: all check trace.bin
+.PHONY: all check trace.bin web
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -54,6 +55,15 @@ check: $(BUILD)/check.elf
 
 trace.bin: $(BUILD)/trace.elf input.bin
 	$(RUN) $<
+
+web: web/pulseox.wasm
+
+# With bulk memory, the compiler needs no C library for memcpy and memset.
+web/pulseox.wasm: extras/web_bridge.cpp $(wildcard src/*)
+	clang++ --target=wasm32 -mbulk-memory -O2 -ffreestanding -fbuiltin -nostdlib -Wall -Wextra -Isrc $(EXACT) \
+	  -std=c++17 -fno-exceptions -fno-rtti -fno-math-errno -fvisibility=hidden $(CXXFLAGS) \
+	  -Wl,--no-entry,--strip-all,--stack-first $(addprefix -include ,$(sort $(wildcard src/*.cpp))) \
+	  $< -o $@
 
 $(BUILD)/%.elf: $(BUILD)/%.o $(BOARD) $(BUILD)/libpulseox.a
 	$(CC) $(CPU) $(LDFLAGS) $^ -lm -o $@

@@ -61,7 +61,9 @@ bool Framer::sum_is_right() const {
 
 std::size_t Framer::frames_needed() const {
   const bool in_step = started_ && shape_ == last_shape_;
-  return in_step && adrift_ <= kShortDamage * shapes_[shape_].bytes.size() ? 1 : run_;
+  if (in_step && adrift_ <= kShortDamage * shapes_[shape_].bytes.size()) return 1;
+  // Noise hardly ever has the right sum twice, and such frames may come only once a second.
+  return shapes_[shape_].summed && run_ > 2 ? 2 : run_;
 }
 
 // The next shape at this byte or, once all have failed, the first at the next byte.

@@ -27,6 +27,10 @@ void check(double fs, const Options& options) {
     require_within("averaging", options.averaging, core::kShortestAveraging,
                    core::kLongestAveraging, "s");
   }
+  if (options.accel_fs != 0) {
+    require_within("accel_fs", options.accel_fs, core::kLowestSampleRate, core::kHighestSampleRate,
+                   "Hz");
+  }
   require_within("window", options.window, 2, 120, "s");
   require(options.order >= 2 && options.order <= dsp::kMaxOrder && options.order % 2 == 0,
           "order counts the band-pass filter's poles, so it must be even, from 2 to ",

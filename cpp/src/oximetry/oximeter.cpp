@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "oximetry/accel_pacer.hpp"
 #include "oximetry/estimator.hpp"
 #include "oximetry/timeline.hpp"
 #include "simd/flush_denormals.hpp"
@@ -15,6 +16,7 @@ Oximeter::Oximeter(double fs, const Options& options)
   check(fs, options);
   estimator_ = (options.method == Method::kRobust ? make_robust : make_published)(fs, options);
   due_ = samples_before(options.interval, fs);
+  if (options.accel_fs > 0) pacer_ = std::make_unique<AccelPacer>(options.accel_fs, fs);
   if (options.waveform) filters_.assign(2, core::WaveformFilter<double>(fs));
 }
 
@@ -45,8 +47,8 @@ void Oximeter::check_push(bool two_channels, std::size_t size, const Acceleratio
   if (accel) {
     require(options_.method == Method::kRobust, "only the robust method uses accel");
     for (const Samples& axis : *accel) {
-      require(axis.size() == size, "accel has ", axis.size(), " rows for ", size,
-              " samples; resample it to the same rate");
+      require(axis.size() == (pacer_ ? accel->front().size() : size), "accel has ", axis.size(),
+              " rows for ", size, " samples; give its own rate as accel_fs");
     }
   }
   require(samples_ == 0 || size == 0 || timed_ == time.has_value(),
@@ -74,6 +76,7 @@ Vitals Oximeter::run(const Samples* red, const Samples& ir, const Acceleration& 
   }
   if (n > 0) timed_ = time.has_value();
   two_channels_ = red != nullptr;
+  if (pacer_ && accel) pacer_->add(*accel);
 
   // The default method keeps clear of denormal numbers itself, as it must on a chip.
   std::optional<simd::FlushDenormals> flush;
@@ -84,7 +87,9 @@ Vitals Oximeter::run(const Samples* red, const Samples& ir, const Acceleration& 
     block.size = std::min(n - at, Block::kMaxSize);
     block.ir = ir.read(at, block.size, scratch(0));
     if (red != nullptr) block.red = red->read(at, block.size, scratch(1));
-    for (std::size_t axis = 0; accel && axis < 3; ++axis) {
+    if (pacer_) pacer_->take(block.size, {scratch(2), scratch(3), scratch(4)});
+    if (pacer_ && pacer_->started()) block.accel = {scratch(2), scratch(3), scratch(4)};
+    for (std::size_t axis = 0; accel && !pacer_ && axis < 3; ++axis) {
       block.accel[axis] = (*accel)[axis].read(at, block.size, scratch(2 + axis));
     }
     if (green) block.green = green->read(at, block.size, scratch(6));
@@ -96,9 +101,30 @@ Vitals Oximeter::run(const Samples* red, const Samples& ir, const Acceleration& 
       measure(block, out);
     }
   }
+  if (pacer_) pacer_->keep_in_step();
+  finish(out);
+  return out;
+}
+
+Vitals Oximeter::advance(double now) {
+  require(samples_ == 0 || timed_,
+          "advance needs a stream with times; give time in every push, or push NaN for the "
+          "samples that never came");
+  if (!timeline_) timeline_ = std::make_unique<Timeline>(fs_);
+  std::optional<simd::FlushDenormals> flush;
+  if (options_.method != Method::kRobust) flush.emplace();
+  Vitals out;
+  if (options_.waveform) out.waveform.delay = filters_[0].delay();
+  timeline_->advance(now, [&](const Block& even) { measure(even, out); });
+  finish(out);
+  return out;
+}
+
+std::uint64_t Oximeter::dropped() const { return timeline_ ? timeline_->dropped() : 0; }
+
+void Oximeter::finish(Vitals& out) {
   if (!out.readings.empty()) latest_ = out.readings.back();
   if (!out.beats.empty()) out.beat_shape = estimator_->beat_shape();
-  return out;
 }
 
 void Oximeter::draw(const Block& block, Waveform& out) {
@@ -141,6 +167,7 @@ void Oximeter::state(Archive& archive) {
   archive(samples_, readings_, due_, two_channels_, swap_balance_);
   estimator_->state(archive);
   archive(latest_, filters_, timed_);
+  if (pacer_) pacer_->state(archive);
   if (!timed_) return;
   if (!timeline_) timeline_ = std::make_unique<Timeline>(fs_);
   timeline_->state(archive);

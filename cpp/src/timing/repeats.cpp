@@ -13,6 +13,7 @@ constexpr std::size_t kRemembered = 2048;  // rows
 constexpr std::size_t kLeastPacket = 3;
 constexpr double kNearlyEvery = 0.9;
 constexpr double kPairsToLonger = 20;
+constexpr std::size_t kSteadyPackets = 8;  // of one size in a row show that all are so
 
 }  // namespace
 
@@ -46,7 +47,7 @@ bool Repeats::same(const double* one, const double* other) const {
 
 // These two return how far back the repeat starts, or 0 if this row starts none.
 std::size_t Repeats::gone_back_to(const double* row, const Wraps& wraps) const {
-  const double earliest = *row - (*back(1) - *row);
+  const double earliest = *row - std::max(*back(1) - *row, reach_);
   const std::size_t most = std::min(kept(), kRemembered);
   for (std::size_t rows = 1; rows <= most && !(*back(rows) < earliest); ++rows) {
     if (!same(row, back(rows))) continue;
@@ -73,6 +74,27 @@ std::size_t Repeats::sent_again(const double* row, std::size_t left, const Packe
   return flat ? 0 : packet_;
 }
 
+// A stream cannot look ahead. But where all packets have one size, a full one cannot go on.
+bool Repeats::follows_whole_packet(const double* row, std::size_t left) const {
+  if (reach_ == 0 || alike_ < kSteadyPackets || packet_ != size_before_) return false;
+  if (packet_ > std::min(kept(), kRemembered)) return false;
+  for (std::size_t i = 0; i < std::min(left, packet_); ++i) {
+    if (!same(row + i * width_, back(packet_ - i))) return false;
+  }
+  return true;
+}
+
+void Repeats::keep(const double* row) {
+  if (!kept_.empty() && *row != *back(1)) {
+    alike_ = packet_ == size_before_ ? alike_ + 1 : 1;
+    size_before_ = packet_;
+    packet_ = 0;
+  }
+  ++packet_;
+  newest_ = std::fmax(newest_, *row);
+  kept_.insert(kept_.end(), row, row + width_);
+}
+
 std::vector<std::size_t> Repeats::find(const double* rows, std::size_t count, const Wraps& wraps) {
   const Packets packets(*this, rows, count);
   std::vector<std::size_t> found;
@@ -80,19 +102,28 @@ std::vector<std::size_t> Repeats::find(const double* rows, std::size_t count, co
     const double* row = rows + at * width_;
     const double last = kept_.empty() ? kNaN : *back(1);
     if (behind_ > 0 && !same(row, back(behind_))) behind_ = 0;
-    if (behind_ == 0 && *row < last) behind_ = gone_back_to(row, wraps);
-    if (behind_ == 0 && *row == last) behind_ = sent_again(row, count - at, packets);
+    const bool overtaken = reach_ > 0 && *row != last && *row <= newest_;
+    if (behind_ == 0 && (*row < last || overtaken)) behind_ = gone_back_to(row, wraps);
+    if (behind_ == 0 && *row == last) {
+      const std::size_t left = count - at;
+      behind_ = follows_whole_packet(row, left) ? packet_ : sent_again(row, left, packets);
+    }
     if (behind_ > 0) {
       found.push_back(at);
       --behind_;
       continue;
     }
-    packet_ = *row == last ? packet_ + 1 : 1;
-    kept_.insert(kept_.end(), row, row + width_);
+    keep(row);
   }
-  const std::size_t spare = kept() - std::min(kept(), kRemembered);
+  // Old rows go many at a time, or each small push would move all the rest.
+  const std::size_t spare = kept() > 2 * kRemembered ? kept() - kRemembered : 0;
   kept_.erase(kept_.begin(), kept_.begin() + static_cast<std::ptrdiff_t>(spare * width_));
   return found;
+}
+
+void Repeats::state(Archive& archive) {
+  archive(newest_, size_before_, alike_, packet_, behind_);
+  archive.resizable(kept_);
 }
 
 }  // namespace pulseox::timing

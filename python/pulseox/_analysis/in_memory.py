@@ -15,7 +15,7 @@ from pulseox._util.arguments import choice
 from pulseox._util.messages import warn
 from pulseox.io import stream_of
 
-_FROM_THE_RECORDING = ("red", "ir", "fs", "accel")
+_FROM_THE_RECORDING = ("red", "ir", "fs", "green", "accel", "accel_fs")
 _CALLER = 3  # frames above a warning: past this module and `Recording.analyze`
 
 

@@ -91,12 +91,13 @@ def _readings(stream: Stream, options: dict[str, Any], progress: Callable[[float
         whole = joined(stream.chunks(), stream.samples)
         if "red" not in whole:
             raise ValueError(say("{zero_phase} needs red and IR"))
-        red, ir, accel = whole["red"], whole["ir"], accel_of(whole)
-        return analyze(red, ir, stream.fs, accel=accel, zero_phase=True, **options)
+        options |= {"green": whole.get("green"), "accel": accel_of(whole), "zero_phase": True}
+        return analyze(whole["red"], whole["ir"], stream.fs, **options)
     parts, done = [], 0
     for chunk in stream.chunks():
         if "red" in chunk:
-            parts.append(oximeter.push(chunk["red"], chunk["ir"], accel=accel_of(chunk)))
+            green, accel = chunk.get("green"), accel_of(chunk)
+            parts.append(oximeter.push(chunk["red"], chunk["ir"], green=green, accel=accel))
         else:
             parts.append(oximeter.push_pleth(chunk["pleth"], accel=accel_of(chunk)))
         done += size_of(chunk)

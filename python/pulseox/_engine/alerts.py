@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 from pulseox._engine.stateful import Stateful
 from pulseox._model.status import Status
 from pulseox._model.vitals import Reading, Vitals
 from pulseox._util.arguments import within
+from pulseox._util.strict_json import plain
 
 _LONGEST = 86400.0  # seconds, of a delay
 _FASTEST = 500.0  # bpm, of a limit
@@ -37,6 +39,14 @@ class Alert:
     limit: float | None = None
     worst: float | None = None
 
+    def to_dict(self) -> dict[str, Any]:
+        """Converts the alert for `json.dumps`, or for a web framework's response.
+
+        Returns:
+            Each field by name, as strict JSON.
+        """
+        return {name: plain(value) for name, value in asdict(self).items()}
+
 
 class _Limit:
     """Watches one value. `sign` is 1 if high values are bad, and -1 if low ones are."""
@@ -46,8 +56,12 @@ class _Limit:
     ) -> None:
         self.kind, self.field, self.limit = kind, field, limit
         self._sign, self._delay, self._hysteresis = sign, delay, hysteresis
+        self.reset()
+
+    def reset(self) -> None:
+        """Forgets all values."""
         self._beyond_for: float | None = None  # seconds
-        self._worst = limit
+        self._worst = self.limit
         self.alert: Alert | None = None
 
     def excess(self, value: float) -> float:
@@ -73,7 +87,7 @@ class _Limit:
         if excess > -self._hysteresis:
             return None
         ended = replace(self.alert, end=time)
-        self.alert, self._beyond_for, self._worst = None, None, self.limit
+        self.reset()
         return ended
 
 
@@ -82,6 +96,10 @@ class _Absence:
 
     def __init__(self, delay: float) -> None:
         self._delay = delay
+        self.reset()
+
+    def reset(self) -> None:
+        """Forgets all readings."""
         self._since: float | None = None  # when the state began that would change the alert
         self.alert: Alert | None = None
 
@@ -104,7 +122,7 @@ class Alerts(Stateful):
     An alert begins once a value has been beyond its limit for `delay` seconds, and ends when the
     value is back inside by the hysteresis. A missing value pauses the delay, and never ends an
     alert. But an SpO2 that is missing because it is below the end of its curve counts as below any
-    limit. Time is that of the readings, so push NaN to the `Oximeter` for samples that never came.
+    limit. Time is that of the readings, so call `Oximeter.advance` while no samples come.
 
     Args:
         spo2_below: The lowest SpO2 that raises no alert, %. None turns a limit off.
@@ -160,7 +178,14 @@ class Alerts(Stateful):
         self._absence: _Absence | None = None
         if no_reading_for is not None:
             self._absence = _Absence(within("no_reading_for", no_reading_for, 0, _LONGEST, "s"))
+        self.reset()
+
+    def reset(self) -> None:
+        """Starts on a new person, with the same limits. Alerts go, and time may start again."""
+        for watch in filter(None, (*self._limits, self._absence)):
+            watch.reset()
         self._expected: set[str] = set()  # the values with a limit that the stream has given
+        self._ratio_in_range = _MIDDLE_RATIO
         self._time = -math.inf
 
     @property
@@ -192,7 +217,7 @@ class Alerts(Stateful):
         if rows and not rows[0][0] > self._time:
             raise ValueError(
                 f"these readings start at {rows[0][0]:g} s, but one at {self._time:g} s has been "
-                "pushed already; push each once, and make a new Alerts for a new stream"
+                "pushed already; push each once, and reset() or make a new Alerts for a new stream"
             )
         changed = {}
         for time, spo2, pulse_rate, ratio, status in rows:

@@ -13,7 +13,7 @@ import numpy as np
 
 from pulseox import curves
 from pulseox._core import oximetry as _native
-from pulseox._util.arguments import choice, number, pair, whole
+from pulseox._util.arguments import choice, number, pair, whole, within
 from pulseox._util.messages import warn
 from pulseox.curves import Curve
 
@@ -28,6 +28,7 @@ _CHOICES = {"transform": TRANSFORMS, "smoothing": SMOOTHINGS}
 _TUNING = {
     "hold": METHODS[:1],
     "averaging": METHODS[:1],
+    "accel_fs": METHODS[:1],
     "window": METHODS[1:],
     "band": METHODS[1:],
     "order": METHODS[1:],
@@ -51,6 +52,7 @@ class Tuning(TypedDict):
 
     hold: float | None
     averaging: float | None
+    accel_fs: float | None
     window: float | None
     band: tuple[float, float] | None
     order: int | None
@@ -127,6 +129,8 @@ def _checked(name: str, value: Any) -> object:
         return whole(name, value, 2, 20)
     if name == "averaging" and number(name, value) == 0:  # which the engine takes for the default
         raise ValueError("averaging must be 2 to 16 s, not 0; leave it out for the default")
+    if name == "accel_fs":
+        return within(name, value, SLOWEST, FASTEST, "Hz")
     return pair(name, value) if name == "band" else number(name, value)
 
 

@@ -12,7 +12,7 @@ from pulseox._engine.options import Tuning, as_curve, compile_options, tuning_in
 from pulseox._model.status import Status
 from pulseox._model.vitals import COLUMNS, Reading, Vitals
 from pulseox._model.waveform import Waveform
-from pulseox._util.arguments import number
+from pulseox._util.arguments import bounded, number
 from pulseox._util.messages import warn
 from pulseox.curves import GENERIC, Curve
 
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 _SWAPPED = int(Status.MAYBE_SWAPPED)
+_MOST_SECONDS_APART = 2.0  # between the lengths of the light and the acceleration
+_MOST_DRIFT = 0.02  # or this share, between two chips' clocks
 
 
 def warn_if_swapped(vitals: Vitals, stacklevel: int) -> bool:
@@ -43,6 +45,25 @@ def _assemble(parts: _native.Parts, method: str, curve: Curve) -> Vitals:
     return Vitals(*columns, method=method, curve=curve, waveform=Waveform(*wave) if wave else None)
 
 
+def _check_accel_span(
+    light: ArrayLike, fs: float, accel: ArrayLike | None, accel_fs: float | None
+) -> None:
+    """In a whole recording, a wrong `accel_fs` shows as a wrong length."""
+    if accel_fs is None or not fs > 0:
+        return
+    if accel is None:
+        raise ValueError("accel_fs is the rate of accel; give that too, or leave it out")
+    seconds, own = (
+        np.size(bounded("ir", light)) / fs,
+        np.size(bounded("accel", accel)) / 3 / accel_fs,
+    )
+    if abs(own - seconds) > max(_MOST_SECONDS_APART, _MOST_DRIFT * seconds):
+        raise ValueError(
+            f"accel lasts {own:.4g} s at {accel_fs:g} Hz, and the light {seconds:.4g} s; check "
+            "accel_fs, and cut both to the same stretch"
+        )
+
+
 class Oximeter:
     """A stream: push samples as they arrive, and get the readings that they complete.
 
@@ -60,6 +81,8 @@ class Oximeter:
         averaging: For robust, the seconds behind SpO2 and the pulse rate, from 2 to 16. Less is
             quicker and more is steadier. By default it adapts to the noise.
         hold: For robust, the longest that a last good value is shown: 4 s by default.
+        accel_fs: For robust, the accelerometer's rate in Hz, if it is not that of the light. A
+            push then takes any number of its rows; give them no later than their light.
         window: For published methods, the seconds behind each reading: 5 by default.
         band: Their pass band, in Hz: (0.5, 3) by default, which is 30 to 180 bpm.
         order: The number of poles in each of their filters: 10 by default.
@@ -89,6 +112,7 @@ class Oximeter:
         waveform: bool = False,
         averaging: float | None = None,
         hold: float | None = None,
+        accel_fs: float | None = None,
         window: float | None = None,
         band: tuple[float, float] | None = None,
         order: int | None = None,
@@ -120,6 +144,11 @@ class Oximeter:
         """The newest reading, or None before the first. Its values may be NaN."""
         return self._engine.latest()
 
+    @property
+    def dropped(self) -> int:
+        """How many samples with a `time` were left out, since they came twice or too late."""
+        return self._engine.dropped()
+
     def reset(self) -> None:
         """Starts afresh with the same options, as for a new person. Time starts again from 0."""
         self._start(*self._arguments)
@@ -147,7 +176,8 @@ class Oximeter:
             accel: An accelerometer's samples: an (n, 3) array, in g, or three numbers for one.
             time: Seconds on any clock: one for each sample, or one for the whole packet. They may
                 be jittered. What was lost becomes missing samples. A late packet is held for up to
-                1 s, until it is clear whether any were lost. Give it in every push or in none.
+                1 s, until it is clear whether any were lost. Packets are put in order, and one that
+                comes twice is taken once. Give it in every push or in none.
 
         Returns:
             The readings and beats that these samples complete, which may be none. Their times are
@@ -182,6 +212,26 @@ class Oximeter:
         if self._owed:
             self._raise_owed()
         result = self._engine.push_pleth(pleth, accel, time)
+        return result if isinstance(result, Vitals) else self._wrap(result, 2)
+
+    def advance(self, now: float) -> Vitals:
+        """Says that no samples have come up to `now`, so that readings go on and become stale.
+
+        Call it from a timer. It does nothing until the next packet is over 1 s late. After that,
+        the stream's clock moves on to `now`, and samples from before then are dropped if they come.
+
+        Args:
+            now: Seconds, on the clock of the pushes' `time`.
+
+        Returns:
+            The readings up to then, which say `Status.MISSING_SAMPLES`; none before the first push.
+
+        Raises:
+            ValueError: If the pushes had no `time`, or `now` is over a day ahead.
+        """
+        if self._owed:
+            self._raise_owed()
+        result = self._engine.advance(number("now", now))
         return result if isinstance(result, Vitals) else self._wrap(result, 2)
 
     def _wrap(self, parts: _native.Parts, stacklevel: int) -> Vitals:
@@ -225,6 +275,7 @@ def analyze(
     curve: Curve | str | os.PathLike[str] = GENERIC,
     green: ArrayLike | None = None,
     accel: ArrayLike | None = None,
+    accel_fs: float | None = None,
     zero_phase: bool = False,
     interval: float = 1.0,
     waveform: bool = False,
@@ -249,6 +300,7 @@ def analyze(
         green: Raw green light levels, as many as `red`. The pulse survives movement better in
             green, so while that is sound it guides the beats and the rate.
         accel: An accelerometer's samples: an (n, 3) array, in g.
+        accel_fs: Their rate in Hz, if it is not `fs`. Both start at the same moment.
         zero_phase: For "log_rms", run the filters both ways. A reading then uses later samples too,
             and its time is the centre of its window.
         interval: Seconds between readings.
@@ -271,6 +323,7 @@ def analyze(
     tuning = tuning_in(locals())
     fs, curve = number("fs", fs), as_curve(curve, method, 2)
     options = compile_options(method, curve, interval, tuning, waveform)
+    _check_accel_span(ir, fs, accel, accel_fs)
     if not zero_phase:
         result = _engine(fs, options, method, curve).push(red, ir, accel, None, green)
     elif accel is not None or green is not None:
@@ -290,6 +343,7 @@ def analyze_pleth(
     fs: float,
     *,
     accel: ArrayLike | None = None,
+    accel_fs: float | None = None,
     interval: float = 1.0,
     waveform: bool = False,
     averaging: float | None = None,
@@ -302,6 +356,7 @@ def analyze_pleth(
             not needed.
         fs: The sample rate, from 8 to 20,000 Hz.
         accel: An accelerometer's samples: an (n, 3) array, in g.
+        accel_fs: Their rate in Hz, if it is not `fs`. Both start at the same moment.
         interval: Seconds between readings.
         waveform: Also give the pulse, filtered for drawing, as `Vitals.waveform`.
         averaging: The seconds behind the pulse rate, from 2 to 16.
@@ -313,7 +368,10 @@ def analyze_pleth(
     Raises:
         ValueError: If an array has the wrong shape, or an option is out of range.
     """
-    stream = Oximeter(fs, interval=interval, waveform=waveform, averaging=averaging, hold=hold)
+    stream = Oximeter(
+        fs, interval=interval, waveform=waveform, averaging=averaging, hold=hold, accel_fs=accel_fs
+    )
+    _check_accel_span(pleth, stream.fs, accel, accel_fs)
     return stream.push_pleth(pleth, accel=accel)
 
 

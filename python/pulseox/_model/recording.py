@@ -22,7 +22,8 @@ class Recording:
         red: The red light level, in the file's unit.
         ir: The infrared light level.
         pleth: One pulse waveform, if it was asked for or the file has no red and IR.
-        accel: An (n, 3) array, if it was asked for.
+        green: The green light level, if it was asked for.
+        accel: An (n, 3) array in g, if it was asked for.
         trend: Another oximeter's readings, if they were asked for, or the file has no red and IR.
         start: The first timestamp, in seconds on the file's own clock. Dates count from 1970.
         clock: What the clock read at the first sample, if the file says; as in `Vitals`.
@@ -34,6 +35,7 @@ class Recording:
     red: Floats | None = None
     ir: Floats | None = None
     pleth: Floats | None = None
+    green: Floats | None = None
     accel: Floats | None = None
     trend: Vitals | None = None
     start: float | None = None
@@ -50,8 +52,8 @@ class Recording:
         device's own SpO2 if there is a `trend` beside it. A trend alone is returned as it is.
 
         Args:
-            **options: Those of `pulseox.analyze`, such as `method`, `curve` and `interval`. The
-                accelerometer is the recording's own. A trend alone takes none, and warns of any.
+            **options: Those of `pulseox.analyze`, such as `method`, `curve` and `interval`. Green
+                and the accelerometer are the recording's own. A trend alone warns of any option.
 
         Returns:
             All the readings and beats, with the recording's `clock`.
@@ -75,13 +77,15 @@ class Recording:
         """
         from pulseox._report.samples_plot import plot_samples
 
-        channels = {name: getattr(self, name) for name in ("red", "ir", "pleth", "accel")}
+        channels = {name: getattr(self, name) for name in ("red", "ir", "green", "pleth", "accel")}
         if self.trend is not None and all(values is None for values in channels.values()):
             return self.trend.plot()
         return plot_samples(channels, self.fs, self.clock)
 
     def __repr__(self) -> str:
-        parts = {name: getattr(self, name) for name in ("red", "ir", "pleth", "accel", "trend")}
+        parts = {
+            name: getattr(self, name) for name in ("red", "ir", "green", "pleth", "accel", "trend")
+        }
         held = {name: len(part) for name, part in parts.items() if part is not None}
         return (
             f"<Recording: {', '.join(held)}; {max(held.values(), default=0)} samples at "

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _ROWS = {
     "red": ("Red", look.RED),
     "ir": ("Infrared", look.INK),
+    "green": ("Green", look.GREEN),
     "pleth": ("Pleth", look.INK),
     "accel": ("Acceleration, g", look.MUTED),
     "spo2": ("True SpO₂, %", look.BLUE),

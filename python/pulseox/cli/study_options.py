@@ -79,7 +79,7 @@ def add_study(parser: argparse.ArgumentParser, pairs: str) -> argparse._Argument
         help="a grouping besides finger, hand, site, device, sex and skin; repeatable",
     )
 
-    add_input_options(parser, without=(*TREND, "pleth", "accel", "ir_file", "multiplexed"))
+    add_input_options(parser, without=(*TREND, "pleth", "green", "accel", "ir_file", "multiplexed"))
     logs = parser.add_argument_group("pairing the logs of a session").add_argument
     logs(
         "--reference-fs", type=float, metavar="HZ", help="the rate of a reference that has no time"

@@ -10,7 +10,7 @@ import numpy as np
 
 from pulseox._model.recording import Recording
 from pulseox._util.files import StrPath
-from pulseox.io._columns.channels import AXES
+from pulseox.io._columns.side import AXES
 from pulseox.io._formats.opening import Source
 from pulseox.io._recording_format import NAME
 from pulseox.io._request import READING_OPTIONS, Request
@@ -27,6 +27,7 @@ def load(path: Source, request: Request) -> Recording:
         red=arrays.get("red"),
         ir=arrays.get("ir"),
         pleth=arrays.get("pleth"),
+        green=arrays.get("green"),
         accel=accel_of(arrays),
         trend=stream.trend,
         start=stream.start,
@@ -40,7 +41,7 @@ def load(path: Source, request: Request) -> Recording:
 
 def stream_of(recording: Recording) -> Stream:
     """The reverse of `load`."""
-    light = {"red": recording.red, "ir": recording.ir}
+    light = {"red": recording.red, "ir": recording.ir, "green": recording.green}
     if recording.red is None or recording.ir is None:
         lone = (x for x in (recording.pleth, recording.ir, recording.red) if x is not None)
         light = {"pleth": next(lone, None)}
@@ -77,6 +78,7 @@ def read(
     fs: float | None = None,
     spo2: str | int | None = None,
     pulse_rate: str | int | None = None,
+    green: str | int | None = None,
     accel: Sequence[str | int] | None = None,
     time_unit: str | None = None,
     ir_file: StrPath | None = None,
@@ -103,7 +105,9 @@ def read(
         spo2: The column of another oximeter's SpO2, in per cent, to read as a trend. It may come
             with `pleth`.
         pulse_rate: The column of that oximeter's pulse rate.
-        accel: The three columns of an accelerometer, in g.
+        green: The column of green light, to go with red and IR.
+        accel: The three columns of an accelerometer. Gravity shows whether they are in g, mg or
+            m/s², and they come out in g.
         time_unit: "s", "ms", "us", "ns", "min", "h" or "d", if the header does not say. For
             times such as 12:34, it is the unit of the last field: "s" or "min".
         ir_file: The file that holds IR, if `path` holds only red.

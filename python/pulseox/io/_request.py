@@ -26,6 +26,7 @@ class Request:
     pleth: Column | None = None
     spo2: Column | None = None
     pulse_rate: Column | None = None
+    green: Column | None = None
     accel: Sequence[Column] | None = None
     time: Column | Literal[False] | None = None
     time_unit: str | None = None
@@ -55,7 +56,10 @@ class Request:
             choice("timestamps", self.timestamps, TIMESTAMPS)
         if self.multiplexed is not None:
             choice("multiplexed", self.multiplexed, MULTIPLEXED)
-            if any(v is not None for v in (self.red, self.ir, self.spo2, self.ir_file, self.accel)):
+            if any(
+                v is not None
+                for v in (self.red, self.ir, self.green, self.spo2, self.ir_file, self.accel)
+            ):
                 raise ValueError(say("{multiplexed} takes one column; name it with {pleth} alone"))
         if isinstance(self.ambient, (list, tuple)) and len(self.ambient) not in (1, 2):
             raise ValueError(f"ambient must be a column, or red's and IR's; not {self.ambient!r}")

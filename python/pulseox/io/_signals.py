@@ -16,8 +16,8 @@ from pulseox._util.arguments import Floats
 from pulseox._util.messages import counted
 from pulseox.io import _recording_format
 from pulseox.io._columns.ambient import choose_ambient
-from pulseox.io._columns.channels import AXES
 from pulseox.io._columns.shapes import choose_source
+from pulseox.io._columns.side import AXES, one_g
 from pulseox.io._columns.sign import Words
 from pulseox.io._readings import ReadingsColumn
 from pulseox.io._request import Request
@@ -70,6 +70,8 @@ class Signals:
         self._levels = [role for role in self._channels if role not in AXES]
         columns = [self._channels[role] for role in self._levels]
         self._words = Words(table, columns, request.signed_bits)
+        axes = [channels[axis] for axis in AXES if axis in channels]
+        self._one_g = one_g(table, axes) if axes else 1.0
         self._kept: list[Chunk] | None = []
         self._repeated: list[Array] = []  # lines
         self.rows = 0
@@ -183,6 +185,8 @@ class Signals:
                 role: (self._words.convert(values) if role in self._levels else values)[:left]
                 for role, values in chunk.items()
             }
+            for axis in levels.keys() & AXES:
+                levels[axis] = levels[axis] / self._one_g
             for colour in self._ambient:
                 with np.errstate(over="ignore"):
                     levels[colour] = levels[colour] - levels.pop(_AMBIENT.format(colour))

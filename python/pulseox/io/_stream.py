@@ -301,8 +301,8 @@ def open_stream(
         if request.ir_file is None:
             yield stream
             return
-        if request.accel is not None or request.pleth is not None:
-            raise ValueError(say("{ir_file} cannot be combined with {accel} or {pleth}"))
+        if any(column is not None for column in (request.accel, request.green, request.pleth)):
+            raise ValueError(say("{ir_file} cannot be combined with {accel}, {green} or {pleth}"))
         with contextlib.ExitStack() as stack:
             with named(request.ir_file):
                 other = stack.enter_context(open_table(request.ir_file, request))

@@ -18,6 +18,7 @@ from pulseox._util.arguments import within
 from pulseox._util.files import StrPath
 from pulseox._util.messages import collect_warnings
 from pulseox.curves import GENERIC, Curve
+from pulseox.live import _spot_checks
 from pulseox.live._measuring import Measurer
 from pulseox.live._recorder import Recorder
 from pulseox.live._sources.source import Batch, Link, Source
@@ -133,6 +134,7 @@ class Acquisition:
         elif recorder is not None:
             self._draft(recorder)
         events: list[Event] = [*batch.warnings]
+        events += [_spot_checks.keep(check, self.record) for check in batch.stored]
         for reading in vitals:
             events += [*(self.alerts.push(reading) if self.alerts else ()), reading]
         self.watch(batch, vitals)

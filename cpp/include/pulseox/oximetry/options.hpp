@@ -33,6 +33,9 @@ struct Options {
 
   // For kRobust: the time behind SpO2 and the rate, from 2 to 16. With 0 it adapts to the noise.
   double averaging = 0;
+
+  // For kRobust: the accelerometer's own rate, or 0 if it has a row for each light sample.
+  double accel_fs = 0;
 };
 
 // Throws std::invalid_argument, quoting the value, if the engine cannot work with these.

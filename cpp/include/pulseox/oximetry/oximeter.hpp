@@ -1,7 +1,7 @@
 // The engine: light samples in, readings out.
 //
 // How the input is cut into calls changes no bit of the output, and a reading uses no later sample.
-// Nothing but the result is allocated after construction, unless the samples come with times. One
+// Nothing but the result is allocated after construction, unless there are times or accel_fs. One
 // object serves one thread at a time.
 #pragma once
 
@@ -18,7 +18,7 @@
 
 namespace pulseox {
 
-// Three axes in g, at the rate of the light samples.
+// Three axes in g, at the rate of the light samples or at Options::accel_fs.
 using Acceleration = std::optional<std::array<Samples, 3>>;
 
 // Each sample's time in seconds, which may be jittered, or shared by a packet. What was lost
@@ -29,6 +29,7 @@ using Times = std::optional<Samples>;
 using GreenLight = std::optional<Samples>;
 
 struct Block;
+class AccelPacer;
 class Estimator;
 class Timeline;
 namespace core {
@@ -50,6 +51,13 @@ class Oximeter {
   // One channel with its pulses upward. A stream takes this or push(), not both.
   Vitals push_pleth(const Samples& pleth, const Acceleration& accel = {}, const Times& time = {});
 
+  // No sample has come up to `now`, on the clock of the times. After a second of that, the clock
+  // moves on with missing samples.
+  Vitals advance(double now);
+
+  // Of the samples with times, those that came twice or too late.
+  std::uint64_t dropped() const;
+
   // The newest reading, if there has been one.
   const std::optional<Reading>& latest() const { return latest_; }
 
@@ -64,6 +72,7 @@ class Oximeter {
   void draw(const Block& block, Waveform& out);
   void measure(Block block, Vitals& out);
   Reading next_reading();
+  void finish(Vitals& out);
 
   double fs_;
   Options options_;
@@ -71,6 +80,7 @@ class Oximeter {
   std::optional<Reading> latest_;
   bool timed_ = false;
   std::unique_ptr<Timeline> timeline_;                 // made for the first push with times
+  std::unique_ptr<AccelPacer> pacer_;                  // if there is an accel_fs
   std::vector<core::WaveformFilter<double>> filters_;  // infrared and red, if there is a waveform
   std::vector<double> scratch_;
   std::uint64_t samples_ = 0, readings_ = 0, due_ = 0;

@@ -28,7 +28,9 @@ from pulseox.cli.input_options import add_input_options
 from pulseox.cli.options import Files, UsageError, check_drawing, given
 from pulseox.io import Request, check_format, title_of, write_readings
 
-_ENGINE = ("method", "zero_phase", "interval", *Tuning.__annotations__)
+# A file's accelerometer has the rate of its light.
+_TUNING = [name for name in Tuning.__annotations__ if name != "accel_fs"]
+_ENGINE = ("method", "zero_phase", "interval", *_TUNING)
 
 
 @dataclass(frozen=True)

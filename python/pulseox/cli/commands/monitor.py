@@ -19,7 +19,7 @@ from pulseox._util.arguments import whole, within
 from pulseox._util.files import StrPath
 from pulseox.cli.console import note, printable, warn, with_flags
 from pulseox.cli.engine_options import add_averaging, add_curve, add_method
-from pulseox.cli.input_options import add_input_options
+from pulseox.cli.input_options import TREND, add_input_options
 from pulseox.cli.options import UsageError, add_protocol_option
 from pulseox.io import READING_OPTIONS, Request, load
 from pulseox.live._acquisition import Acquisition
@@ -89,7 +89,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--protocol", choices=PROTOCOLS, help="what the bytes are (default: arduino, text lines)")
     add_protocol_option(parser, "slots=ir,red")
     add("--baud", type=int, help="the port's speed (default: 115200, or the protocol's own)")
-    add_input_options(parser)
+    add_input_options(parser, without=(*TREND, "green"))
     add("--speed", type=float, help="replay or simulate at this multiple of the true speed")
     add("--duration", type=float, metavar="SECONDS", help="stop after this much signal")
     add_method(parser)
@@ -212,7 +212,7 @@ def _print_summary(vitals: Vitals | None, own_spo2: bool, alerts: Counter[str]) 
 
 
 def _follow(run: Acquisition, screen: Screen, history: History, options: Options) -> None:
-    source, terminal = run.source, Terminal(muted=options.mute)
+    source, terminal = run.source, Terminal(muted=options.mute, limits=options.limits)
     raised: Counter[str] = Counter()
     measured, settled, stopped = not source.fs > 0, False, False
 

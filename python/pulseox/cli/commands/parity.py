@@ -136,10 +136,12 @@ def _library_run(options: Options) -> LibraryRun:
     red, ir = (None, recording.pleth) if recording.ir is None else (recording.red, recording.ir)
     if ir is None:
         raise ValueError(f"{options.recording} needs raw samples, and holds only readings")
+    green = recording.green
     if shift:
-        red, ir = None if red is None else red // 2**shift, ir // 2**shift
+        red, green = (None if colour is None else colour // 2**shift for colour in (red, green))
+        ir = ir // 2**shift
     try:
-        samples = library.Input.of(red, ir, recording.accel)
+        samples = library.Input.of(red, ir, recording.accel, green)
     except ValueError as error:
         raise ValueError(f"{error}. {_UNEVEN}") from None
     # A trace says for itself whether its build was lean.

@@ -10,14 +10,13 @@ from pulseox._model.names import is_derived, plain, role_of
 from pulseox._util.messages import Option, listed, say
 from pulseox.io import _recording_format
 from pulseox.io._columns.shapes import ACROSS, runs_across
+from pulseox.io._columns.side import AXES, mention_unused
 from pulseox.io._columns.time_column import rises
 from pulseox.io._formats.several import offer
 from pulseox.io._request import Request
 from pulseox.io._table import Table, bounded
 from pulseox.io._text.sketch import guessed_order, light_among
 from pulseox.io._time.stamps import median
-
-AXES = ("x", "y", "z")
 
 # What a sleep study derives from a channel, and names after it.
 _SUMMARY = re.compile(r"(?i)(?<![a-z])(amp|amplitude|stat|events?|b-?b)(?![a-z])")
@@ -179,7 +178,7 @@ def _mention_light(table: Table) -> None:
 
 
 def choose_channels(table: Table, request: Request) -> dict[str, int]:
-    """The columns of red and ir; of a pleth, an spo2 or both; and of pulse_rate, x, y and z."""
+    """The columns of red and ir; of a pleth, an spo2 or both; and of what goes with them."""
     given = {role: getattr(request, role) for role in ("red", "ir", "pleth", "spo2")}
     chosen = {role: table.find(column) for role, column in given.items() if column is not None}
     if not chosen and not any(table.names):
@@ -208,6 +207,13 @@ def choose_channels(table: Table, request: Request) -> dict[str, int]:
         )
         chosen |= {} if column is None else {"pulse_rate": column}
     chosen |= {axis: table.find(c) for axis, c in zip(AXES, request.accel or (), strict=False)}
+    if request.green is not None:
+        if "red" not in chosen:
+            raise ValueError(say("{green} goes with red and IR; for green alone, give {pleth}"))
+        if (green := table.find(request.green)) in chosen.values():
+            raise ValueError(f"{table.label(green)} cannot be both green and another channel")
+        chosen["green"] = green
+    mention_unused(table, chosen)
     if chosen.get("red", -1) == chosen.get("ir"):
         raise ValueError(f"red and IR are both {table.label(chosen['ir'])}; they must differ")
     for role in "red", "ir":

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from pulseox._util.arguments import Floats
-from pulseox.io._columns.channels import AXES
+from pulseox.io._columns.side import AXES
 from pulseox.io._time.sample_rate import Timing
 
 Chunk: TypeAlias = "dict[str, Floats]"

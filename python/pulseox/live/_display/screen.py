@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 import os
 import threading
-import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from pulseox._util.arguments import Floats
 from pulseox._util.messages import say
 from pulseox.live._acquisition import Acquisition
 from pulseox.live._display.wave import WAVE_SECONDS, Wave
+from pulseox.live._sources import waking
 from pulseox.live._sources.source import ADVICE, Batch, Link
 
 TREND_SECONDS = 600
@@ -38,6 +38,13 @@ _ALERTS = {
     "high_pulse_rate": ("High pulse", "above {:g} bpm"),
     "no_reading": ("No reading", ""),
 }
+# A value, a limit of its, and 1 if that is an upper one.
+_LIMITS = (
+    ("spo2", "spo2_below", -1),
+    ("pulse_rate", "pulse_below", -1),
+    ("pulse_rate", "pulse_above", 1),
+)
+_MOST_DECIMALS = 3
 _QUALITIES = ((0.8, "good"), (0.5, "fair"), (0.0, "poor"))
 
 
@@ -61,6 +68,24 @@ def alert_words(alert: Alert) -> tuple[str, str]:
     return title, limit.format(alert.limit)
 
 
+def decimals(value: float, limit: float | None) -> int:
+    """The fewest with which a value that is beyond a limit also reads so: 93.6, not 94."""
+    if limit is None or not math.isfinite(value) or value == limit:
+        return 0
+    shows = (n for n in range(_MOST_DECIMALS) if (round(value, n) - limit) * (value - limit) > 0)
+    return next(shows, _MOST_DECIMALS)
+
+
+def decimals_of(values: Mapping[str, Any], limits: Mapping[str, float | None]) -> dict[str, int]:
+    """Those of SpO2 and of the pulse rate."""
+    needed = {"spo2": 0, "pulse_rate": 0}
+    for name, key, sign in _LIMITS:
+        value, limit = values[name], limits.get(key)
+        if value is not None and limit is not None and sign * (value - limit) > 0:
+            needed[name] = decimals(value, limit)
+    return needed
+
+
 def _quality_word(quality: float) -> str | None:
     return next((word for least, word in _QUALITIES if quality >= least), None)
 
@@ -71,7 +96,7 @@ class Screen:
     def __init__(
         self,
         run: Acquisition,
-        clock: Callable[[], float] = time.monotonic,
+        clock: Callable[[], float] = waking.seconds,
         *,
         spelled: Callable[[str], str] = str,
         limits: dict[str, float | None] | None = None,
@@ -155,6 +180,7 @@ class Screen:
         cautions = self._run.source.cautions
         if reading is not None and not (np.isnan(reading.spo2) and np.isnan(reading.pulse_rate)):
             shown |= {name: _plain(getattr(reading, name)) for name in _VALUES}
+            shown["decimals"] = decimals_of(shown, self._limits)
             shown["quality_word"] = _quality_word(reading.quality)
             doubted = "caution" if status or cautions else "good"
             shown["state"] = "held" if status & Status.HELD else doubted

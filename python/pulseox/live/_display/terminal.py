@@ -6,11 +6,12 @@ import math
 import shutil
 import sys
 import time
+from collections.abc import Mapping
 from typing import Any
 
 from pulseox._engine.alerts import Alert
 from pulseox._model.vitals import Reading
-from pulseox.live._display.screen import alert_words, flag_words
+from pulseox.live._display.screen import alert_words, decimals, decimals_of, flag_words
 
 _BELL_SECONDS = 5.0
 
@@ -26,7 +27,9 @@ def alert_sentence(alert: Alert) -> str:
     if alert.end is None:
         return f"ALERT at {_clock_text(alert.start)}: {title}{f', {limit}' if limit else ''}."
     # Below the end of a curve there is no value, and the worst stays at the limit.
-    worst = "" if alert.worst in (None, alert.limit) else f"; the worst was {alert.worst:.0f}"
+    worst = ""
+    if alert.worst is not None and alert.worst != alert.limit:
+        worst = f"; the worst was {alert.worst:.{decimals(alert.worst, alert.limit)}f}"
     lasted = alert.end - alert.start
     return f"Cleared at {_clock_text(alert.end)}: {title}, after {lasted:.0f} s{worst}."
 
@@ -35,7 +38,9 @@ def _banner(titles: list[str]) -> str:
     return f"!! {', '.join(titles).upper().replace('SPO2', 'SpO2')} !!" if titles else ""
 
 
-def _cells(shown: dict[str, Any], own_spo2: bool) -> list[str]:
+def _cells(shown: dict[str, Any], own_spo2: bool, limits: Mapping[str, float | None]) -> list[str]:
+    needed = decimals_of(shown, limits)
+
     def cell(name: str, width: int, digits: int = 0, scale: float = 1) -> str:
         value = shown[name]
         known = value is not None and math.isfinite(value)
@@ -43,8 +48,8 @@ def _cells(shown: dict[str, Any], own_spo2: bool) -> list[str]:
 
     return [
         _clock_text(shown["time"]),
-        f"SpO2 {cell('spo2', 3)} %{' (device)' if own_spo2 else ''}",
-        f"pulse {cell('pulse_rate', 3)}",
+        f"SpO2 {cell('spo2', 3, needed['spo2'])} %{' (device)' if own_spo2 else ''}",
+        f"pulse {cell('pulse_rate', 3, needed['pulse_rate'])}",
         f"PI {cell('perfusion_index', 4, 1)} %",
         f"quality {cell('quality', 3, 0, 100)}",
     ]
@@ -57,9 +62,11 @@ class Terminal:
         live: Whether it is a terminal.
     """
 
-    def __init__(self, *, muted: bool = False) -> None:
+    def __init__(
+        self, *, muted: bool = False, limits: Mapping[str, float | None] | None = None
+    ) -> None:
         self.live = sys.stdout.isatty()
-        self._muted = muted
+        self._muted, self._limits = muted, limits or {}
         self._drawn = ""
         self._alerts: dict[str, str] = {}  # as of the reading that is logged next
         self._rang = -math.inf
@@ -76,14 +83,15 @@ class Terminal:
         """Logs a reading."""
         if not self.live:
             ending = flag_words(reading.status, reading.age), _banner([*self._alerts.values()])
-            print("  ".join(filter(None, [*_cells(vars(reading), own_spo2), *ending])), flush=True)
+            cells = _cells(vars(reading), own_spo2, self._limits)
+            print("  ".join(filter(None, [*cells, *ending])), flush=True)
 
     def refresh(self, shown: dict[str, Any]) -> None:
         """Draws `Screen.now()`, and rings the bell every few seconds during an alert."""
         if not self.live:
             return
         banner = _banner([alert["title"] for alert in shown["alerts"]])
-        clock, spo2, pulse, perfusion, quality = _cells(shown, shown["own_spo2"])
+        clock, spo2, pulse, perfusion, quality = _cells(shown, shown["own_spo2"], self._limits)
         width = shutil.get_terminal_size().columns - 1
         # What matters least makes way, so that a narrow window keeps the alert and its cause.
         for minor in [perfusion, quality], [quality], []:

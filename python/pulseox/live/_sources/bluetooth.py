@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import concurrent.futures
 import contextlib
+import functools
 import queue
 import threading
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ SCAN_SECONDS = 5.0
 """For a list of what is near. One device is looked for twice as long."""
 _RETRY_SECONDS = 0.5
 _CLOSING_SECONDS = 3.0
+_CHOOSING_SECONDS = 3.0  # for the best of several services to show that it is not idle
 _SMALLEST_PAYLOAD = 20  # bytes in a write, before a larger MTU has been agreed
 _LOST = "The Bluetooth link has dropped. Bring the device near, and the monitor will reconnect."
 
@@ -26,7 +28,7 @@ class Service(NamedTuple):
 
     Attributes:
         protocol: The usual one on it; None if it carries readings, not a stream of bytes.
-        sending: The characteristics that it may send on, the best first.
+        sending: The characteristics that it may send on; if none is given, its first that does.
     """
 
     title: str
@@ -52,6 +54,14 @@ SERVICES = (
     Service("Nordic UART", "6e400001-b5a3-f393-e0a9-e50e24dcca9e", "arduino"),
     Service("Pulse Oximeter Service", _standard(0x1822), None, (CONTINUOUS, SPOT_CHECK)),
 )
+
+
+class _Offer(NamedTuple):
+    """A service as one device has it: bleak's characteristics to listen to, and to write to."""
+
+    service: Service
+    sending: list[Any]
+    receiving: Any
 
 
 class Nearby(NamedTuple):
@@ -110,17 +120,18 @@ class BluetoothPort:
         as_bytes: Whether only a service that carries a stream of bytes will do.
 
     Attributes:
-        service: The one in use.
-        characteristic: The UUID that it sends on.
+        service: The one in use: the best that sends anything.
+        characteristic: The UUID that the last read came from.
     """
 
     service: Service
-    characteristic: str
+    characteristic = ""
 
     def __init__(self, wanted: str, *, as_bytes: bool = False) -> None:
         self._bleak, self._wanted = _bleak(), wanted
         self._services = [each for each in SERVICES if each.protocol or not as_bytes]
-        self._received: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()  # None is a drop
+        # A characteristic and its notification; None is a drop.
+        self._received: queue.SimpleQueue[tuple[str, bytes] | None] = queue.SimpleQueue()
         self._connected = False
         self._opened: concurrent.futures.Future[None] = concurrent.futures.Future()
         self._outgoing: asyncio.Queue[bytes | None] = asyncio.Queue()  # None ends a connection
@@ -195,12 +206,8 @@ class BluetoothPort:
         """Connects, and starts the notifications. Returns the characteristic to write to."""
         try:
             await client.connect()
-            chosen = self._choose(client.services)
-            if chosen:
-                await client.start_notify(
-                    chosen[0], lambda _, data: self._received.put(bytes(data))
-                )
-                return chosen[1]
+            if offers := list(self._offers(client.services)):
+                return (await self._listen(client, offers)).receiving
         except Exception as error:
             raise OSError(
                 f"cannot connect to {self._wanted} ({str(error) or 'it does not answer'}). Bring "
@@ -209,25 +216,56 @@ class BluetoothPort:
         titles = ", ".join(each.title for each in self._services)
         raise ValueError(f"{self._wanted} has none of the services that can be read: {titles}")
 
-    def _choose(self, offered: Any) -> tuple[Any, Any] | None:
+    def _offers(self, offered: Any) -> Iterator[_Offer]:
         for service in self._services:
             its = [c for each in offered if each.uuid == service.uuid for c in each.characteristics]
-            sending = {c.uuid: c for c in its if {"notify", "indicate"} & set(c.properties)}
+            sending = [c for c in its if {"notify", "indicate"} & set(c.properties)]
             writable = [c for c in its if {"write", "write-without-response"} & set(c.properties)]
-            for uuid in service.sending or sending:
-                if uuid in sending:
-                    self.service, self.characteristic = service, uuid
-                    writable.sort(key=lambda c: c.uuid in sending)
-                    return sending[uuid], next(iter(writable), None)
-        return None
+            writable.sort(key=lambda c: c in sending)
+            if service.sending:
+                sending = [c for c in sending if c.uuid in service.sending]
+            if sending:
+                yield _Offer(
+                    service, sending if service.sending else sending[:1], next(iter(writable), None)
+                )
+
+    async def _listen(self, client: Any, offers: list[_Offer]) -> _Offer:
+        """Listens to all, until it is clear which has the data. Nothing of that is lost."""
+        early: dict[Service, list[tuple[str, bytes]]] = {offer.service: [] for offer in offers}
+        best_has_sent = asyncio.Event()
+        chosen: _Offer | None = None
+
+        def take(offer: _Offer, characteristic: Any, data: bytearray) -> None:
+            if chosen is None:
+                early[offer.service].append((characteristic.uuid, bytes(data)))
+                if offer is offers[0]:
+                    best_has_sent.set()
+            elif offer is chosen:
+                self._received.put((characteristic.uuid, bytes(data)))
+
+        for offer in offers:
+            for characteristic in offer.sending:
+                await client.start_notify(characteristic, functools.partial(take, offer))
+        if len(offers) > 1:
+            with contextlib.suppress(asyncio.TimeoutError):
+                await asyncio.wait_for(best_has_sent.wait(), _CHOOSING_SECONDS)
+        heard = [offer for offer in offers if early[offer.service]]
+        # One that carries readings is rightly silent until there is a finger.
+        patient = [offer for offer in offers if offer.service.protocol is None]
+        chosen = (heard or patient or offers)[0]
+        self.service = chosen.service
+        for notification in early[self.service]:
+            self._received.put(notification)
+        return chosen
 
     def read(self) -> bytes:
         try:
-            data = self._received.get(timeout=TICK)
+            notification = self._received.get(timeout=TICK)
         except queue.Empty:
-            data = b"" if self._connected else None
-        if data is None:
+            notification = ("", b"") if self._connected else None
+        if notification is None:
             raise ConnectionError(_LOST)
+        self.characteristic, data = notification
         return data
 
     def write(self, data: bytes) -> None:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from pulseox._util.arguments import Floats
 from pulseox.live._sources.ports import Settings
 from pulseox.live._sources.protocol import Protocol, rows_of
@@ -17,11 +15,6 @@ _NO_DC = (
     "The Pulse Express sends its light without the DC level, which R needs. So there is a pulse "
     "rate, but no SpO2."
 )
-_14_BITS = 1 << 14
-_CUT_TO_14_BITS = (
-    "This HealthyPi 5's light fits in 14 bits, as its Zephyr firmware 2.x cuts it. The DC level, "
-    "which R needs, may be lost, so SpO2 is the device's own."
-)
 
 
 class Protocentral(Protocol):
@@ -29,12 +22,9 @@ class Protocentral(Protocol):
 
     settings: tuple[Settings, ...] = (Settings(57600), Settings(115200))
 
-    _cut: bool | None = None  # whether a HealthyPi 5's first light was within 14 bits
-
     def _start(self) -> None:
         super()._start()
         self._unwrap = Unwrapper(_PULSE_EXPRESS_RANGE)
-        self._unwrap_14_bits = Unwrapper(_14_BITS)
         self._watch = WrapWatch(self)
 
     def _rows(self, samples: Any) -> Floats:
@@ -46,16 +36,6 @@ class Protocentral(Protocol):
         if board == "healthypi5-red":
             self.layout, self.no_spo2 = PLETH_AND_SPO2, None
             return rows_of(-samples.red, spo2=samples.spo2)
-        if board == "healthypi5" and len(samples):
-            narrow = not (np.abs([samples.red, samples.ir]) > _14_BITS / 2).any()
-            self._cut = narrow if self._cut is None else self._cut
-        if board == "healthypi5" and self._cut:
-            self.layout = PLETH_AND_SPO2
-            self.tell_once(_CUT_TO_14_BITS)
-            # Other firmware, if it started in the dark, goes on to wider values that do not wrap.
-            wide = np.abs(samples.ir) > _14_BITS / 2
-            joined = np.where(wide, samples.ir, self._unwrap_14_bits(samples.ir))
-            return rows_of(-joined, spo2=samples.spo2)
         self.layout, self.no_spo2 = TWO_COLOURS, None
         rows = super()._rows(samples)
         if board == "max86150":

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from pulseox._engine.options import SLOWEST
 from pulseox._util.arguments import Floats
 from pulseox.devices import cms50
 from pulseox.live._sources.ports import Settings
 from pulseox.live._sources.protocol import Protocol, rows_of
-from pulseox.live._sources.source import PLETH_AND_SPO2
+from pulseox.live._sources.source import PLETH_AND_SPO2, READINGS_ONLY
 
 _OLDER_CMS50 = Settings(19200, "O")
 _ASK_SECONDS = 1.0
@@ -20,15 +21,16 @@ class _Finger(Protocol):
     layout = PLETH_AND_SPO2
 
     def _rows(self, samples: Any) -> Floats:
-        return rows_of(samples.pleth, spo2=samples.spo2)
+        return rows_of(samples.pleth, spo2=samples.spo2, pulse_rate=samples.pulse_rate)
 
 
 class BerryMed(_Finger):
-    """Its newer models state their rate in each frame."""
+    """Its newer models state their rate in each frame, which may be too low for a waveform."""
 
     def feed(self, data: bytes) -> Floats:
         rows = super().feed(data)
         self.fs = self._stated_fs or self._decoder.fs
+        self.layout = READINGS_ONLY if self._decoder.fs < SLOWEST else PLETH_AND_SPO2
         return rows
 
 

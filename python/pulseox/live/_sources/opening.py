@@ -135,7 +135,9 @@ def _open_bluetooth(
         if port.service.protocol is None:
             if options or fs:
                 raise ValueError(f"{name} sends readings, so it takes no rate and no options")
-            return OximeterService(name, port, spot_check=port.characteristic == SPOT_CHECK)
+            return OximeterService(
+                name, port, is_spot_check=lambda: port.characteristic == SPOT_CHECK
+            )
         decoder = decoder or open_protocol(port.service.protocol, options, fs)
     except BaseException:
         port.close()
@@ -146,8 +148,8 @@ def _open_bluetooth(
 
 def _replay(name: str, recording: Recording, speed: float) -> Playback:
     ir, trend = recording.pleth if recording.ir is None else recording.ir, recording.trend
-    if recording.accel is not None:
-        raise ValueError("the monitor does not use an accelerometer; leave accel out")
+    if recording.accel is not None or recording.green is not None:
+        raise ValueError("the monitor does not use an accelerometer or green; leave them out")
     defaults = engine_options(recording._preamble)
     given: dict[str, Any] = {"speed": speed, "defaults": defaults, "warnings": recording.warnings}
     if ir is None and trend:
@@ -194,6 +196,7 @@ def _replay_bytes(name: str, path: Path, decoder: Protocol, speed: float) -> Pla
         defaults=decoder.defaults,
         warnings=warnings,
         own=batch.own,
+        layout=decoder.layout,
     )
     source.cautions, source.no_spo2 = decoder.cautions, decoder.no_spo2
     return source

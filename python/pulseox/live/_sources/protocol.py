@@ -9,32 +9,49 @@ from typing import Any
 import numpy as np
 
 from pulseox import devices
+from pulseox._model.status import Status
 from pulseox._util.arguments import Floats
 from pulseox.live._sources.ports import Settings
 from pulseox.live._sources.source import TWO_COLOURS, Batch, Layout, Link
 
-# Samples pass between a protocol and its stream as three rows, with NaN for what is not sent.
-RED, IR, SPO2 = range(3)
+# Samples pass between a protocol and its stream as these rows, with NaN for what is not sent.
+RED, IR, SPO2, PULSE_RATE = _ROWS = range(4)
 
 
 def missing(count: int) -> Floats:
     """The rows of samples that never came."""
-    return np.full((3, count), np.nan)
+    return np.full((len(_ROWS), count), np.nan)
 
 
 NOTHING = missing(0)
 
 
-def rows_of(ir: Floats, *, red: Floats | None = None, spo2: Floats | None = None) -> Floats:
+def rows_of(
+    ir: Floats,
+    *,
+    red: Floats | None = None,
+    spo2: Floats | None = None,
+    pulse_rate: Floats | None = None,
+) -> Floats:
     """The rows of these samples. A lone pleth goes in the place of infrared."""
     blank = np.full(ir.size, np.nan)
-    return np.array([blank if red is None else red, ir, blank if spo2 is None else spo2])
+    return np.array([blank if row is None else row for row in (red, ir, spo2, pulse_rate)])
 
 
 def batch_of(rows: Floats, layout: Layout, link: Link, warnings: tuple[str, ...] = ()) -> Batch:
     """Those of the rows that the layout has."""
     own = {"spo2": rows[SPO2]} if layout.own_spo2 else {}
-    return Batch(rows[RED] if layout.channels == 2 else None, rows[IR], link, warnings, own)
+    if layout.channels:
+        return Batch(rows[RED] if layout.channels == 2 else None, rows[IR], link, warnings, own)
+    # What is left of the waveform says why there is no value: it is 0 without a finger.
+    has_value = np.isfinite(rows[[SPO2, PULSE_RATE]]).any(axis=0)
+    causes = [has_value, np.isnan(rows[IR]), rows[IR] == 0]
+    flags = [float(flag) for flag in (Status.OK, Status.MISSING_SAMPLES, Status.NO_FINGER)]
+    own |= {
+        "pulse_rate": rows[PULSE_RATE],
+        "status": np.select(causes, flags, float(Status.NO_PULSE)),
+    }
+    return Batch(None, np.full(rows.shape[1], np.nan), link, warnings, own)
 
 
 class Protocol:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,6 +42,15 @@ PLETH_AND_SPO2 = Layout(1, own_spo2=True)
 READINGS_ONLY = Layout(0, own_spo2=True)  # a row a second
 
 
+class StoredCheck(NamedTuple):
+    """A spot check from a device's storage. `time` is by its clock, if that was set."""
+
+    time: datetime | None
+    spo2: float
+    pulse_rate: float
+    perfusion_index: float
+
+
 @dataclass(frozen=True, eq=False)
 class Batch:
     """The next samples, which may be none.
@@ -49,6 +59,7 @@ class Batch:
         red: None unless there are two colours.
         ir: Infrared light; or a pleth, with its pulses upward; or, without a waveform, NaN.
         own: The device's own readings at each sample, by the names of a `Reading`'s fields.
+        stored: What the device has sent of its past.
     """
 
     red: Floats | None = field(default_factory=lambda: np.empty(0))
@@ -56,12 +67,13 @@ class Batch:
     link: Link = Link.LIVE
     warnings: tuple[str, ...] = ()
     own: dict[str, Floats] = field(default_factory=dict)
+    stored: tuple[StoredCheck, ...] = ()
 
     def ending_at(self, count: int) -> Batch:
         """The first `count` samples, as the end of the stream."""
         red = None if self.red is None else self.red[:count]
         own = {name: values[:count] for name, values in self.own.items()}
-        return Batch(red, self.ir[:count], Link.ENDED, self.warnings, own)
+        return Batch(red, self.ir[:count], Link.ENDED, self.warnings, own, self.stored)
 
 
 class Source(ABC):

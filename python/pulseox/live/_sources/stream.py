@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from pulseox._engine.options import FASTEST, SLOWEST
 from pulseox._util.arguments import Floats
 from pulseox._util.messages import Option, say
+from pulseox.live._sources import waking
 from pulseox.live._sources.diagnosis import complains, diagnose, is_text, other_protocol
 from pulseox.live._sources.ports import Port, Settings
 from pulseox.live._sources.protocol import IR, NOTHING, Protocol, batch_of, missing
@@ -25,6 +25,7 @@ _NUDGE_SECONDS = 0.1
 _MOST_SECONDS = 60  # of missing samples in one batch
 _LONGEST_MEASURING = 60.0  # seconds
 _KEPT_BYTES = 1024  # for a diagnosis
+_ASLEEP = "This computer was asleep or held up. That time is marked as missing."
 _FLOWING = (Link.LIVE, Link.MEASURING)
 
 
@@ -54,7 +55,7 @@ class Stream(Source):
         *,
         timed: bool = True,
         tune: Callable[[Settings], None] | None = None,
-        clock: Callable[[], float] = time.monotonic,
+        clock: Callable[[], float] = waking.seconds,
     ) -> None:
         super().__init__(name, protocol.fs or math.nan, protocol.layout, protocol.defaults)
         self.settled = False
@@ -64,6 +65,8 @@ class Stream(Source):
         self._link = Link.WAITING
         # When last there were bytes, a nudge, a sample, and a change of settings.
         self._heard = self._nudged = self._decoded = self._tuned = clock()
+        self._looked = clock()  # at the port
+        self._slept = False  # and the gap has not all been given yet
         self._covered: float | None = None  # the time up to which samples have been given
         self._recent = b""  # the last bytes
         self._unread = b""  # those of them since the last sample
@@ -77,20 +80,39 @@ class Stream(Source):
         self._port.close()
 
     def read(self) -> Batch:
+        rows = self._catch_up() if self._slept else self._read()
+        warnings, self._protocol.warnings = tuple(self._protocol.warnings), []
+        return batch_of(rows, self.layout, self._link, warnings)
+
+    def _read(self) -> Floats:
         try:
             data = self._port.read()
         except EOFError:
-            rows = self._end()
+            return self._end()
         except ConnectionError as error:
             rows = NOTHING
             if self._link is not Link.LOST:
                 rows = self._interrupt(Link.LOST, str(error) or None)
                 self._protocol.restart()
-            rows = np.hstack([rows, self._gap(self._clock())])
-        else:
-            rows = self._decode(data, self._clock())
-        warnings, self._protocol.warnings = tuple(self._protocol.warnings), []
-        return batch_of(rows, self.layout, self._link, warnings)
+            return np.hstack([rows, self._gap(self._look())])
+        return self._decode(data, self._look())
+
+    def _look(self) -> float:
+        """The time of what the port has just given. After a suspension, that is from before it."""
+        now = self._clock()
+        self._slept = (
+            self._timed and self._covered is not None and now - self._looked > waking.SLEPT
+        )
+        self._looked = self._looked if self._slept else now
+        return self._looked
+
+    def _catch_up(self) -> Floats:
+        """The gap of a suspension, a batch at a time. The port waits until it is all given."""
+        rows = self._interrupt(Link.SILENT, _ASLEEP) if self._link in _FLOWING else NOTHING
+        self._looked = self._clock()
+        gap = self._gap(self._looked)
+        self._slept = gap.shape[1] >= int(_MOST_SECONDS * self.fs) if self.settled else False
+        return np.hstack([rows, gap])
 
     def held(self) -> tuple[float, Batch] | None:
         if self.settled or not self._held:

@@ -5,8 +5,8 @@ import { Wave, drawTrend } from "./charts.js";
 const PATIENCE = 2000; // ms for which an answer may stand
 const SLACK = 0.06; // s by which the traces may trail the samples, to scroll evenly
 const FORMATS = {
-  spo2: (value) => value.toFixed(0),
-  pulse_rate: (value) => value.toFixed(0),
+  spo2: (value, decimals) => value.toFixed(decimals),
+  pulse_rate: (value, decimals) => value.toFixed(decimals),
   perfusion_index: (value) => value.toFixed(value < 1 ? 2 : 1),
   respiration_rate: (value) => value.toFixed(0),
   quality: (value) => (100 * value).toFixed(0),
@@ -39,7 +39,7 @@ function showReading(now) {
   if (changed) drawTrends();
   for (const [name, format] of Object.entries(FORMATS)) {
     const known = typeof now[name] === "number";
-    write(name, known ? format(now[name]) : "––");
+    write(name, known ? format(now[name], now.decimals?.[name] ?? 0) : "––");
     $(name).classList.toggle("none", !known);
   }
   write("quality-word", now.quality_word ? `: ${now.quality_word}` : "");
