@@ -15,6 +15,7 @@ X, SOS = LIGHT.ir, dsp.butter(2, 0.2)
 PAIR = {"red": LIGHT.red, "ir": X}
 CODES = {"red": LIGHT.red // 64, "ir": X // 64}
 SAMPLES = {**PAIR, "fs": 25}
+VITALS = pulseox.analyze(**SAMPLES)
 STUDY = {"ratio": np.linspace(0.4, 1.6, 40), "spo2": np.linspace(99, 70, 40)}
 DEVICES = [getattr(devices, name) for name in devices.__all__ if name.islower()]
 CALLS = [
@@ -23,6 +24,9 @@ CALLS = [
     (pulseox.analyze, {**SAMPLES, "method": "log_rms", "zero_phase": True}),
     (pulseox.analyze_pleth, {"pleth": X, "fs": 25}),
     (pulseox.spot_check, SAMPLES),
+    (pulseox.beat_table, {"pleth": -X, "fs": 25}),
+    (VITALS.epochs, {"seconds": 2}),
+    (pulseox.compare_pulse_rate, {"vitals": VITALS, "beats": LIGHT.beats}),
     (pulseox.Oximeter(25).push, PAIR),
     (pulseox.simulate, {"duration": 2}),
     (pulseox.Vitals.from_trend, {"time": [0, 1], "spo2": [97, 96]}),

@@ -64,7 +64,6 @@ class Columns {
         std::vector<double>(shape, vitals.beats.empty() ? shape : shape + kShapePoints));
   }
 
- private:
   template <class T, class Row>
   static py::object gather(const std::vector<Row>& rows, T Row::* member) {
     std::vector<T> column;
@@ -72,6 +71,7 @@ class Columns {
     return to_array(std::move(column));
   }
 
+ private:
   template <class T, class Row>
   static void append(std::vector<T>& column, const std::vector<Row>& rows, T Row::* member) {
     std::size_t at = column.size();

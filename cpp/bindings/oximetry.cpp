@@ -6,6 +6,7 @@
 
 #include "arrays.hpp"
 #include "columns.hpp"
+#include "pulseox/oximetry/beat_points.hpp"
 #include "pulseox/oximetry/oximeter.hpp"
 #include "results.hpp"
 
@@ -202,6 +203,33 @@ py::object whole(py::handle red, py::handle ir, Analyze analyze) {
   return Columns(vitals).release();
 }
 
+py::dict points_of_beats(py::handle pleth, double fs, const Doubles& times,
+                         const Doubles& intervals) {
+  const Signal signal(pleth, "pleth");
+  check(fs, {});
+  require(times.size() == intervals.size(), "each beat needs a time and an interval");
+  std::vector<Beat> beats;
+  for (py::ssize_t i = 0; i < times.size(); ++i)
+    beats.push_back({times.data()[i], intervals.data()[i]});
+  std::vector<BeatPoints> rows;
+  {
+    const py::gil_scoped_release released;
+    rows = beat_points(signal.samples, fs, beats);
+  }
+  py::dict columns;
+  for (const auto& [name, member] : {std::pair("onset", &BeatPoints::onset),
+                                     {"upstroke", &BeatPoints::upstroke},
+                                     {"peak", &BeatPoints::peak},
+                                     {"notch", &BeatPoints::notch},
+                                     {"diastolic_peak", &BeatPoints::diastolic_peak},
+                                     {"height", &BeatPoints::height},
+                                     {"width", &BeatPoints::width},
+                                     {"area", &BeatPoints::area}}) {
+    columns[name] = Columns::gather(rows, member);
+  }
+  return columns;
+}
+
 template <class Enum>
 Enum choice(int index, Enum last) {
   require(index >= 0 && index <= static_cast<int>(last), "there is no choice number ", index);
@@ -268,6 +296,14 @@ void register_oximetry(py::module_&& m) {
   m.def("analyze_zero_phase", [](py::handle red, py::handle ir, double fs, const Options& options) {
     return whole(red, ir, [&](const Samples& r, const Samples& i) {
       return analyze_zero_phase(r, i, fs, options);
+    });
+  });
+  m.def("beat_points", points_of_beats);
+  m.def("spot_check_pleth", [](py::handle pleth, double fs) {
+    return whole(pleth, pleth, [&](const Samples& /*red*/, const Samples& samples) {
+      Vitals vitals;
+      vitals.readings.push_back(spot_check_pleth(samples, fs));
+      return vitals;
     });
   });
   m.def("spot_check", [](py::handle red, py::handle ir, double fs, const Curve& curve) {

@@ -20,12 +20,15 @@ __all__ = [
     "Agreement",
     "Alert",
     "Alerts",
+    "BeatTable",
     "Comparison",
     "Curve",
     "Desaturation",
+    "Epochs",
     "FileResult",
     "Hrv",
     "Oximeter",
+    "RateAgreement",
     "Reading",
     "Recording",
     "Simulation",
@@ -37,7 +40,9 @@ __all__ = [
     "analyze",
     "analyze_files",
     "analyze_pleth",
+    "beat_table",
     "calibration",
+    "compare_pulse_rate",
     "compare_readings",
     "curves",
     "devices",
@@ -63,11 +68,15 @@ if TYPE_CHECKING:
     from pulseox._analysis.many_files import FileResult, analyze_files
     from pulseox._analysis.stages import Stages, stages
     from pulseox._engine.alerts import Alert, Alerts
+    from pulseox._engine.beats import beat_table
     from pulseox._firmware.readings.agreement import Agreement
     from pulseox._firmware.readings.comparison import Comparison, compare_readings
+    from pulseox._model.beat_table import BeatTable
+    from pulseox._model.epochs import Epochs
     from pulseox._model.hrv import Hrv
     from pulseox._model.summary import Desaturation, Summary
     from pulseox._simulation import Simulation, simulate
+    from pulseox.calibration._accuracy.pulse_rate import RateAgreement, compare_pulse_rate
     from pulseox.io import Recording, read
 else:
     # Loaded on first use, so that `import pulseox` costs little more than NumPy.
@@ -75,10 +84,13 @@ else:
         "Agreement": "_firmware.readings.agreement",
         "Alert": "_engine.alerts",
         "Alerts": "_engine.alerts",
+        "BeatTable": "_model.beat_table",
         "Comparison": "_firmware.readings.comparison",
         "Desaturation": "_model.summary",
+        "Epochs": "_model.epochs",
         "FileResult": "_analysis.many_files",
         "Hrv": "_model.hrv",
+        "RateAgreement": "calibration._accuracy.pulse_rate",
         "Recording": "io",
         "Simulation": "_simulation",
         "Stages": "_analysis.stages",
@@ -86,6 +98,8 @@ else:
         "Stretch": "_firmware.readings.agreement",  # for those pickles alone
         "Summary": "_model.summary",
         "analyze_files": "_analysis.many_files",
+        "beat_table": "_engine.beats",
+        "compare_pulse_rate": "calibration._accuracy.pulse_rate",
         "compare_readings": "_firmware.readings.comparison",
         "read": "io",
         "simulate": "_simulation",

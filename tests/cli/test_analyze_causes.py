@@ -65,7 +65,7 @@ def test_ctrl_c_keeps_the_finished_rows_and_stops_the_rest(tmp_path, capsys, mon
         pd.DataFrame({"red": RED, "ir": IR}).to_csv(tmp_path / f"{name}.csv", index=False)
     real, started = many_files.analyze_file, []
 
-    def analyze_file(path, request, options, progress):
+    def analyze_file(path, request, options, progress, **more):
         started.append(path)
         if len(started) == 3:
             _thread.interrupt_main()
@@ -73,7 +73,7 @@ def test_ctrl_c_keeps_the_finished_rows_and_stops_the_rest(tmp_path, capsys, mon
                 time.sleep(0.01)
                 progress(0.5)
             started.append("to the end")
-        return real(path, request, options, progress)
+        return real(path, request, options, progress, **more)
 
     monkeypatch.setattr(many_files, "analyze_file", analyze_file)
     out = tmp_path / "summary.csv"

@@ -114,7 +114,7 @@ import asyncio, os, sys, distributed
 from pulseox._analysis import many_files as _batch
 
 if sys.argv[2] == "doomed":
-    _batch.analyze_file = lambda *_: os._exit(9)
+    _batch.analyze_file = lambda *_, **__: os._exit(9)
 
 async def serve():
     options = dict(host="127.0.0.1", nthreads=1, dashboard=False, dashboard_address="127.0.0.1:0")

@@ -88,3 +88,43 @@ def test_very_few_beats(count):
 def test_intervals_on_each_side_of_a_hole_are_no_neighbours():
     beats, intervals = np.array([1, 2, 3, 20, 20.9]), np.array([1, 1, 1, 0.9, 0.9])
     assert pulseox.Vitals(beats=beats, beat_intervals=intervals).hrv(keep_all=True).rmssd == 0
+
+
+def test_sd1_and_sd2_are_the_spreads_of_the_poincare_plot_turned_by_45_degrees():
+    beats = sinus(variability=0.05)
+    ms = 1000 * np.diff(beats)
+    turned = (ms[:-1] + 1j * ms[1:]) * np.exp(-1j * np.pi / 4)
+    hrv = of(beats).hrv()
+    assert (hrv.sd1, hrv.sd2) == pytest.approx((turned.imag.std(ddof=1), turned.real.std(ddof=1)))
+
+
+def swaying(seconds):
+    """Beats whose intervals have 800 ms² at 0.1 Hz, and 200 ms² at 0.25 Hz."""
+    beats = [0.0]
+    while beats[-1] < seconds:
+        turns = 2 * np.pi * beats[-1]
+        beats.append(beats[-1] + 0.6 + 0.04 * np.sin(0.1 * turns) + 0.02 * np.sin(0.25 * turns))
+    return np.array(beats)
+
+
+@pytest.mark.parametrize("seconds", [101, 118, 300])
+def test_the_balance_of_known_waves(seconds):
+    hrv = of(swaying(seconds)).hrv()
+    assert (hrv.lf, hrv.hf, hrv.lf_hf) == pytest.approx((800, 200, 4), rel=0.05)
+    assert (hrv.lf_nu, hrv.hf_nu) == pytest.approx((80, 20), abs=1)
+
+
+def test_a_stretch_that_is_too_short_for_a_figure_gives_nan():
+    hrv = of(swaying(95)).hrv()
+    assert hrv.hf == pytest.approx(200, rel=0.05)
+    assert np.isnan([hrv.lf, hrv.lf_hf, hrv.lf_nu, hrv.hf_nu]).all()
+    assert np.isnan([of(swaying(50)).hrv().hf, of(swaying(1)).hrv().sd1]).all()
+
+
+def test_coverage_is_the_share_of_the_time_with_intervals():
+    light = pulseox.simulate(200, 50)
+    assert pulseox.analyze(light.red, light.ir, 50).hrv().coverage > 0.98
+    light.red[5000:] = light.ir[5000:] = 0
+    hrv = pulseox.analyze(light.red, light.ir, 50).hrv()
+    assert hrv.coverage == pytest.approx(0.5, abs=0.02)
+    assert hrv.share_used > 0.95

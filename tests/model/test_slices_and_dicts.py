@@ -1,6 +1,7 @@
 import datetime as dt
 import json
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -46,7 +47,20 @@ def test_every_flag_has_its_name():
 @pytest.mark.parametrize("at", [0, 1, 17, -1, 60])
 def test_a_split_loses_nothing(vitals, at):
     for parts in (vitals[:at], vitals[at:]), (vitals.between(end=at), vitals.between(at)):
-        assert Vitals.concatenate(parts).to_dict() == vitals.to_dict()
+        joined = replace(Vitals.concatenate(parts), beat_shape=vitals.beat_shape)
+        assert joined.to_dict() == vitals.to_dict()
+
+
+def test_a_slice_does_not_claim_the_average_of_beats_that_it_lacks(vitals):
+    assert vitals[:].beat_shape.tolist() == vitals.beat_shape.tolist() != []
+    assert vitals[:20].beat_shape.size == vitals.between(30).beat_shape.size == 0
+
+
+def test_a_data_frame_has_the_clock_if_it_is_known(vitals):
+    plain = replace(vitals, clock=None).to_pandas()
+    dated = replace(vitals, clock=dt.datetime(2025, 3, 6, 23, 59, 50))[15:].to_pandas()
+    assert list(dated) == [*plain, "clock"]
+    assert dated.clock[0] == dt.datetime(2025, 3, 7, 0, 0, 6)
 
 
 def test_a_span_of_time_has_its_own_readings_and_beats(vitals):

@@ -22,7 +22,8 @@ constexpr double kBeatsReach = 0.05;    // in R, around what the beats give
 
 // The method, after all of a clip.
 struct Clip {
-  Clip(const double* red, const double* ir, int n, double fs) : method({fs}) {
+  Clip(const double* red, const double* ir, int n, double fs) : method({fs, 0, 0, red != nullptr}) {
+    if (red == nullptr) red = ir;
     const auto sampler = std::make_unique<core::Sampler<double>>(core::RawRate(fs).size());
     // Equal parts, so that the last is not too short to judge.
     const int parts = static_cast<int>(n / std::floor(fs)) + 1;
@@ -95,11 +96,12 @@ double ratio_of(const Clip& clip, const core::BeatLog& log) {
 
 }  // namespace
 
-Reading short_clip(const Samples& red, const Samples& ir, double fs) {
+Reading short_clip(const Samples* red, const Samples& ir, double fs) {
   const std::size_t n = ir.size();
   std::vector<double> scratch(2 * n);
-  const auto clip = std::make_unique<Clip>(red.read(0, n, scratch.data()),
-                                           ir.read(0, n, &scratch[n]), static_cast<int>(n), fs);
+  const auto clip =
+      std::make_unique<Clip>(red != nullptr ? red->read(0, n, scratch.data()) : nullptr,
+                             ir.read(0, n, &scratch[n]), static_cast<int>(n), fs);
   const Trace& trace = clip->trace;
   const core::BeatTrain& train = clip->beats.train();
   const core::BeatLog& log = clip->beats.log();
@@ -128,6 +130,7 @@ Reading short_clip(const Samples& red, const Samples& ir, double fs) {
   reading.quality = quality;
   reading.status |= clip->front_end.pair_fault();
   if (counted.irregular) reading.status |= kIrregular;
+  if (red == nullptr) return reading;
   if (clip->front_end.relative()) reading.perfusion_index = 100 * height;
   if (clip->front_end.pair_fault() == 0) reading.ratio = ratio_of(*clip, log);
   const bool unexplained = std::isnan(reading.ratio) && reading.status == 0;

@@ -18,8 +18,10 @@ double median(std::vector<double> values) {
 }
 
 // The medians of the stream's new readings, and the flags that most of them have.
-Reading long_clip(const Samples& red, const Samples& ir, double fs) {
-  std::vector<Reading> readings = Oximeter(fs).push(red, ir).readings;
+Reading long_clip(const Samples* red, const Samples& ir, double fs) {
+  Oximeter stream(fs);
+  std::vector<Reading> readings =
+      (red != nullptr ? stream.push(*red, ir) : stream.push_pleth(ir)).readings;
   const auto stale = [](const Reading& r) { return std::isnan(r.pulse_rate) || r.age > 0; };
   Reading result;
   if (std::all_of(readings.begin(), readings.end(), stale)) {
@@ -40,21 +42,29 @@ Reading long_clip(const Samples& red, const Samples& ir, double fs) {
     const auto count = static_cast<std::size_t>(
         std::count_if(readings.begin(), readings.end(),
                       [flag](const Reading& r) { return (r.status & flag) != 0; }));
-    if (count > (std::isnan(result.ratio) ? 0 : readings.size() / 2)) result.status |= flag;
+    const bool explains = red != nullptr && std::isnan(result.ratio);
+    if (count > (explains ? 0 : readings.size() / 2)) result.status |= flag;
   }
   return result;
 }
 
-}  // namespace
-
-Reading spot_check(const Samples& red, const Samples& ir, double fs, const Curve& curve) {
+Reading whole_clip(const Samples* red, const Samples& ir, double fs) {
   check(fs, {});
-  require_same_length(red.size(), ir.size());
+  if (red != nullptr) require_same_length(red->size(), ir.size());
   const double seconds = static_cast<double>(ir.size()) / fs;
   require(seconds + 1 / fs > kShortestClip, "a spot check needs ", kShortestClip,
           " s or more, but ", ir.size(), " samples at ", fs, " Hz are ", seconds, " s");
   Reading reading = (seconds > kLongestShortClip ? long_clip : short_clip)(red, ir, fs);
   reading.time = seconds;
+  return reading;
+}
+
+}  // namespace
+
+Reading spot_check_pleth(const Samples& pleth, double fs) { return whole_clip(nullptr, pleth, fs); }
+
+Reading spot_check(const Samples& red, const Samples& ir, double fs, const Curve& curve) {
+  Reading reading = whole_clip(&red, ir, fs);
   curve.apply(reading);
   if (reading.ratio > core::kImplausibleRatio) reading.status |= kMaybeSwapped;
   return reading;

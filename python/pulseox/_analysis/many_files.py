@@ -15,8 +15,10 @@ from pathlib import Path
 from typing import Any
 
 from pulseox._analysis.one_file import SUMMARY_OPTIONS, analyze_file
+from pulseox._analysis.tables import NO_TABLES, Columns, Wanted
 from pulseox._engine.options import find_curve
 from pulseox._engine.oximeter import Oximeter
+from pulseox._model.hrv import Hrv
 from pulseox._model.summary import Summary, check_options
 from pulseox._util.files import StrPath
 from pulseox._util.messages import collect_warnings, message_of, say
@@ -41,6 +43,15 @@ class FileResult:
     fs: float | None = None
     warnings: list[str] = field(default_factory=list)
     _record: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    _tables: dict[str, Columns] = field(default_factory=dict, repr=False, compare=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_record": {}, "_tables": {}} | state)  # which earlier releases lacked
+
+    @property
+    def hrv(self) -> Hrv | None:
+        """The variability of its pulse; None if there is an error."""
+        return Hrv(**self._record["hrv"]) if "hrv" in self._record else None
 
 
 class Interrupted(KeyboardInterrupt):
@@ -81,6 +92,7 @@ def _analyze_one(
     where: str,
     request: Request,
     options: Mapping[str, Any],
+    tables: Wanted,
     stop: threading.Event | None,
     _batch: bytes,
 ) -> FileResult:
@@ -91,12 +103,19 @@ def _analyze_one(
             raise CancelledError
 
     try:
-        found = analyze_file(where, request, options, check)
+        found = analyze_file(where, request, options, check, tables=tables)
         record = found.record() | {"file": path}
     except Exception as error:
         return FileResult(path=path, error=_cause(error, where))
     summary, fs = found.summary, found.stream.fs
-    return FileResult(path=path, summary=summary, fs=fs, warnings=found.warnings, _record=record)
+    return FileResult(
+        path=path,
+        summary=summary,
+        fs=fs,
+        warnings=found.warnings,
+        _record=record,
+        _tables=found.tables,
+    )
 
 
 def _as_completed(futures: Iterable[Future[FileResult]]) -> Iterator[Future[FileResult]]:
@@ -118,6 +137,7 @@ def run_batch(
     options: Mapping[str, Any],
     executor: Executor | None,
     progress: Callable[[float], None] = lambda share: None,
+    tables: Wanted = NO_TABLES,
 ) -> list[FileResult]:
     """`analyze_files` for the command: its messages keep their options as data."""
     if "-" in files or request.ir_file is not None:
@@ -134,7 +154,7 @@ def run_batch(
     stop = threading.Event() if isinstance(executor, ThreadPoolExecutor) else None
     # Dask reuses the result of a call with the same arguments, though the file may have changed.
     batch = os.urandom(16)
-    tasks = [(path, os.path.abspath(path), request, options, stop, batch) for path in files]
+    tasks = [(path, os.path.abspath(path), request, options, tables, stop, batch) for path in files]
     results: dict[int, FileResult] = {}
     futures: dict[Future[FileResult], int] = {}
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from pulseox._analysis.excerpts import Excerpt, cut_excerpts
 from pulseox._analysis.second_guess import other_readings
+from pulseox._analysis.tables import NO_TABLES, Columns, Wanted, tables_of
 from pulseox._engine.options import FASTEST, SLOWEST, resolved
 from pulseox._engine.oximeter import Oximeter, analyze, spot_check
 from pulseox._model.status import Status, flags_in, label
@@ -42,6 +43,7 @@ class Analysis:
     is_spot_check: bool
     reasons: list[str]  # why there is no reading, if there is none
     excerpts: list[Excerpt]  # if they were asked for, and there is a waveform
+    tables: dict[str, Columns]  # of beats and of epochs, likewise
 
     @property
     def warnings(self) -> list[str]:
@@ -108,12 +110,13 @@ def _readings(stream: Stream, options: dict[str, Any], progress: Callable[[float
 def _spot_check(stream: Stream, streamed: Vitals) -> Vitals | None:
     """One reading for the whole of a clip, if the stream ended before it had any."""
     short = _SHORTEST_CLIP <= stream.samples / stream.fs <= _LONGEST_CLIP
-    if not (short and "red" in stream.columns and streamed.method == "robust" and streamed.curve):
+    if not (short and streamed.method == "robust" and streamed.curve):
         return None
-    if not np.isnan(streamed.ratio).all():
+    if not np.isnan(streamed.ratio if "red" in stream.columns else streamed.pulse_rate).all():
         return None
     clip = joined(stream.chunks(), stream.samples)
-    reading = spot_check(clip["red"], clip["ir"], stream.fs, curve=streamed.curve)
+    red, ir = (clip["red"], clip["ir"]) if "red" in clip else (None, clip["pleth"])
+    reading = spot_check(red, ir, stream.fs, curve=streamed.curve)
     columns: dict[str, Any] = {name: np.array([getattr(reading, name)]) for name in COLUMNS}
     columns["status"] = columns["status"].astype(np.uint32)
     return Vitals(**columns, method=streamed.method, curve=streamed.curve)
@@ -136,11 +139,12 @@ def readings_of(
         recorded = engine_options(stream.preamble, options)
         vitals = _readings(stream, resolved(options, recorded), progress)
         spot = _spot_check(stream, vitals)
+    vitals = spot or vitals
     if trend is not None and "red" not in stream.columns:
         spo2 = held(trend.time, trend.spo2, vitals.time)
         vitals = dataclasses.replace(vitals, spo2=spo2, curve=None)
         stream.notes.append("The SpO2 is the device's own; the pulse and beats are from the pleth.")
-    return dataclasses.replace(spot or vitals, clock=stream.clock), spot is not None
+    return dataclasses.replace(vitals, clock=stream.clock), spot is not None
 
 
 def _reasons(stream: Stream, vitals: Vitals, summary: Summary) -> list[str]:
@@ -160,9 +164,7 @@ def _reasons(stream: Stream, vitals: Vitals, summary: Summary) -> list[str]:
         return [f"{what}. {flag.explain()[0]}" for flag in causes[:2]]
     if summary.duration > _LONGEST_CLIP:
         return [f"{what}. The signal never stays steady for long enough."]
-    advice = "Record for longer."
-    if "red" in stream.columns:
-        advice = f"The robust method needs {_SHORTEST_CLIP} s or more, and the others longer."
+    advice = f"The robust method needs {_SHORTEST_CLIP} s or more, and the others longer."
     return [f"{what}. The recording is too short, at {summary.duration:.2g} s. {advice}"]
 
 
@@ -173,6 +175,7 @@ def analyze_file(
     progress: Callable[[float], None] = lambda share: None,
     *,
     with_excerpts: bool = False,
+    tables: Wanted = NO_TABLES,
 ) -> Analysis:
     """`options` are those of `pulseox.analyze` and `Vitals.summary` that the user gave."""
     summing = {name: value for name, value in options.items() if name in SUMMARY_OPTIONS}
@@ -189,6 +192,7 @@ def analyze_file(
         if stream.samples:
             summary = dataclasses.replace(summary, duration=duration, started=stream.clock)
         reasons = _reasons(stream, vitals, summary)
+        made = tables_of(stream, vitals, tables)
     if spot:
         stream.notes.append("The clip is too short for a stream of readings, so it was read whole.")
     step = 1 / stream.fs
@@ -205,4 +209,4 @@ def analyze_file(
             f"For {summary.time_below_curve:.0f} s, SpO2 was below {end:.1f} %, where the curve "
             "ends. It counts as just under that, so the true figures are worse than those given."
         )
-    return Analysis(os.fspath(path), stream, vitals, summary, spot, reasons, excerpts)
+    return Analysis(os.fspath(path), stream, vitals, summary, spot, reasons, excerpts, made)

@@ -376,13 +376,18 @@ def analyze_pleth(
 
 
 def spot_check(
-    red: ArrayLike, ir: ArrayLike, fs: float, *, curve: Curve | str | os.PathLike[str] = GENERIC
+    red: ArrayLike | None,
+    ir: ArrayLike,
+    fs: float,
+    *,
+    curve: Curve | str | os.PathLike[str] = GENERIC,
 ) -> Reading:
     """Reads a clip of 2.5 s or more as a whole, by the robust method.
 
     Args:
-        red: Raw red light levels, DC included, in any unit. NaN marks a missing sample.
-        ir: The infrared levels, as many as `red`.
+        red: Raw red light levels, DC included, in any unit. NaN marks a missing sample. With None,
+            there is one channel and no SpO2.
+        ir: The infrared levels, as many as `red`; or the one channel, with its pulses upward.
         fs: The sample rate, from 8 to 20,000 Hz.
         curve: Turns R into SpO2: a `Curve`, the name of a built-in one such as "max30101",
             or the path of a calibration file.
@@ -394,4 +399,6 @@ def spot_check(
         ValueError: If the arrays differ in length or shape, or `fs` is out of range.
     """
     compiled = as_curve(curve, "robust", 2)._compiled()
+    if red is None:
+        return Vitals(*_native.spot_check_pleth(ir, number("fs", fs)))[0]
     return Vitals(*_native.spot_check(red, ir, number("fs", fs), compiled))[0]

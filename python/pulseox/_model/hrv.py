@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from pulseox._util.arguments import Floats
 
 _GRID_HZ = 4
 _SEGMENT = 120 * _GRID_HZ
+_LEAST_FOR_LF, _LEAST_FOR_HF = 100, 60  # seconds: four cycles of the slowest LF, and nine of HF
 _LONGEST_BRIDGE = 5  # seconds without a good interval that a segment may span
 _SPLINE_SWEEPS = 40  # each at least halves the error
 
@@ -37,9 +38,15 @@ class Hrv:
         sdnn: Their standard deviation, ms.
         rmssd: The root mean square of the differences between neighbours, ms.
         pnn50: The number of those differences that are over 50 ms, as a per cent of the intervals.
-        lf: Power from 0.04 to 0.15 Hz, ms². It needs an unbroken run of two minutes.
-        hf: Power from 0.15 to 0.4 Hz, ms².
+        lf: Power from 0.04 to 0.15 Hz, ms². It needs an unbroken run of 100 s.
+        hf: Power from 0.15 to 0.4 Hz, ms². It needs one of 60 s.
         share_used: `count` as a share of all the intervals between the beats, from 0 to 1.
+        lf_hf: LF over HF.
+        lf_nu: LF in normalised units: a per cent of LF and HF together.
+        hf_nu: The same for HF.
+        sd1: The SD across the diagonal of the plot of each interval against the next, ms.
+        sd2: The SD along it, ms.
+        coverage: The share of the recording's time that those intervals cover, from 0 to 1.
     """
 
     count: int
@@ -50,6 +57,13 @@ class Hrv:
     lf: float
     hf: float
     share_used: float = math.nan
+    _: KW_ONLY
+    lf_hf: float = math.nan
+    lf_nu: float = math.nan
+    hf_nu: float = math.nan
+    sd1: float = math.nan
+    sd2: float = math.nan
+    coverage: float = math.nan
 
 
 def _running_median(values: Floats, size: int) -> Floats:
@@ -61,7 +75,7 @@ def _running_median(values: Floats, size: int) -> Floats:
     return np.pad(medians, ((size - 1) // 2, size // 2), mode="edge")
 
 
-def _normal(intervals: Floats) -> NDArray[np.bool_]:
+def normal_intervals(intervals: Floats) -> NDArray[np.bool_]:
     """Which intervals lie between two normal beats.
 
     A missed, extra or premature beat makes an interval jump away from those around it. The limit
@@ -104,32 +118,52 @@ def _spline(x: Floats, known_x: Floats, known_y: Floats) -> Floats:
     return np.asarray(known_y[k] + slope[k] * after - after * before * weight / (6 * width[k]))
 
 
+def _powers(segments: Floats) -> Floats:
+    """The sum of their spectra, in ms² for each bin of a whole segment's."""
+    taper = np.hanning(segments.shape[1] + 1)[:-1]
+    spectra = np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * taper, _SEGMENT)
+    return np.asarray(2 * (np.abs(spectra) ** 2).sum(axis=0) / (_SEGMENT * (taper**2).sum()))
+
+
 def _band_powers(time: Floats, ms: Floats) -> tuple[float, float]:
-    """Welch's method, on half-overlapping segments of each unbroken run."""
-    taper = np.hanning(_SEGMENT + 1)[:-1]
-    total, count = np.zeros(_SEGMENT // 2 + 1), 0
+    """Welch's method, on half-overlapping segments of each unbroken run; or on the longest run."""
     breaks = np.flatnonzero(np.diff(time) > _LONGEST_BRIDGE) + 1
-    for times, values in zip(np.split(time, breaks), np.split(ms, breaks), strict=True):
-        if times.size < 4 or (times[-1] - times[0]) * _GRID_HZ < _SEGMENT:
-            continue
-        even = _spline(np.arange(times[0], times[-1], 1 / _GRID_HZ), times, values)
-        segments = np.lib.stride_tricks.sliding_window_view(even, _SEGMENT)[:: _SEGMENT // 2]
-        spectra = np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * taper)
-        total, count = total + (np.abs(spectra) ** 2).sum(axis=0), count + len(segments)
-    if not count:
+    runs = [
+        _spline(np.arange(times[0], times[-1], 1 / _GRID_HZ), times, values)
+        for times, values in zip(np.split(time, breaks), np.split(ms, breaks), strict=True)
+        if times.size and times[-1] - times[0] >= _LEAST_FOR_HF - _LONGEST_BRIDGE
+    ]
+    size = min(max(map(len, runs), default=0), _SEGMENT)
+    # The first interval's own length is part of the run.
+    seconds = size / _GRID_HZ + (np.median(ms) / 1000 if runs else 0)
+    if seconds < _LEAST_FOR_HF:
         return math.nan, math.nan
-    power = 2 * total / (count * _SEGMENT * (taper**2).sum())
+    view = np.lib.stride_tricks.sliding_window_view
+    parts = [view(run, size)[:: size // 2] for run in runs if run.size >= size]
+    power = np.sum([_powers(part) for part in parts], axis=0) / sum(map(len, parts))
     edges = np.ceil(np.array([0.04, 0.15, 0.4]) * _SEGMENT / _GRID_HZ - 1e-9).astype(int)
-    return float(power[edges[0] : edges[1]].sum()), float(power[edges[1] : edges[2]].sum())
+    lf, hf, _ = np.add.reduceat(power, edges).tolist()
+    return lf if seconds >= _LEAST_FOR_LF else math.nan, hf
 
 
-def variability(beats: Floats, intervals: Floats, keep_all: bool = False) -> Hrv:
-    """The body of `Vitals.hrv`. Both arrays are in seconds."""
-    good = ~np.isnan(intervals) if keep_all else _normal(intervals)
+def _deviation(values: Floats) -> float:
+    return float(values.std(ddof=1)) if values.size > 1 else math.nan
+
+
+def _over(part: float, whole: float) -> float:
+    return part / whole if whole else math.nan
+
+
+def variability(
+    beats: Floats, intervals: Floats, keep_all: bool = False, seconds: float = 0
+) -> Hrv:
+    """The body of `Vitals.hrv`. All is in seconds; `seconds` is the time that the readings span."""
+    good = ~np.isnan(intervals) if keep_all else normal_intervals(intervals)
     ms = 1000 * intervals[good]
     # Where beats were left out of the series, the intervals on each side are no neighbours.
     successive = good[1:] & good[:-1] & (np.diff(beats) < 1.5 * intervals[1:])
-    steps = 1000 * np.abs(np.diff(intervals))[successive]
+    before, after = intervals[:-1][successive], intervals[1:][successive]
+    steps = 1000 * np.abs(after - before)
     lf, hf = _band_powers(beats[good], ms)
     # Rounded, since 0.85 s less 0.8 s is a little over 50 ms in binary.
     over_50 = np.count_nonzero(steps.round(6) > 50)
@@ -138,10 +172,16 @@ def variability(beats: Floats, intervals: Floats, keep_all: bool = False) -> Hrv
     return Hrv(
         count=ms.size,
         mean_interval=float(ms.mean()) if ms.size else math.nan,
-        sdnn=float(ms.std(ddof=1)) if ms.size > 1 else math.nan,
+        sdnn=_deviation(ms),
         rmssd=float(np.sqrt(np.mean(steps**2))) if steps.size else math.nan,
         pnn50=float(100 * over_50 / (steps.size + 1)) if steps.size else math.nan,
         lf=lf,
         hf=hf,
-        share_used=float(ms.size / total) if total else math.nan,
+        share_used=_over(ms.size, int(total)),
+        lf_hf=_over(lf, hf),
+        lf_nu=_over(100 * lf, lf + hf),
+        hf_nu=_over(100 * hf, lf + hf),
+        sd1=_deviation(1000 * (after - before)) / math.sqrt(2),
+        sd2=_deviation(1000 * (after + before)) / math.sqrt(2),
+        coverage=min(_over(float(intervals[good].sum()), seconds), 1.0),
     )

@@ -173,6 +173,11 @@ def _median(values: Floats) -> float:
     )
 
 
+def usual_step(time: Floats, lone_seconds: float = 1.0) -> float:
+    """The seconds that a reading stands for."""
+    return _median(np.diff(time)) if time.size > 1 else lone_seconds
+
+
 def _over(amount: float, total: float) -> float:
     return float(amount) / total if total else math.nan
 
@@ -237,7 +242,7 @@ def summarize(
     # A lone reading has no neighbour to say how long it stands for, so `lone_seconds` does.
     threshold = check_options(threshold, desaturation_rule)
     time, status, rate = columns["time"], columns["status"], columns["pulse_rate"]
-    step = _median(np.diff(time)) if time.size > 1 else lone_seconds
+    step = usual_step(time, lone_seconds)
     duration = float(time[-1] - time[0] + step) if time.size else 0.0
     spans = np.diff(time, append=time[-1:] + step)
     spans[spans > _GAP_STEPS * step] = step

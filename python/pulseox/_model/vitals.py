@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
 import numpy as np
@@ -12,7 +13,7 @@ from pulseox._model.clock import ClockTime, Moment, as_seconds, seconds_at
 from pulseox._model.packed import Packed
 from pulseox._model.status import Status, flags_in
 from pulseox._model.waveform import Waveform
-from pulseox._util.arguments import Floats, bounded
+from pulseox._util.arguments import Floats, bounded, within
 from pulseox._util.strict_json import plain
 from pulseox.curves import Curve
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from numpy.typing import ArrayLike, NDArray
 
+    from pulseox._model.epochs import Epochs
     from pulseox._model.hrv import Hrv
     from pulseox._model.summary import Summary
 
@@ -52,6 +54,7 @@ class Reading:
 
 
 COLUMNS = tuple(column.name for column in fields(Reading))
+EPOCH_SECONDS = 1, 1e9  # the shortest and the longest
 _ROWS_AT_ONCE = 1024
 _BEAT_COLUMNS = ("beats", "beat_intervals", "beat_match")
 
@@ -85,7 +88,7 @@ class Vitals(Packed):
         beat_intervals: Seconds since the beat before; NaN where that touches a bad stretch.
         beat_match: Each beat's correlation with the average beat, from -1 to 1.
         beat_shape: The stream's average beat so far, over one period and from 0 to 1. Empty if
-            there are no beats.
+            there are no beats, and in a selection that leaves any out.
         method: How R was measured, if known.
         curve: How R became SpO2, if known.
         clock: What the clock read at time 0, if known: a `datetime.datetime`, or a
@@ -229,7 +232,8 @@ class Vitals(Packed):
         if part["beat_intervals"].size:
             # Or HRV would take the intervals on both sides of a cut for neighbours.
             part["beat_intervals"][1:][np.diff(beats) > 1] = np.nan
-        shape = self.beat_shape if beats.size else _none()
+        # The average is of all the beats, and says nothing of some of them.
+        shape = self.beat_shape if 0 < beats.size == self.beats.size else _none()
         return replace(self, **part, beat_shape=shape, waveform=None)
 
     def between(self, start: Moment | None = None, end: Moment | None = None) -> Vitals:
@@ -320,8 +324,37 @@ class Vitals(Packed):
             The figures of the intervals between normal beats, and the share that was used.
         """
         from pulseox._model.hrv import variability
+        from pulseox._model.summary import usual_step
 
-        return variability(self.beats, self.beat_intervals, keep_all)
+        times = self.time if len(self) else self.beats
+        seconds = float(times[-1] - times[0] + usual_step(times)) if times.size else 0.0
+        return variability(self.beats, self.beat_intervals, keep_all, seconds)
+
+    def epochs(self, seconds: float) -> Epochs:
+        """Cuts the recording into stretches, counted from time 0, and sums up each.
+
+        Args:
+            seconds: The length of each, 1 s or more. LF needs 100 s of unbroken beats.
+
+        Returns:
+            A row for each stretch, with the figures that `between` would give for it.
+
+        Raises:
+            ValueError: If `seconds` is out of range.
+        """
+        from pulseox._model.epochs import epochs_of
+
+        seconds = within("seconds", seconds, *EPOCH_SECONDS, "s")
+        first = int(self.time[0] // seconds) if len(self) else 0
+        # A last reading that falls on an edge starts no stretch of its own.
+        last = max(int(-(-self.time[-1] // seconds)), first + 1) if len(self) else 0
+        edges: Floats = seconds * np.arange(first, last + 1, dtype=np.float64)
+        rows, beats = np.searchsorted(self.time, edges), np.searchsorted(self.beats, edges)
+        parts = (
+            self._taken(np.arange(*own_rows), np.arange(*own_beats))
+            for own_rows, own_beats in zip(pairwise(rows), pairwise(beats), strict=True)
+        )
+        return epochs_of(edges, ((part.summary(), part.hrv()) for part in parts), self.clock)
 
     def plot(
         self, ax: Axes | Sequence[Axes] | None = None, *, panels: Sequence[str] | None = None
@@ -370,16 +403,14 @@ class Vitals(Packed):
         """Converts the readings to a table.
 
         Returns:
-            One column for each field of `Reading`.
+            One column for each field of `Reading`; and last `clock`, if the clock is known.
 
         Raises:
             ModuleNotFoundError: If pandas is not installed.
         """
-        from pulseox._util.extras import needs
+        from pulseox._model.columns import data_frame
 
-        with needs("files", "to_pandas"):
-            import pandas as pd
-        return pd.DataFrame({name: getattr(self, name) for name in COLUMNS})
+        return data_frame({name: getattr(self, name) for name in COLUMNS}, self.time, self.clock)
 
 
 Vitals._packs((*COLUMNS, *_BEAT_COLUMNS, "beat_shape"))

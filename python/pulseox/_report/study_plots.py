@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pulseox._report import look
+from pulseox._report import bland_altman, look
 from pulseox._report.page import Block, Gallery, Picture
-from pulseox._report.tables import figure
 from pulseox._util.arguments import Floats
 from pulseox.calibration._accuracy.figures import Accuracy
 from pulseox.calibration._fitting.procedure import Calibration
@@ -81,23 +80,12 @@ def agreement_pictures(pairs: Pairs, measured: Floats, found: Accuracy, about: s
 
 
 def _bland_altman(pairs: Pairs, measured: Floats, found: Accuracy) -> Picture:
-    sheet = look.new_figure(4.2, look.WIDTH / 2)
+    sheet = look.new_figure(bland_altman.HEIGHT, look.WIDTH / 2)
     ax = sheet.add_subplot()
     look.dress(ax, "Reading less reference, points", x="Mean of reading and reference, %", ticks=8)
     error = measured - pairs.reference
     _by_subject(ax, pairs, (measured + pairs.reference) / 2, error, ~np.isnan(error))
-    low, high = found.limits_of_agreement
-    bottom, top = look.span_at_least(np.r_[error, low, high, 0], 2)
-    ax.set_ylim(bottom, top)
-    lines = (low, "limit", -1), (found.bias, "bias", 0), (high, "limit", 1)
-    for level, name, side in lines:
-        if not np.isnan(level):
-            ax.axhline(level, color=look.INK, linewidth=0.9, linestyle="--" if side else "-")
-            # The labels stay apart where the lines do not.
-            apart = max(abs(level - found.bias), 0.06 * (top - bottom))
-            words = f"  {figure(level, signed=True).replace('-', '−')} {name}"
-            place = ax.get_yaxis_transform()
-            ax.text(1, found.bias + side * apart, words, transform=place, va="center", c=look.INK)
+    bland_altman.draw_limits(ax, error, found.bias, found.limits_of_agreement)
     caption = "The limits of agreement are the bias ± 1.96 SD, allowing for repeated measures."
     return Picture(look.embed(sheet), "Bland-Altman plot", caption)
 

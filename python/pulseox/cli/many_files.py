@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import os
+import re
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
@@ -12,11 +13,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pulseox._analysis.many_files import FileResult, Interrupted, find_files, run_batch
+from pulseox._model.epochs import HRV_COLUMNS, hrv_row
 from pulseox._report.summary_text import GENERIC_CURVE, date_text, duration_text, is_night
 from pulseox._util.extras import needs
 from pulseox._util.files import check_target, replacing
 from pulseox._util.messages import listed
 from pulseox._util.strict_json import plain
+from pulseox.cli import study_tables
 from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
 from pulseox.io import write_table
 
@@ -33,6 +36,12 @@ _NIGHT_FIGURES = (
     *("threshold", "time_under_threshold", "share_under_threshold", "longest_under_threshold"),
     *("time_below_curve", "mean_fall_depth", "mean_fall_duration", "hypoxic_burden"),
     *("lowest_pulse_rate", "highest_pulse_rate"),
+)
+_OUR_HEADERS = (
+    ",".join(("file", *_FIGURES)).encode(),
+    b"file,time,onset,upstroke,",
+    b"file,start,end,duration,",
+    *(b'{"format": "pulseox %s"' % kind for kind in (b"summaries", b"beats", b"epochs")),
 )
 _SHOWN = (
     ("Hz", "fs", ".4g"),
@@ -72,13 +81,13 @@ def _executor(options: Options) -> Iterator[Executor]:
 
 
 def _is_summary(path: str) -> bool:
-    """Whether a file is a table that this module wrote."""
+    """Whether a file is a table that this command wrote."""
     with contextlib.suppress(OSError), open(path, "rb") as file:
         start = file.read(200)
         if not start.startswith(b"PAR1"):
-            return start.startswith(",".join(("file", *_FIGURES)).encode())
+            return start.startswith(_OUR_HEADERS)
         file.seek(max(0, os.path.getsize(path) - (1 << 16)))
-        return b'"format": "pulseox summaries"' in file.read()
+        return bool(re.search(rb'"format": "pulseox (summaries|beats|epochs)"', file.read()))
     return False
 
 
@@ -92,7 +101,7 @@ def _record(result: FileResult) -> dict[str, Any]:
     return blank | result._record | {"error": result.error}
 
 
-def _write(path: str, records: list[dict[str, Any]]) -> None:
+def _write(path: str, records: list[dict[str, Any]], hrv: list[dict[str, float]]) -> None:
     def cell(value: list[str] | str | None) -> str | None:
         if isinstance(value, list):
             return " ".join(map(with_flags, value))
@@ -109,6 +118,7 @@ def _write(path: str, records: list[dict[str, Any]]) -> None:
         "started": np.array([plain(record["started"]) for record in records], object),
         **{name: np.array([record[name] for record in records], float) for name in _NIGHT_FIGURES},
         "desaturation_rule": texts("desaturation_rule"),
+        **{name: np.array([row[name] for row in hrv], float) for name in HRV_COLUMNS},
     }
     write_table(path, columns, "summaries", {})
 
@@ -144,11 +154,7 @@ def _table(records: list[dict[str, Any]], nights: list[bool]) -> str:
         rows.append(
             [printable(r["file"]).replace("\n", "\\n"), *started, duration, *figures, state]
         )
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), state]).rstrip()
-        for name, *cells, state in rows
-    )
+    return study_tables.aligned(rows)
 
 
 def run_many(options: Options, engine: dict[str, Any]) -> int:
@@ -162,12 +168,12 @@ def run_many(options: Options, engine: dict[str, Any]) -> int:
         note(f"Passed over {listed(shown + more)}, as folders or not recordings.")
     if not files:
         raise ValueError(f"there are no recordings directly in {listed(options.files)}")
-    for target in filter(None, (options.out, options.report)):
+    for target in filter(None, (options.out, options.beats, options.report)):
         check_target(target, files)
     with _executor(options) as executor:
         try:
             with progress(f"{len(files)} files") as show:
-                results = run_batch(files, options.request, engine, executor, show)
+                results = run_batch(files, options.request, engine, executor, show, options.tables)
         except Interrupted as stopped:
             # Before the workers are waited for, in case one is slow to stop.
             note(f"Stopped, with {len(stopped.results)} of {len(files)} files done.")
@@ -190,15 +196,22 @@ def _show(options: Options, results: list[FileResult]) -> int:
     failed = sum(result.error is not None for result in results)
     if failed:
         note(f"{failed} of {len(results)} files could not be analysed.")
+    tables = [(result.path, result._tables) for result in results]
+    epochs = study_tables.tidy(tables, "epochs")
     try:
-        if options.out:
-            _write(options.out, records)
+        study_tables.write(options.beats, study_tables.tidy(tables, "beats"), "beats")
+        study_tables.write(options.out, epochs, "epochs")
+        if options.out and options.epochs is None:
+            _write(options.out, records, [hrv_row(result.hrv) for result in results])
         if options.report:
             _report(options.report, options.files, results, [GENERIC_CURVE] * generic)
     finally:
         # A full disk must not cost the results of a long run.
         if options.json:
-            print_json({"files": records, "failed": failed})
+            more = {"epochs": study_tables.records(epochs)} if epochs else {}
+            print_json({"files": records, "failed": failed, **more})
+        elif epochs:
+            print(study_tables.epochs_text(epochs))
         else:
             print(_table(records, [bool(r.summary and is_night(r.summary)) for r in results]))
     return 1 if failed else 0

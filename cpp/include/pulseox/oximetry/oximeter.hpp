@@ -95,4 +95,7 @@ Vitals analyze_zero_phase(const Samples& red, const Samples& ir, double fs, cons
 Reading spot_check(const Samples& red, const Samples& ir, double fs,
                    const Curve& curve = Curve::generic());
 
+// The same for one channel with its pulses upward. There is no SpO2.
+Reading spot_check_pleth(const Samples& pleth, double fs);
+
 }  // namespace pulseox

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pulseox._util.arguments import Floats, whole
-from pulseox.calibration._accuracy.statistics import arms_interval, repeated_sd
+from pulseox.calibration._accuracy.statistics import arms_interval, limits_of_agreement
 from pulseox.calibration._fitting.fit import rms
 from pulseox.calibration._values import (
     Indices,
@@ -81,12 +81,11 @@ def agreement(read: Floats, true: Floats, codes: Indices, seed: int = 0) -> Accu
         )
     errors = (read - true)[known]
     present, codes = np.unique(codes[known], return_inverse=True)
-    bias, reach = float(errors.mean()), 1.96 * repeated_sd(errors, codes)
     return Accuracy(
         arms=rms(errors),
         arms_interval=arms_interval(errors, codes, seed),
-        bias=bias,
-        limits_of_agreement=(bias - reach, bias + reach),
+        bias=float(errors.mean()),
+        limits_of_agreement=limits_of_agreement(errors, codes),
         pairs=errors.size,
         subjects=present.size,
         no_reading=1 - errors.size / int(np.count_nonzero(~np.isnan(true))),

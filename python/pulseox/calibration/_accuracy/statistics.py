@@ -93,6 +93,12 @@ def repeated_sd(errors: Floats, subject: Indices) -> float:
     return math.sqrt(within + max(between - within, 0) / pairs_each)
 
 
+def limits_of_agreement(errors: Floats, subject: Indices) -> tuple[float, float]:
+    """The bias ± 1.96 of those SDs."""
+    bias, reach = float(errors.mean()), 1.96 * repeated_sd(errors, subject)
+    return bias - reach, bias + reach
+
+
 def signed_rank(differences: Floats) -> tuple[float, float]:
     """Wilcoxon's smaller rank sum and its two-sided p. Zeros are dropped, and ties share a rank."""
     differences = np.round(differences, 10)  # or rounding error would break ties

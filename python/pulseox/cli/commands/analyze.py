@@ -11,8 +11,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from pulseox._analysis.one_file import SUMMARY_OPTIONS, Analysis, analyze_file
+from pulseox._analysis.tables import Wanted
 from pulseox._engine.options import METHODS, SMOOTHINGS, TRANSFORMS, Tuning, default_of, find_curve
 from pulseox._model.desaturations import RULES
+from pulseox._model.vitals import EPOCH_SECONDS
 from pulseox._report.summary_text import (
     BETWEEN_CHECKS,
     GENERIC_CURVE,
@@ -21,7 +23,9 @@ from pulseox._report.summary_text import (
     summary_rows,
     table,
 )
+from pulseox._util.arguments import within
 from pulseox._util.files import check_target, replacing
+from pulseox.cli import study_tables
 from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
 from pulseox.cli.engine_options import add_averaging, add_curve
 from pulseox.cli.input_options import add_input_options
@@ -40,6 +44,8 @@ class Options:
     files: list[str]
     json: bool
     out: str | None
+    beats: str | None
+    epochs: float | None
     plot: str | None
     report: str | None
     curve: str | None
@@ -47,6 +53,11 @@ class Options:
     scheduler: str | None
     request: Request
     engine: dict[str, Any]  # the other options of `analyze` and `Vitals.summary` that were given
+
+    @property
+    def tables(self) -> Wanted:
+        """Those that the flags ask for."""
+        return Wanted(self.beats is not None, self.epochs)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,7 +74,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--out",
         metavar="FILE",
-        help="write the readings, or the table of many files, as .csv, .json or .parquet",
+        help="write the readings, the epochs or a table of many files: .csv, .json or .parquet",
+    )
+    add("--beats", metavar="FILE", help="write a row for each beat, likewise")
+    add(
+        "--epochs", type=float, metavar="SECONDS", help="give a row for each stretch of this length"
     )
     add("--plot", metavar="FILE", help="draw the readings as .png, .svg or .pdf")
     add("--report", metavar="FILE", help="write a report, of one file or many, as one HTML page")
@@ -105,15 +120,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _check_outputs(options: Options) -> None:
     """Refuses before the work what would fail after it."""
-    targets = [path for path in (options.out, options.plot, options.report) if path is not None]
+    targets = [
+        path
+        for path in (options.out, options.beats, options.plot, options.report)
+        if path is not None
+    ]
     if len({os.path.realpath(path) for path in targets}) < len(targets):
-        raise UsageError("--out, --plot and --report each need a file of their own")
+        raise UsageError("--out, --beats, --plot and --report each need a file of their own")
     named = [*options.files, options.request.ir_file, options.curve]
     inputs = ["/dev/stdin" if path == "-" else path for path in named if path]
     for target in targets:
         check_target(target, inputs)
-    if options.out is not None:
-        check_format(options.out)
+    for table_path in options.out, options.beats:
+        if table_path is not None:
+            check_format(table_path)
+    if options.epochs is not None:
+        within("--epochs", options.epochs, *EPOCH_SECONDS, "s")
     if options.plot is not None:
         check_drawing(options.plot)
     if options.report is not None:
@@ -122,7 +144,9 @@ def _check_outputs(options: Options) -> None:
 
 def _write_outputs(options: Options, found: Analysis) -> None:
     title = os.path.basename(title_of(found.path))
-    if options.out:
+    for kind, path in ("beats", options.beats), ("epochs", options.out):
+        study_tables.write(path, study_tables.tidy([(found.path, found.tables)], kind), kind)
+    if options.out and options.epochs is None:
         write_readings(found.vitals, options.out)
     if options.plot:
         from pulseox._report.recording import write_figure
@@ -183,16 +207,22 @@ def run(options: Options) -> int:
 
     with progress(os.path.basename(title_of(options.files[0]))) as show:
         found = analyze_file(
-            options.files[0], options.request, engine, show, with_excerpts=bool(options.report)
+            options.files[0],
+            options.request,
+            engine,
+            show,
+            with_excerpts=bool(options.report),
+            tables=options.tables,
         )
     for sentence in found.stream.notes:
         note(sentence)
     for sentence in found.warnings:
         warn(sentence)
+    epochs = study_tables.tidy([(found.path, found.tables)], "epochs")
     if options.json:
-        print_json(found.record())
+        print_json(found.record() | ({"epochs": study_tables.records(epochs)} if epochs else {}))
     else:
-        print(_summary_text(found))
+        print(study_tables.epochs_text(epochs) if epochs else _summary_text(found))
     if found.summary.coverage and found.vitals.curve and found.vitals.curve.generic:
         note(GENERIC_CURVE)
     _write_outputs(options, found)
