@@ -30,7 +30,7 @@ def test_q31_cascade(race):
         lambda: fixed.Cascade(design).process(x),
         "cmsisdsp",
         lambda: cmsis(design, x),
-        target=1,
+        target=2,
         samples=x.size,
         reads=[x],
     )

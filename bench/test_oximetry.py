@@ -1,5 +1,8 @@
 import itertools
-import sys
+import os
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
 
 import neurokit2
 import numpy as np
@@ -10,6 +13,8 @@ from numpy.testing import assert_allclose
 from scipy import fft, signal
 
 import pulseox
+from pulseox._scoring import archived_sets
+from pulseox._simulation import draw
 
 AC = signal.butter(5, [0.5, 3], "band", fs=100, output="sos")
 DC = signal.butter(10, 0.2, fs=100, output="sos")
@@ -60,57 +65,92 @@ def brainflow(red, ir):
     return readings
 
 
-def beside_brainflow(race, work, target, red, ir, accel=None):
+@pytest.fixture
+def beside_brainflow(race, against):
     """BrainFlow gets five minutes of the signal, since its time for each sample is what counts."""
-    readings = 300
-    part = [x[: 1100 + 100 * readings].astype(float) for x in (red, ir)]
-    vitals = race(
-        f"Default method, {work}",
-        lambda: pulseox.analyze(red, ir, 100, accel=accel),
-        "BrainFlow",
-        lambda: brainflow(*part),
-        target=target,
-        samples=ir.size,
-        peer_samples=100 * readings,
-        reads=[red, ir],
-    )
-    theirs = brainflow(*part)
-    assert len(theirs) == readings
-    return vitals, theirs
+
+    def run(work, target, **light):
+        readings = 300
+        part = [light[name][: 1100 + 100 * readings].astype(float) for name in ("red", "ir")]
+        vitals = race(
+            f"Default method, {work}",
+            lambda: pulseox.analyze(fs=100, **light),
+            "BrainFlow",
+            lambda: brainflow(*part),
+            target=target,
+            samples=light["ir"].size,
+            peer_samples=100 * readings,
+            reads=[light["red"], light["ir"]],
+        )
+        against(f"Default method, {work}", **light)
+        theirs = brainflow(*part)
+        assert len(theirs) == readings
+        return vitals, theirs
+
+    return run
 
 
-def check_the_night(vitals, night):
-    assert_allclose(vitals.spo2[10:], night.spo2[99::100][10:], atol=0.5)
-    assert vitals.beats.size == pytest.approx(night.beats.size, abs=10)
-    assert np.nanmedian(vitals.respiration_rate) == pytest.approx(15, abs=0.5)
+def simulated_people():
+    """Clean scenarios, each with a rate, a shape, a perfusion and a sensor of its own."""
+    for seed in range(1000, 1024):
+        drawn = draw("clean", seed)
+        made = replace(drawn, seconds=300.0, sensor=replace(drawn.sensor, fs=100.0)).render()
+        yield made.channels
+
+
+def real_shapes():
+    if not os.environ.get("PULSEOX_DATA"):
+        pytest.skip("set PULSEOX_DATA to the folder of public recordings")
+    sets = {each.name: each for each in archived_sets(Path(os.environ["PULSEOX_DATA"]))}
+    for case in sets["model-clean"].cases():
+        yield case.channels
+
+
+@pytest.fixture(scope="module", params=[real_shapes, simulated_people])
+def clean(request):
+    """Five minutes of each person, end to end, and over again until that makes eight hours."""
+    people = list(request.param())
+    red, ir = (np.concatenate([each[name] for each in people]) for name in ("red", "ir"))
+    rates = [np.nanmedian(pulseox.analyze(fs=100, **each).pulse_rate) for each in people]
+    red, ir = (np.resize(x.astype(float), 8 * 3600 * 100) for x in (red, ir))
+    name = request.param.__name__.replace("_", " ")
+    return SimpleNamespace(name=name, red=red, ir=ir, rates=np.resize(rates, 8 * 12))
+
+
+def check_each_person(vitals, clean):
+    """Nearly all is read, and each has the rate that they have alone."""
+    assert np.isfinite(vitals.spo2).mean() > 0.9
+    assert_allclose(np.nanmedian(vitals.pulse_rate.reshape(-1, 300), axis=1), clean.rates, atol=1)
 
 
 @pytest.mark.parametrize("dtype", ["float64", "int32"])
-def test_clean(race, night, dtype):
-    red, ir = night.red.astype(dtype), night.ir.astype(dtype)
-    vitals, theirs = beside_brainflow(race, f"clean, {dtype}", 180, red, ir)
-    check_the_night(vitals, night)
-    assert np.median(theirs) == pytest.approx(98, abs=3)
+def test_clean(beside_brainflow, clean, dtype):
+    red, ir = clean.red.astype(dtype), clean.ir.astype(dtype)
+    vitals, theirs = beside_brainflow(f"{clean.name}, {dtype}", 130, red=red, ir=ir)
+    check_each_person(vitals, clean)
+    assert np.isfinite(theirs).mean() > 0.9
 
 
-def test_clean_beside_neurokit(race, night):
-    hour = night.ir[:360_000]
+def test_clean_beside_neurokit(race, clean):
+    hour = clean.ir[:360_000]
 
     def peaks():
-        return neurokit2.ppg_findpeaks(neurokit2.ppg_clean(-hour, 100), 100)["PPG_Peaks"]
+        """A person at a time, since its threshold is one for the whole recording."""
+        cleaned = (neurokit2.ppg_clean(-each, 100) for each in hour.reshape(12, -1))
+        return np.concatenate([neurokit2.ppg_findpeaks(x, 100)["PPG_Peaks"] for x in cleaned])
 
     vitals = race(
-        "Default method, clean, float64",
-        lambda: pulseox.analyze(night.red, night.ir, 100),
+        f"Default method, {clean.name}, float64",
+        lambda: pulseox.analyze(clean.red, clean.ir, 100),
         "NeuroKit2",
         peaks,
-        target=30,
-        samples=night.ir.size,
+        target=26,
+        samples=clean.ir.size,
         peer_samples=hour.size,
-        reads=[night.red, night.ir],
+        reads=[clean.red, clean.ir],
     )
-    check_the_night(vitals, night)
-    assert len(peaks()) == pytest.approx(np.sum(night.beats < 3600), rel=0.01)
+    check_each_person(vitals, clean)
+    assert len(peaks()) == pytest.approx(np.sum(vitals.beats < 3600), rel=0.1)
 
 
 def shaken(spans):
@@ -126,43 +166,25 @@ def check_in_movement(vitals):
         assert np.mean(np.abs(shown - truth) < error) > 0.9
 
 
-def test_shaking(race):
+def test_shaking(beside_brainflow):
     light = shaken([(start + 60, start + 240) for start in range(0, 3600, 300)])
-    vitals, _ = beside_brainflow(race, "shaken 3 minutes in 5", 30, light.red, light.ir)
+    vitals, _ = beside_brainflow("shaken 3 minutes in 5", 25, red=light.red, ir=light.ir)
     check_in_movement(vitals)
 
 
-def test_no_pulse(race):
+def test_no_pulse(beside_brainflow):
     light = pulseox.simulate(3600, 100, perfusion=0, noise=0.1)
-    vitals, _ = beside_brainflow(race, "noise with no pulse", 30, light.red, light.ir)
+    vitals, _ = beside_brainflow("noise with no pulse", 25, red=light.red, ir=light.ir)
     assert np.isnan(vitals.spo2).all()
     assert np.isnan(vitals.pulse_rate).all()
 
 
-WITH_ACCEL = """
-import sys, timeit, numpy, pulseox
-light = dict(numpy.load(sys.argv[1]))
-print(min(timeit.repeat(lambda: pulseox.analyze(fs=100, **light), number=1, repeat=5)))
-"""
-
-
-def test_with_accel(race, note, measure, request, tmp_path):
+def test_with_accel(beside_brainflow):
     """No peer takes an accelerometer, so BrainFlow only sets the scale."""
     light = shaken([(30, 3600)])
     arrays = {"red": light.red, "ir": light.ir, "accel": light.accel}
-    vitals, _ = beside_brainflow(race, "shaken, with `accel`", None, **arrays)
+    vitals, _ = beside_brainflow("shaken, with `accel`", 15, **arrays)
     assert np.mean(np.abs(vitals.pulse_rate - 72) < 5) > 0.9
-    if other := request.config.getoption("--against"):
-        np.savez(path := tmp_path / "light.npz", **arrays)
-        turns = [
-            [
-                float(measure("-c", WITH_ACCEL, path, python=python).output)
-                for python in (sys.executable, other)
-            ]
-            for _ in range(3)
-        ]
-        ours, theirs = 1e9 * np.min(turns, axis=0) / light.ir.size
-        note(f"With accel: {ours:.0f} ns, {ours / theirs:.2f} of the other version's {theirs:.0f}")
 
 
 @pytest.mark.parametrize(

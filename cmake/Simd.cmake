@@ -29,6 +29,10 @@ if(PULSEOX_X86)
     # Its many short sums are a tenth quicker when they are inlined.
     list(APPEND core_flags --param=max-inline-insns-auto=200 --param=max-inline-insns-single=400
       --param=inline-unit-growth=300)
+    # A vector that is read soon after it was copied in halves stalls the processor.
+    if(CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
+      list(APPEND core_flags -mmove-max=256 -mstore-max=256)
+    endif()
   endif()
   # All of the core but its C interface, whose names can exist only once.
   file(GLOB core_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/cpp/core cpp/core/*.cpp)

@@ -30,7 +30,7 @@ extern "C" bool use_weights(const char* bytes, int size) {
 // output has a row for each second, and is left as it is while the tracker sleeps.
 extern "C" void dump(const double* const* channels, int count, double fs, bool* awake, bool* fresh,
                      float* counted, core::Network::OverallClues* overall,
-                     core::Network::BinClues (*bins)[core::kRateBins]) {
+                     int8_t (*bins)[core::kRateBins][core::kBinClues]) {
   const bool two_colours = channels[0] != nullptr;
   const core::Settings settings{fs, core::kUsualHold, 0, two_colours};
   const auto stream = std::make_unique<core::Stream<double>>(settings);
@@ -51,6 +51,12 @@ extern "C" void dump(const double* const* channels, int count, double fs, bool* 
     fresh[second] = second == 0 || !awake[second - 1] || tracker.history().seconds == 1;
     counted[second] = beats.count().rate;
     std::memcpy(overall[second], clues.overall(), sizeof overall[second]);
-    for (int bin = 0; bin < core::kRateBins; ++bin) clues.of_bin(bin, bins[second][bin]);
+    for (int first = 0; first < core::kRateBins; first += core::kGroup) {
+      core::Network::GroupClues group;
+      clues.of_group(first, group);
+      for (int i = 0; i < core::kBinClues * core::kGroup; ++i) {
+        bins[second][first + i % core::kGroup][i / core::kGroup] = group[i];
+      }
+    }
   }
 }

@@ -55,28 +55,42 @@ void in_blocks(const Samples& samples, Work work) {
   }
 }
 
-// Every run along an array's last axis, and an output of the same shape.
-struct Channels {
-  explicit Channels(py::handle value) : array(real_array(value, "x")) {
-    require(array.ndim() > 0, "x must be an array of samples, not one number");
-    const py::ssize_t last = array.ndim() - 1;
-    output = Doubles(std::vector<py::ssize_t>(array.shape(), array.shape() + array.ndim()));
-    if (array.size() == 0) return;
-    views.push_back(view(array, last));
-    for (py::ssize_t axis = last; axis-- > 0;) {
-      const std::size_t inner = views.size();
-      for (py::ssize_t i = 1; i < array.shape(axis); ++i) {
-        for (std::size_t k = 0; k < inner; ++k) {
-          views.push_back(views[k].moved(i * array.strides(axis)));
-        }
+// Every run along an array's last axis.
+std::vector<Samples> runs_of(const py::array& array) {
+  require(array.ndim() > 0, "x must be an array of samples, not one number");
+  if (array.size() == 0) return {};
+  const py::ssize_t last = array.ndim() - 1;
+  std::vector<Samples> views{view(array, last)};
+  for (py::ssize_t axis = last; axis-- > 0;) {
+    const std::size_t inner = views.size();
+    for (py::ssize_t i = 1; i < array.shape(axis); ++i) {
+      for (std::size_t k = 0; k < inner; ++k) {
+        views.push_back(views[k].moved(i * array.strides(axis)));
       }
     }
   }
+  return views;
+}
+
+// Those, and an output of the same shape.
+struct Channels {
+  explicit Channels(py::handle value)
+      : array(real_array(value, "x")),
+        views(runs_of(array)),
+        output(std::vector<py::ssize_t>(array.shape(), array.shape() + array.ndim())) {}
 
   py::array array;
-  Doubles output;
   std::vector<Samples> views;
+  Doubles output;
 };
+
+// Room for so many bins in place of each run.
+Complexes spectra_for(const py::array& array, std::size_t bins) {
+  require(array.ndim() > 0, "x must be an array of samples, not one number");
+  std::vector<py::ssize_t> shape(array.shape(), array.shape() + array.ndim());
+  shape.back() = static_cast<py::ssize_t>(bins);
+  return Complexes(shape);
+}
 
 Doubles filter(Shared<dsp::Cascade>& self, py::handle x) {
   Channels channels(x);
@@ -145,9 +159,16 @@ void register_sliding(py::module_& m) {
         Doubles output(signal.array.size());
         double* y = output.mutable_data();
         self.use(signal.samples.size(), [&](Sliding& any) {
-          in_blocks(signal.samples, [&](const double* block, std::size_t at, std::size_t n) {
+          const auto slide = [&](const double* block, std::size_t at, std::size_t n) {
             std::visit([&](auto& sliding) { sliding.process(block, y + at, n); }, any.statistic);
-          });
+          };
+          // Whole windows are quicker, so samples that need no converting stay in one piece.
+          const std::size_t size = signal.samples.size();
+          if (size > 0 && signal.samples.read(0, 1, y) != y) {
+            slide(signal.samples.read(0, size, y), 0, size);
+          } else {
+            in_blocks(signal.samples, slide);
+          }
         });
         return output;
       });
@@ -155,14 +176,16 @@ void register_sliding(py::module_& m) {
 
 void register_spectra(py::module_& m) {
   m.def("rfft", [](const Doubles& x) {
-    Complexes spectrum(x.size() / 2 + 1);
-    Complex* bins = spectrum.mutable_data();
-    const auto n = static_cast<std::size_t>(x.size());
+    require(x.ndim() > 0 && x.size() > 0, "an FFT needs at least one sample");
+    const std::size_t n = length(x, x.ndim() - 1);
+    Complexes spectra = spectra_for(x, n / 2 + 1);
+    Complex* bins = spectra.mutable_data();
+    const std::size_t rows = static_cast<std::size_t>(x.size()) / n;
     {
       const py::gil_scoped_release released;
-      dsp::rfft(x.data(), n, bins);
+      dsp::rfft(x.data(), n, bins, rows);
     }
-    return spectrum;
+    return spectra;
   });
   m.def("irfft", [](const Complexes& spectrum, py::ssize_t n) {
     require(n > 0 && n / 2 + 1 == spectrum.size(), n, " samples need ", n / 2 + 1, " bins, not ",
@@ -185,6 +208,19 @@ void register_spectra(py::module_& m) {
       .def(made_by(+[](const std::vector<double>& frequencies, double fs) {
         return dsp::GoertzelBank(frequencies, fs);
       }))
+      .def("transform_each",
+           [](Shared<dsp::GoertzelBank>& self, py::handle x) {
+             const py::array array = real_array(x, "x");
+             const std::vector<Samples> rows = runs_of(array);
+             const std::size_t bins =
+                 self.use(0, [](dsp::GoertzelBank& bank) { return bank.size(); });
+             Complexes spectra = spectra_for(array, bins);
+             Complex* values = spectra.mutable_data();
+             if (rows.empty()) std::fill_n(values, spectra.size(), 0);
+             self.use(static_cast<std::size_t>(array.size()),
+                      [&](dsp::GoertzelBank& bank) { bank.transform_each(rows, values); });
+             return spectra;
+           })
       .def("process", [](Shared<dsp::GoertzelBank>& self, py::handle x) {
         const Signal signal(x, "x");
         const auto values = self.use(signal.samples.size(), [&](dsp::GoertzelBank& bank) {

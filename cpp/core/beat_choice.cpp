@@ -127,11 +127,13 @@ void BeatChoice::choose_by_rhythm(int last_beat) {
   const float stiffness = kRhythmSay / (1 + rhythm_.unrest / kUnrestScale);
   const int count = upstrokes_.size();
   int last = last_beat;
+  int last_by_strength = last_beat;
   for (int i = last_beat + 1; i < count; ++i) {
-    int next = i + 1;
-    while (next < count && (margin_[next] <= 1 || may_be_wave_of(i, next))) ++next;
-    margin_[i] = margin_after(i, last);
+    if (last != last_by_strength) margin_[i] = margin_after(i, last);
+    if (own_margin_[i] > 1) last_by_strength = i;
     if (last >= 0 && margin_[i] < kBeyondRhythm && margin_[i] * kBeyondRhythm > 1) {
+      int next = i + 1;
+      while (next < count && (margin_[next] <= 1 || may_be_wave_of(i, next))) ++next;
       // After the newest beat, the next is taken to come on time.
       const float end = next < count ? time_[next] : time_[i] + rhythm_.period;
       const float with = oddness(time_[i] - time_[last]) + oddness(end - time_[i]);

@@ -15,6 +15,19 @@ constexpr int frames_in(float seconds) { return nearest(seconds * kFrameRate); }
 constexpr Moment ticks_in(float seconds) { return static_cast<int32_t>(seconds * kTicksInSecond); }
 inline float seconds_in(Moment span) { return to_float(span) * (1 / kTicksInSecond); }
 
+// Gives `work` a second's number of frames. On a computer it is compiled again for the usual
+// number, whose short loops then need no counting.
+template <class Work>
+auto with_frames(int count, Work work) {
+  if constexpr (kOnComputer) {
+    struct Usual {
+      constexpr operator int() const { return frames_in(1); }
+    };
+    if (count == Usual{}) return work(Usual{});
+  }
+  return work(count);
+}
+
 // The power of half a sine's change across two frames, over the sine's own.
 constexpr float change_gain(float hertz) { return square(sine(hertz / kFrameRate)); }
 

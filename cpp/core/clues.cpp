@@ -26,18 +26,13 @@ int over(float power, float other) {
   return other > 0 ? fixed(logarithm(power / other + kTiny) / kNepers) : 0;
 }
 
-float tallest_of(const Bins& power) { return power.at[highest(power.at, kRateBins)] + kTiny; }
+float tallest_of(const Bins& power) { return greatest(power.at, kRateBins) + kTiny; }
 
 float bump(float rate, float centre, float width) {
   return ramp(magnitude(rate - centre), width, 0);
 }
 
-template <int kCount>
-void store(int8_t (&clues)[kCount], const int (&values)[kCount]) {
-  for (int i = 0; i < kCount; ++i) {
-    clues[i] = static_cast<int8_t>(bounded<int>(values[i], INT8_MIN, INT8_MAX));
-  }
-}
+int8_t clipped(int clue) { return static_cast<int8_t>(bounded<int>(clue, INT8_MIN, INT8_MAX)); }
 
 // How the newest beats differ, on average. A lamp's do not, and noise's do a great deal.
 struct Unevenness {
@@ -93,8 +88,15 @@ Clues::Clues(const Spectra& spectra, const Signal& signal, const Beats& beats,
       stray_ratio_(of_ratio(signal.front_end().stray_ratio())) {
   const float tallest = tallest_of(spectra.guide());
   guide_.fill(spectra.guide(), tallest);
-  raw_.fill(spectra.raw(), tallest_of(spectra.raw()));
-  steps_.fill(spectra.steps(), 1);
+  // Without an accelerometer these two are known, which a chip has no flash to make use of.
+  if (signal.has_acceleration() || !kOnComputer) {
+    raw_.fill(spectra.raw(), tallest_of(spectra.raw()));
+    steps_.fill(spectra.steps(), 1);
+  } else {
+    raw_ = guide_;
+    steps_.beyond = guide_.beyond;
+    for (int8_t& value : steps_.values) value = steps_.beyond;
+  }
   for (int i = 0; spectra.two_colours && i < kBins; ++i) {
     const float ratio = spectra.red_ir.at[i] / (spectra.ir_ir.at[i] + kTiny);
     ratio_.values[i] = static_cast<int8_t>(of_ratio(ratio));
@@ -115,42 +117,81 @@ float Clues::fill_unshared() {
   return tallest;
 }
 
-void Clues::of_bin(int bin, Network::BinClues& clues) const {
-  const float rate = rate_of_bin(real(bin));
-  const float ir = spectra_.ir_ir.at[bin];
-  const int ratio = ratio_.at(bin, 1);
-  const bool rested = history_.rest_ratio > 0 && spectra_.two_colours;
-  const float rest_age = history_.rest_age;
-  const float at_rest = bump(rate, history_.rest_rate, kBumpWidth + rest_age);
-  const int place = fixed(logarithm(rate / kUsualRate));
-  const int steps = steps_.at(bin, 1);
+void Clues::of_group(int first, Network::GroupClues& __restrict clues) const {
+  // Each clue is worked out for the whole group before the next, which suits vectors.
+  int8_t* next = clues;
+  const auto add = [&](auto clue, bool meant = true) {
+    if (meant) {
+      for (int b = 0; b < kGroup; ++b) next[b] = clipped(clue(first + b));
+    } else {
+      for (int b = 0; b < kGroup; ++b) next[b] = 0;
+    }
+    next += kGroup;
+  };
+  // The same for a clue from other bins, or a constant one. A computer's only group starts at 0.
+  const auto pick = [&](auto clue) {
+    PULSEOX_UNROLLED
+    for (int b = 0; b < kGroup; ++b) next[b] = clipped(clue((kOnComputer ? 0 : first) + b));
+    next += kGroup;
+  };
+  const auto rate = [](int bin) { return rate_of_bin(real(bin)); };
+  const auto ratio_beside = [&](int bin, int other) {
+    return 2 * distance(ratio_.values[bin], other);
+  };
   const auto turned = [&](int8_t part) { return polarity_ > 0 ? part : -part; };
-  // clang-format off
-  const int values[] = {
-      // A pulse has harmonics, and is no harmonic of something slower.
-      guide_.at(bin, 1), guide_.at(bin, 2), guide_.at(bin, 3),
-      guide_.at(bin, 1, 2), guide_.at(bin, 1, 3), guide_.at(bin, 3, 2),
-      guide_.contrast(bin, 1), guide_.contrast(bin, 2),
-      turned(spectra_.forms[bin].peaked), turned(spectra_.forms[bin].steep),
-      // The canceller may have taken a pulse that is at the rate of the steps.
-      raw_.at(bin, 1),
-      // A lamp, a moving sensor and venous blood each have other colours than the pulse.
-      unshared_.at(bin, 1), unshared_.at(bin, 2), unshared_.contrast(bin, 1),
-      ratio, 2 * distance(ratio, ratio_.at(bin, 2)),
-      rested ? 2 * distance(ratio, of_ratio(history_.rest_ratio)) : 0,
-      spectra_.two_colours ? 2 * distance(ratio, stray_ratio_) : 0,
-      spectra_.green() ? over(spectra_.green_green->at[bin], ir) : 0,
-      // The light follows the steps, but not in a straight line.
-      steps, steps_.at(bin, 2), steps_.at(bin, 1, 2), steps_.at(bin, 1, 3), steps_.at(bin, 2, 3),
-      fixed(stride_.nearness(rate)), fixed(history_.credit[bin]),
-      // What the beats say, and what the pulse was at rest.
-      fixed(bump(rate, counted_, kBumpWidth)),
-      history_.rest_rate > 0 ? fixed(at_rest * (1 - rest_age / kLongestRestAge)) : 0,
-      fixed(history_.descent[bin]), over(ir, history_.rest_power),
-      // Some rates are likelier than others.
-      place, fixed(square(real(place) / kOne))};
-  // clang-format on
-  store(clues, values);
+  const float* ir = spectra_.ir_ir.at;
+
+  // A pulse has harmonics, and is no harmonic of something slower.
+  add([&](int bin) { return guide_.values[bin]; });
+  pick([&](int bin) { return guide_.at(bin, 2); });
+  pick([&](int bin) { return guide_.at(bin, 3); });
+  pick([&](int bin) { return guide_.at(bin, 1, 2); });
+  pick([&](int bin) { return guide_.at(bin, 1, 3); });
+  pick([&](int bin) { return guide_.at(bin, 3, 2); });
+  pick([&](int bin) { return guide_.contrast(bin, 1); });
+  pick([&](int bin) { return guide_.contrast(bin, 2); });
+  add([&](int bin) { return turned(spectra_.forms[bin].peaked); });
+  add([&](int bin) { return turned(spectra_.forms[bin].steep); });
+
+  // The canceller may have taken a pulse that is at the rate of the steps.
+  add([&](int bin) { return raw_.values[bin]; });
+
+  // A lamp, a moving sensor and venous blood each have other colours than the pulse.
+  add([&](int bin) { return unshared_.values[bin]; });
+  pick([&](int bin) { return unshared_.at(bin, 2); });
+  pick([&](int bin) { return unshared_.contrast(bin, 1); });
+  add([&](int bin) { return ratio_.values[bin]; });
+  pick([&](int bin) { return ratio_beside(bin, ratio_.at(bin, 2)); });
+  const int rest_ratio = of_ratio(history_.rest_ratio);
+  const bool rested = history_.rest_ratio > 0 && spectra_.two_colours;
+  add([&](int bin) { return ratio_beside(bin, rest_ratio); }, rested);
+  add([&](int bin) { return ratio_beside(bin, stray_ratio_); }, spectra_.two_colours);
+  add([&](int bin) { return over(spectra_.guide().at[bin], ir[bin]); }, spectra_.green());
+
+  // The light follows the steps, but not in a straight line.
+  add([&](int bin) { return steps_.values[bin]; });
+  pick([&](int bin) { return steps_.at(bin, 2); });
+  pick([&](int bin) { return steps_.at(bin, 1, 2); });
+  pick([&](int bin) { return steps_.at(bin, 1, 3); });
+  pick([&](int bin) { return steps_.at(bin, 2, 3); });
+  add([&](int bin) { return fixed(stride_.nearness(rate(bin))); }, stride_.felt());
+  add([&](int bin) { return fixed(history_.credit[bin]); });
+
+  // What the beats say, and what the pulse was at rest.
+  add([&](int bin) { return fixed(bump(rate(bin), counted_, kBumpWidth)); });
+  const auto at_rest = [&](int bin) {
+    const float age = history_.rest_age;
+    return fixed(bump(rate(bin), history_.rest_rate, kBumpWidth + age) *
+                 (1 - age / kLongestRestAge));
+  };
+  add(at_rest, history_.rest_rate > 0);
+  add([&](int bin) { return fixed(history_.descent[bin]); });
+  add([&](int bin) { return over(ir[bin], history_.rest_power); });
+
+  // Some rates are likelier than others.
+  const int8_t* places = next;
+  pick([&](int bin) { return fixed(logarithm(rate(bin) / kUsualRate)); });
+  add([&](int bin) { return fixed(square(real(places[bin - first]) / kOne)); });
 }
 
 void Clues::fill_overall(const Signal& signal, const Beats& beats, float tallest, float unshared) {
@@ -191,7 +232,8 @@ void Clues::fill_overall(const Signal& signal, const Beats& beats, float tallest
       over(in_window, history_.rest_power), flag(history_.rest_rate > 0),
       counted && history_.rest_rate > 0 ? fixed(2 * disparity(count.rate, history_.rest_rate)) : 0};
   // clang-format on
-  store(overall_, values);
+  static_assert(sizeof values == kOverallClues * sizeof(int));
+  for (int i = 0; i < kOverallClues; ++i) overall_[i] = clipped(values[i]);
 }
 
 }  // namespace pulseox::core

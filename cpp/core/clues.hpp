@@ -12,7 +12,7 @@ class Clues {
  public:
   Clues(const Spectra& spectra, const Signal& signal, const Beats& beats, const History& history);
 
-  void of_bin(int bin, Network::BinClues& clues) const;
+  void of_group(int first, Network::GroupClues& clues) const;
   const Network::OverallClues& overall() const { return overall_; }
 
  private:

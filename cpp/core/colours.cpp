@@ -27,6 +27,12 @@ float Colours::Products::leftover() const {
 }
 
 void Colours::add(const Trace& trace, int count) {
+  with_frames(count, [&](auto frames) { add_frames(trace, frames); });
+}
+
+template <class Count>
+void Colours::add_frames(const Trace& trace, Count frames) {
+  const int count = frames;
   // The derivative needs the frame after, so this runs one frame behind.
   const float* red = trace.at(Trace::kOther, trace.end() - count - 1);
   const float* ir = trace.at(Trace::kLead, trace.end() - count - 1);
@@ -87,13 +93,14 @@ bool Colours::coherent() const {
 }
 
 // Each colour moves half of the way. Their gains are then equal at every frequency, so R stays.
-void Colours::read(const Trace& trace, Trace::Row row, int64_t first, int n, float* out) const {
+const float* Colours::read(const Trace& trace, Trace::Row row, int64_t first, int n,
+                           float* __restrict room) const {
   const float* x = trace.at(row, first);
   const float shift = (row == Trace::kLead ? half_lag_ : -half_lag_) / 2;
-  for (int i = 0; i < n; ++i) out[i] = x[i];
-  if (shift == 0 || row == Trace::kGreen) return;
+  if (shift == 0 || row == Trace::kGreen) return x;
   const int inside = static_cast<int>(lesser<int64_t>(n, trace.end() - 1 - first));
-  for (int i = 0; i < inside; ++i) out[i] += shift * (x[i + 1] - x[i - 1]);
+  for (int i = 0; i < n; ++i) room[i] = x[i] + (i < inside ? shift : 0) * (x[i + 1] - x[i - 1]);
+  return room;
 }
 
 }  // namespace pulseox::core

@@ -33,8 +33,8 @@ class Colours {
   // Whether the colours are so much alike that something real, and not noise, moves both.
   bool coherent() const;
 
-  // Copies n frames of a colour from the trace, in step with the other colour.
-  void read(const Trace& trace, Trace::Row row, int64_t first, int n, float* out) const;
+  // Gives n frames of a colour, in step with the other colour: in the trace, or else in `room`.
+  const float* read(const Trace& trace, Trace::Row row, int64_t first, int n, float* room) const;
 
  private:
   // Mean products of red, infrared, and infrared's derivative.
@@ -52,6 +52,8 @@ class Colours {
     float leftover() const;
   };
 
+  template <class Count>
+  void add_frames(const Trace& trace, Count frames);
   Products recent(int seconds) const;
 
   Products seconds_[kColourSeconds];  // the newest first

@@ -27,14 +27,16 @@ class FlatWatch {
   float usual_step() const { return usual_; }
 
   // Takes a second's steps, to learn their sizes.
-  void learn(const float* steps, int n) {
-    for (int i = 0; i < n; ++i)
-      finest_ = lesser(finest_, steps[i] != 0 ? magnitude(steps[i]) : kHuge);
-    const float moves = sum(n, [=](int i) { return steps[i] != 0 ? 1.0F : 0.0F; });
+  template <class Count>
+  void learn(const float* steps, Count n) {
+    int moves = 0;
+    for (int i = 0; i < n; ++i) moves += static_cast<int>(steps[i] != 0);
     if (moves == 0) return;
+    const auto fineness = [=](int i) { return steps[i] != 0 ? -magnitude(steps[i]) : -kHuge; };
+    finest_ = lesser(finest_, -greatest(n, fineness));
     const float most = kStepOutlier * (usual_ + finest_);
     const float sizes = sum(n, [=](int i) { return lesser(magnitude(steps[i]), most); });
-    usual_ = greater(sizes / moves, kStepMemory * usual_);
+    usual_ = greater(sizes / real(moves), kStepMemory * usual_);
   }
 
   // Every sample of the frame was `value`. The frame before ended with the step `entry`.

@@ -65,7 +65,9 @@ void FrontEnd::add(const RawFrames& raw, int64_t samples, Trace& trace) {
   const float gain = two_colours_ ? -gain_ : gain_;
   for (int c = 0; c < kColours; ++c) {
     if (relative_) {
-      for (int i = 0; i < raw.count; ++i) changes[c][i] = -raw.change[c][i] / raw.level[c][i];
+      with_frames(raw.count, [&](auto count) {
+        for (int i = 0; i < count; ++i) changes[c][i] = -raw.change[c][i] / raw.level[c][i];
+      });
     } else {
       for (int i = 0; i < raw.count; ++i) changes[c][i] = gain * raw.change[c][i];
     }
@@ -138,10 +140,12 @@ bool FrontEnd::all_is_plain(const RawFrames& raw, const Changes& changes) const 
   for (const Channel& channel : channels_) odd += channel.blind + (channel.watch.flat() ? 1 : 0);
   for (const uint8_t note : raw.notes) odd |= note;
   for (int c = 0; c < kColours; ++c) {
-    for (int i = 0; i < raw.count; ++i) {
-      odd |= static_cast<int>(!(magnitude(changes[c][i]) < largest));
-      odd |= static_cast<int>(raw.last[c][i] == 0);
-    }
+    with_frames(raw.count, [&](auto count) {
+      for (int i = 0; i < count; ++i) {
+        odd |= static_cast<int>(!(magnitude(changes[c][i]) < largest));
+        odd |= static_cast<int>(raw.last[c][i] == 0);
+      }
+    });
   }
   return odd == 0;
 }
@@ -201,7 +205,7 @@ void FrontEnd::mark(int colour, int oldest, int newest, unsigned marks, Trace& t
 void FrontEnd::learn_steps(const RawFrames& raw, const Textures& textures) {
   for (int c = 0; c < kColours; ++c) {
     Channel& channel = channels_[c];
-    channel.watch.learn(raw.step[c], raw.count);
+    with_frames(raw.count, [&](auto count) { channel.watch.learn(raw.step[c], count); });
     // A slow pulse is all but flat for a second or two, and a step teaches little.
     const float most = channel.marks != 0 ? 2 * channel.travel : kHuge;
     channel.travel = greater(lesser(textures[c].travel, most), kStepMemory * channel.travel);

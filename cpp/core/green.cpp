@@ -2,11 +2,13 @@
 
 namespace pulseox::core {
 
-Texture texture_of(const float* changes, int n) {
-  const float travel = sum(n, [changes](int i) { return magnitude(changes[i]); });
-  const float bend =
-      sum(n - 1, [changes](int i) { return magnitude(changes[i + 1] - changes[i]); });
-  return {travel, travel > 0 ? square(bend / travel) : kHuge};
+Texture texture_of(const float* changes, int count) {
+  return with_frames(count, [changes](auto n) -> Texture {
+    const float travel = sum(n, [changes](int i) { return magnitude(changes[i]); });
+    const float bend =
+        sum(n - 1, [changes](int i) { return magnitude(changes[i + 1] - changes[i]); });
+    return {travel, travel > 0 ? square(bend / travel) : kHuge};
+  });
 }
 
 bool Green::update(int64_t samples, const Regrid& regrid, Texture infrared, Trace& trace,

@@ -12,7 +12,7 @@ struct Texture {
   float roughness;  // about 2.7 for white noise, and under 1 for a pulse
 };
 
-Texture texture_of(const float* changes, int n);
+Texture texture_of(const float* changes, int count);
 
 // A wearable's green channel. The pulse is several times larger in it than in infrared, and
 // movement is not. So while it is sound it is the guide: the beats and the rate are found in it.

@@ -42,7 +42,7 @@ float true_height(const Trace& trace, Moment upstroke, float period, float climb
   const int after = lesser(static_cast<int>((1 - kBeatLead) * period) - 1, kHeightFrames * 2 / 3);
   const float* level =
       trace.at(Trace::kLevel, upstroke / kTicksInFrame + after + 2 - count - (kTaps - 1));
-  float sharp[kHeightFrames];
+  float sharp[kHeightFrames] = {};
   for (int i = 0; i < count; ++i) sharp[i] = -climb * real(i);
   for (int tap = 0; tap < kTaps; ++tap) {
     for (int i = 0; i < count; ++i) sharp[i] += taps[tap] * level[i + tap];

@@ -5,18 +5,17 @@ namespace pulseox::core {
 namespace {
 
 bool is_peak(const float* power, int bin) {
-  return power[bin] >= power[bin - 1] && power[bin] >= power[bin + 1];
+  return power[bin] >= greater(power[bin - 1], power[bin + 1]);
 }
 
 // A line's peak takes on the credit of the bins beside it. Where there is no line, it soon goes.
 void carry(float (&credit)[kRateBins], const float* power, float memory) {
-  float below = 0;
+  float old[kRateBins];
+  copy_bytes(old, credit, sizeof old);
   for (int i = 1; i < kRateBins - 1; ++i) {
-    const float own = credit[i];
-    float kept = kCreditOffLine * own;
-    if (is_peak(power, i)) kept = memory * greater(own, greater(below, credit[i + 1]));
+    const float around = greater(old[i], greater(old[i - 1], old[i + 1]));
+    const float kept = is_peak(power, i) ? memory * around : kCreditOffLine * old[i];
     credit[i] = kept > kSilence ? kept : 0;
-    below = own;
   }
 }
 
@@ -53,17 +52,29 @@ void History::follow_lines(const Spectra& spectra) {
   const float* power = spectra.guide().at;
   carry(descent, power, kDescentMemory);
   carry(credit, power, kCreditMemory);
-  const Stride stride(spectra);
-  for (int i = 1; i < kRateBins - 1; ++i) {
-    const float rate = rate_of_bin(real(i));
-    if (rest_age <= 1 && rest_rate > 0) {
-      descent[i] = magnitude(rate - rest_rate) < kBinWidth ? 1 : 0;
+  if (rest_age <= 1 && rest_rate > 0) {
+    for (int i = 1; i < kRateBins - 1; ++i) {
+      descent[i] = magnitude(rate_of_bin(real(i)) - rest_rate) < kBinWidth ? 1 : 0;
       credit[i] = descent[i];
-    } else if (is_peak(power, i)) {
-      const float around = power[greater(i - kBesideLine, 0)] + power[i + kBesideLine];
-      const float stands_out = ramp(2 * power[i] / (around + kTiny), 1, kClearLine);
-      follow(credit[i], 1, kCreditGain * stands_out * (1 - stride.nearness(rate)));
     }
+    return;
+  }
+  const Stride stride(spectra);
+  // A loop for each step suits vectors.
+  float below[kRateBins];
+  for (int i = 0; i < kBesideLine; ++i) below[i] = power[0];
+  copy_bytes(below + kBesideLine, power, (kRateBins - kBesideLine) * sizeof(float));
+  float gains[kRateBins];
+  for (int i = 0; i < kRateBins; ++i) {
+    const float around = below[i] + power[i + kBesideLine];
+    gains[i] = kCreditGain * ramp(2 * power[i] / (around + kTiny), 1, kClearLine);
+  }
+  for (int i = 0; stride.felt() && i < kRateBins; ++i) {
+    gains[i] *= 1 - stride.nearness(rate_of_bin(real(i)));
+  }
+  for (int i = 1; i < kRateBins - 1; ++i) {
+    const float gain = gains[i];
+    follow(credit[i], 1, is_peak(power, i) ? gain : 0);
   }
 }
 

@@ -14,6 +14,9 @@ class Stride {
   // 1 on a harmonic of a clear stride, and 0 apart from them or without one.
   float nearness(float rate) const;
 
+  // Whether that can be above 0. A chip has no flash to spare for asking.
+  bool felt() const { return clearness_ > 0 || !kOnComputer; }
+
  private:
   float rate_;  // a minute
   float clearness_;

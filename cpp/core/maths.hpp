@@ -42,7 +42,27 @@ static_assert(false, PULSEOX_OBSTACLE);
 #define PULSEOX_OWN_FRAME
 #endif
 
+// A computer has vectors, a large stack and room for more code. It takes some longer ways, to the
+// same bits.
+#if defined(__x86_64__) || defined(_M_X64) || defined(__aarch64__) || defined(_M_ARM64)
+#define PULSEOX_ON_COMPUTER 1
+#else
+#define PULSEOX_ON_COMPUTER 0
+#endif
+
+// Before a loop whose indices are quick only if the compiler works them out; and before one across
+// a vector's lanes, which GCC would else take apart before it thinks of vectors.
+#if PULSEOX_ON_COMPUTER && defined(__GNUC__)
+#define PULSEOX_UNROLLED _Pragma("GCC unroll 64")
+#define PULSEOX_ROLLED _Pragma("GCC unroll 1")
+#else
+#define PULSEOX_UNROLLED
+#define PULSEOX_ROLLED
+#endif
+
 namespace pulseox::core {
+
+inline constexpr bool kOnComputer = PULSEOX_ON_COMPUTER != 0;
 
 inline constexpr float kPi = 3.14159265F;
 inline constexpr float kRootOfTwo = 1.41421356F;
@@ -159,6 +179,7 @@ constexpr float cosine(float turns) { return sine(turns + 0.25F); }
 
 inline float sum_of_lanes(const float (&parts)[kLanes]) {
   float halves[kLanes / 2];
+  PULSEOX_ROLLED
   for (int lane = 0; lane < kLanes / 2; ++lane)
     halves[lane] = parts[lane] + parts[lane + kLanes / 2];
   return (halves[0] + halves[2]) + (halves[1] + halves[3]);
@@ -169,8 +190,10 @@ template <int kCount, class Term>
 float sum(Term term) {
   static_assert(kCount % kLanes == 0);
   float parts[kLanes];
+  PULSEOX_ROLLED
   for (int lane = 0; lane < kLanes; ++lane) parts[lane] = term(lane);
   for (int i = kLanes; i < kCount; i += kLanes) {
+    PULSEOX_ROLLED
     for (int lane = 0; lane < kLanes; ++lane) parts[lane] += term(i + lane);
   }
   return sum_of_lanes(parts);
@@ -182,6 +205,7 @@ float sum(int n, Term term) {
   float parts[kLanes] = {};
   int i = 0;
   for (; i + kLanes <= n; i += kLanes) {
+    PULSEOX_ROLLED
     for (int lane = 0; lane < kLanes; ++lane) parts[lane] += term(i + lane);
   }
   float rest = 0;
@@ -214,11 +238,44 @@ inline float skew_of(const float* x, int n, float count) {
   return cubes / squares / root(squares / count);
 }
 
+// The greatest of term(i) for i from 0 to n - 1, which are finite.
+template <class Term>
+float greatest(int n, Term term) {
+  if (!kOnComputer || n < kLanes) {
+    float best = -FLT_MAX;
+    for (int i = 0; i < n; ++i) best = greater(best, term(i));
+    return best;
+  }
+  // The last vector may overlap the one before, which changes nothing.
+  float parts[kLanes];
+  PULSEOX_ROLLED
+  for (int lane = 0; lane < kLanes; ++lane) parts[lane] = term(n - kLanes + lane);
+  for (int i = 0; i + kLanes < n; i += kLanes) {
+    PULSEOX_ROLLED
+    for (int lane = 0; lane < kLanes; ++lane) parts[lane] = greater(parts[lane], term(i + lane));
+  }
+  float halves[kLanes / 2];
+  PULSEOX_ROLLED
+  for (int lane = 0; lane < kLanes / 2; ++lane)
+    halves[lane] = greater(parts[lane], parts[lane + kLanes / 2]);
+  return greater(greater(halves[0], halves[2]), greater(halves[1], halves[3]));
+}
+
+inline float greatest(const float* x, int n) {
+  return greatest(n, [x](int i) { return x[i]; });
+}
+
 // The index of the first of the greatest values.
 inline int highest(const float* x, int n) {
-  int best = 0;
-  for (int i = 1; i < n; ++i) best = x[i] > x[best] ? i : best;
-  return best;
+  int first = 0;
+  if (!kOnComputer) {
+    for (int i = 1; i < n; ++i) first = x[i] > x[first] ? i : first;
+    return first;
+  }
+  const float best = greatest(x, n);
+  first = n - 1;
+  for (int i = 0; i < n; ++i) first = lesser(first, x[i] < best ? n : i);
+  return first;
 }
 
 // The one of a few values that has `rank` others below it. It counts and does not sort, which has

@@ -1,85 +1,39 @@
 #include "network.hpp"
 
 #include "network_weights.hpp"
-
-#ifdef __ARM_FEATURE_SIMD32
-#include <arm_acle.h>
-#endif
+#include "products.hpp"
 
 namespace pulseox::core {
 namespace {
 
 constexpr int kGateBits = 8;
 
-#ifdef __ARM_FEATURE_SIMD32
-// Of four bytes, the even ones and the odd ones, each widened to a pair of halves.
-struct Pairs {
-  int16x2_t even;
-  int16x2_t odd;
-};
-
-__attribute__((always_inline)) inline Pairs widened(const int8_t* four) {
-  int8x4_t bytes;
-  copy_bytes(&bytes, four, sizeof bytes);
-  int16x2_t odd;
-  __asm__("sxtb16 %0, %1, ror #8" : "=r"(odd) : "r"(bytes));  // GCC 12 would rotate first
-  return {__sxtb16(bytes), odd};
-}
-
-// SMLAD takes two products at a time. `count` is a multiple of four.
-void add_products(const int8_t* weights, const int8_t* inputs, int count, int32_t* sums, int rows) {
-  Pairs wide[3 * (kUnits + kMemory) / 4];
-  Pairs* end = wide;
-  for (int i = 0; i < count; i += 4) *end++ = widened(inputs + i);
-  for (int row = 0; row < rows; ++row) {
-    int32_t sum = sums[row];
-    const Pairs* input = wide;
-    do {
-      const Pairs weight = widened(weights);
-      sum = __smlad(weight.odd, input->odd, __smlad(weight.even, input->even, sum));
-      weights += 4;
-    } while (++input != end);
-    sums[row] = sum;
-  }
-}
-#endif
-
-// Gives the layer's first outputs, in units of 1 / kOne².
-template <int kRows, int kInputs, int kOutputs>
-void apply(const Layer<kRows, kInputs>& layer, const int8_t* inputs, int32_t (&sums)[kOutputs]) {
-  // Whatever the weights and the inputs, a sum fits in 16 bits once it is scaled down.
-  static_assert(kInputs * INT8_MIN * INT8_MIN + INT16_MAX < (INT16_MAX << kOneBits));
-  static_assert(kOutputs <= kRows && kInputs % 4 == 0 && kInputs <= 3 * (kUnits + kMemory));
-  for (int row = 0; row < kOutputs; ++row) sums[row] = layer.biases[row];
-#ifdef __ARM_FEATURE_SIMD32
-  add_products(layer.weights[0], inputs, kInputs, sums, kOutputs);
-#else
-  for (int row = 0; row < kOutputs; ++row) {
-    int32_t sum = 0;
-    for (int i = 0; i < kInputs; ++i) sum += layer.weights[row][i] * inputs[i];
-    sums[row] += sum;
-  }
-#endif
-}
-
 // Divides by 2 to the power `bits`, and rounds halves upward.
 int32_t scaled_down(int32_t sum, int bits = kOneBits) { return (sum + (1 << (bits - 1))) >> bits; }
 
-int8_t narrowed(int32_t sum, int32_t lowest) {
-  return static_cast<int8_t>(bounded<int32_t>(scaled_down(sum), lowest, INT8_MAX));
+int32_t narrowed(int32_t sum, int32_t lowest) {
+  return bounded<int32_t>(scaled_down(sum), lowest, INT8_MAX);
 }
 
-// A bin's memories, as a layer takes them.
-void recall(const int16_t (&memory)[kMemory], int8_t* inputs) {
-  for (int i = 0; i < kMemory; ++i)
-    inputs[i] = static_cast<int8_t>(scaled_down(memory[i], kFineBits));
+int8_t rectified(int32_t sum) { return static_cast<int8_t>(narrowed(sum, 0)); }
+
+// A memory, as a layer takes it.
+int8_t recalled(int16_t memory) { return static_cast<int8_t>(scaled_down(memory, kFineBits)); }
+
+// A hidden layer's outputs for a group.
+void activate(const int32_t* __restrict sums, const int32_t* shifts, int8_t* __restrict units) {
+  for (int i = 0; i < kUnits; ++i) {
+    for (int b = 0; b < kGroup; ++b) {
+      units[i * kGroup + b] = rectified(sums[i * kGroup + b] + shifts[i]);
+    }
+  }
 }
 
 }  // namespace
 
 void Network::forget() {
   for (int16_t* memory : memory_) {
-    for (int i = 0; i < kMemory; ++i) memory[i] = 0;
+    for (int bin = 0; bin < kRateBins; ++bin) memory[bin] = 0;
   }
 }
 
@@ -87,54 +41,80 @@ void Network::begin(const OverallClues& overall, Pass& pass) const {
   int8_t whole[kCell];
   int32_t sums[kUnits];
   apply(kWeights.context, overall, sums);
-  for (int i = 0; i < kUnits; ++i) whole[i] = narrowed(sums[i], 0);
-  int16_t rivals[kMemory];
-  copy_bytes(rivals, memory_[0], sizeof rivals);
-  for (const int16_t* memory : memory_) {
-    for (int i = 0; i < kMemory; ++i) rivals[i] = greater(rivals[i], memory[i]);
+  for (int i = 0; i < kUnits; ++i) whole[i] = rectified(sums[i]);
+  for (int i = 0; i < kMemory; ++i) {
+    int16_t rival = INT16_MIN;
+    for (const int16_t memory : memory_[i]) rival = greater(rival, memory);
+    whole[kUnits + i] = recalled(rival);
   }
-  recall(rivals, whole + kUnits);
   apply(kWeights.shifts, whole, pass.shifts);
   for (int8_t& value : pass.cells) value = 0;
 }
 
-// Brings in the cell of this bin. Beyond either end, the cells are zero.
-void Network::slide(int bin, const BinClues& clues, Pass& pass) const {
-  int8_t* newest = pass.cells + 2 * kCell;
-  copy_bytes(pass.cells, pass.cells + kCell, kCell);
-  copy_bytes(pass.cells + kCell, newest, kCell);
-  if (bin == kRateBins) {
-    for (int i = 0; i < kCell; ++i) newest[i] = 0;
-    return;
+void Network::recall(int first, int8_t* __restrict inputs) const {
+  for (int i = 0; i < kMemory; ++i) {
+    for (int b = 0; b < kGroup; ++b) inputs[i * kGroup + b] = recalled(memory_[i][first + b]);
   }
-  int32_t sums[kUnits];
-  apply(kWeights.look, clues, sums);
-  for (int i = 0; i < kUnits; ++i) newest[i] = narrowed(sums[i] + pass.shifts[i], 0);
-  recall(memory_[bin], newest + kUnits);
 }
 
-void Network::renew(int bin, const Pass& pass, bool of_beats, Answers& answers) {
-  int8_t cell[kCell];
-  int32_t weighed[kUnits];
-  apply(kWeights.weigh, pass.cells, weighed);
-  for (int i = 0; i < kUnits; ++i) cell[i] = narrowed(weighed[i] + pass.shifts[kUnits + i], 0);
+// Brings in the cells of this group, and moves the others back. Beyond either end, they are zero.
+void Network::slide(int first, const GroupClues& clues, Pass& pass) const {
+  constexpr int kSize = kCell * kGroup;
+  int8_t* newest = pass.cells + 2 * kSize;
+  copy_bytes(pass.cells, pass.cells + kSize, kSize);
+  copy_bytes(pass.cells + kSize, newest, kSize);
+  if (first == kRateBins) {
+    for (int i = 0; i < kSize; ++i) newest[i] = 0;
+  } else {
+    int32_t sums[kUnits * kGroup];
+    apply_to_group(kWeights.look, clues, sums);
+    activate(sums, pass.shifts, newest);
+    recall(first, newest + kUnits * kGroup);
+  }
+  // In a group that is all the bins, each one's neighbours are in the same row.
+  if (kGroup == 1 || first < kRateBins) return;
+  const int8_t* own = pass.cells + kSize;
+  for (int row = 0; row < kSize; row += kGroup) {
+    copy_bytes(pass.cells + row + 1, own + row, kGroup - 1);
+    copy_bytes(newest + row, own + row + 1, kGroup - 1);
+  }
+}
 
-  int16_t* memory = memory_[bin];
-  int32_t renewal[2 * kMemory];
-  apply(kWeights.renew, cell, renewal);
+void Network::renew(int first, const Pass& pass, int beats_bin, Answers& answers) {
+  int8_t cells[kCell * kGroup];
+  int32_t weighed[kUnits * kGroup];
+  apply_to_group(kWeights.weigh, pass.cells, weighed);
+  activate(weighed, pass.shifts + kUnits, cells);
+
+  int32_t renewal[2 * kMemory * kGroup];
+  apply_to_group(kWeights.renew, cells, renewal);
   for (int i = 0; i < kMemory; ++i) {
-    const int32_t gate = kWeights.gate[narrowed(renewal[i], INT8_MIN) - INT8_MIN];
-    const int32_t step = narrowed(renewal[kMemory + i], INT8_MIN) * (1 << kFineBits) - memory[i];
-    memory[i] = static_cast<int16_t>(memory[i] + scaled_down(gate * step, kGateBits));
+    const int32_t* openings = renewal + i * kGroup;
+    const int32_t* values = openings + kMemory * kGroup;
+    // No vector can look in a table, so that has a loop of its own.
+    int32_t places[kGroup];
+    int32_t gates[kGroup];
+    for (int b = 0; b < kGroup; ++b) {
+      places[b] = narrowed(openings[b], INT8_MIN) - INT8_MIN;
+    }
+    PULSEOX_UNROLLED
+    for (int b = 0; b < kGroup; ++b) gates[b] = kWeights.gate[places[b]];
+    int16_t* memory = memory_[i] + first;
+    for (int b = 0; b < kGroup; ++b) {
+      const int32_t step = narrowed(values[b], INT8_MIN) * (1 << kFineBits) - memory[b];
+      memory[b] = static_cast<int16_t>(memory[b] + scaled_down(gates[b] * step, kGateBits));
+    }
   }
 
-  recall(memory_[bin], cell + kUnits);
-  int32_t line[1];
-  apply(kWeights.answer, cell, line);
-  answers.line[bin] = static_cast<int16_t>(scaled_down(line[0]));
-  if (!of_beats) return;
+  recall(first, cells + kUnits * kGroup);
+  int32_t line[kGroup];
+  apply_to_group(kWeights.answer, cells, line);
+  for (int b = 0; b < kGroup; ++b)
+    answers.line[first + b] = static_cast<int16_t>(scaled_down(line[b]));
+  if (beats_bin < first || beats_bin >= first + kGroup) return;
+  for (int i = 0; i < kCell; ++i) cells[i] = cells[i * kGroup + beats_bin - first];
   int32_t all[3];
-  apply(kWeights.answer, cell, all);
+  apply(kWeights.answer, cells, all);
   answers.beats_right = static_cast<int16_t>(scaled_down(all[1]));
   answers.beats_near = static_cast<int16_t>(scaled_down(all[2]));
 }

@@ -11,6 +11,9 @@ inline constexpr int kOverallClues = 32;  // and of the second as a whole
 inline constexpr int kUnits = 16;         // in each hidden layer
 inline constexpr int kMemory = 12;        // values that each bin keeps from second to second
 
+// The bins that are worked on at once.
+inline constexpr int kGroup = kOnComputer ? kRateBins : 1;
+
 // What it says. Each is log-odds, in units of 1 / kOddsUnit.
 struct Answers {
   int16_t line[kRateBins];  // the pulse is at this rate, against there being none
@@ -50,20 +53,20 @@ struct Weights {
 // All is in integers, whose sums cannot overflow, so every processor gives the same bits.
 class Network {
  public:
-  using BinClues = int8_t[kBinClues];
+  using GroupClues = int8_t[kBinClues * kGroup];  // the first clue of each bin, then the second...
   using OverallClues = int8_t[kOverallClues];
 
-  // One second. `clues_of(bin, out)` is asked for each bin in turn. The beats were counted at
-  // the rate of `beats_bin`.
+  // One second. `clues_of(first, out)` is asked for each group in turn, by its first bin. The beats
+  // were counted at the rate of `beats_bin`.
   template <class CluesOf>
   void step(const OverallClues& overall, CluesOf clues_of, int beats_bin, Answers& answers) {
     Pass pass;
     begin(overall, pass);
-    for (int bin = 0; bin <= kRateBins; ++bin) {
-      BinClues clues;
-      if (bin < kRateBins) clues_of(bin, clues);
-      slide(bin, clues, pass);
-      if (bin > 0) renew(bin - 1, pass, bin - 1 == beats_bin, answers);
+    for (int first = 0; first <= kRateBins; first += kGroup) {
+      GroupClues clues;
+      if (first < kRateBins) clues_of(first, clues);
+      slide(first, clues, pass);
+      if (first > 0) renew(first - kGroup, pass, beats_bin, answers);
     }
   }
 
@@ -72,17 +75,18 @@ class Network {
  private:
   static constexpr int kCell = kUnits + kMemory;
 
-  // What is carried from bin to bin.
+  // What is carried from group to group.
   struct Pass {
     int32_t shifts[2 * kUnits];
-    int8_t cells[3 * kCell];  // a look and a memory each, for a bin and those beside it
+    int8_t cells[3 * kCell * kGroup];  // a look and a memory each, for a bin and those beside it
   };
 
   void begin(const OverallClues& overall, Pass& pass) const;
-  void slide(int bin, const BinClues& clues, Pass& pass) const;
-  void renew(int bin, const Pass& pass, bool of_beats, Answers& answers);
+  void recall(int first, int8_t* inputs) const;
+  void slide(int first, const GroupClues& clues, Pass& pass) const;
+  void renew(int first, const Pass& pass, int beats_bin, Answers& answers);
 
-  int16_t memory_[kRateBins][kMemory] = {};
+  int16_t memory_[kMemory][kRateBins] = {};
 };
 
 }  // namespace pulseox::core

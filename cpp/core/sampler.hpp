@@ -1,6 +1,6 @@
 #pragma once
 
-#include "constants.hpp"
+#include "clock.hpp"
 
 namespace pulseox::core {
 
@@ -77,8 +77,10 @@ class Sampler {
       notes_[i] = 0;
     }
     for (int c = 0; c < kColours && count_ > 0; ++c) {
-      convert(c, frames);
-      learn_limit(channels_[c], frames.step[c]);
+      with_frames(count_, [&](auto count) {
+        convert(c, count, frames);
+        learn_limit(channels_[c], frames.step[c], count);
+      });
     }
     count_ = 0;
   }
@@ -136,17 +138,19 @@ class Sampler {
     Sum* __restrict plains = channel.plain + kKept + count_;
     Sum* __restrict rampeds = channel.ramped + kKept + count_;
     Sample* __restrict lasts = channel.last + kKept + count_;
-    for (int frame = 0; frame < frames; ++frame) {
-      Sum plain = x[frame * kSize];
-      Sum ramped = plain;
-      for (int i = 1; i < kSize; ++i) {
-        plain += x[frame * kSize + i];
-        ramped += plain;
+    with_frames(frames, [&](auto count) {
+      for (int frame = 0; frame < count; ++frame) {
+        Sum plain = x[frame * kSize];
+        Sum ramped = plain;
+        for (int i = 1; i < kSize; ++i) {
+          plain += x[frame * kSize + i];
+          ramped += plain;
+        }
+        plains[frame] = plain;
+        rampeds[frame] = ramped;
+        lasts[frame] = x[frame * kSize + kSize - 1];
       }
-      plains[frame] = plain;
-      rampeds[frame] = ramped;
-      lasts[frame] = x[frame * kSize + kSize - 1];
-    }
+    });
     channel.newest = x[frames * kSize - 1];
   }
 
@@ -236,10 +240,10 @@ class Sampler {
     missing_ = 0;
   }
 
-  void convert(int c, RawFrames& frames) {
+  template <class Count>
+  void convert(int c, Count count, RawFrames& frames) {
     Channel& channel = channels_[c];
     const Sum size = size_;
-    const int count = count_;
     const float weight = weight_;
     // A frame's value is the rising half of a triangle over the frame before, and the falling half.
     Sum value[kSlots];
@@ -268,12 +272,13 @@ class Sampler {
     }
   }
 
-  void learn_limit(Channel& channel, const float* steps) const {
+  template <class Count>
+  static void learn_limit(Channel& channel, const float* steps, Count count) {
     // The mean of the roots is hardly raised by a jump.
-    const float roots = sum(count_, [steps](int i) { return root(magnitude(steps[i])); });
+    const float roots = sum(count, [steps](int i) { return root(magnitude(steps[i])); });
     // A slow pulse is all but flat for a second or two, so the steps before those still count.
     const float remembered = channel.usual_step > kSilence ? kStepMemory * channel.usual_step : 0;
-    channel.usual_step = greater(square(roots / real(count_)), remembered);
+    channel.usual_step = greater(square(roots / real(count)), remembered);
     channel.limit = Traits::to_limit(kGlitchSteps * channel.usual_step);
   }
 

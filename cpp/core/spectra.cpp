@@ -25,8 +25,9 @@ void read_window(const Signal& signal, Trace::Row row, Window& window) {
   constexpr int kPoints = kWindowPoints / 2;
   int64_t first = (signal.trace().end() / kThinning - kWindowPoints) * kThinning;
   for (float* points = window.at; points < window.at + kWindowPoints; points += kPoints) {
-    float frames[kThinning * kPoints];
-    signal.colours().read(signal.trace(), row, first, kThinning * kPoints, frames);
+    float room[kThinning * kPoints];
+    const float* frames =
+        signal.colours().read(signal.trace(), row, first, kThinning * kPoints, room);
     static_assert(kThinning == 2);
     for (int i = 0; i < kPoints; ++i) points[i] = (frames[2 * i] + frames[2 * i + 1]) / 2;
     first += kThinning * kPoints;
@@ -113,7 +114,7 @@ void SpectrumStage::find_steps(const Accelerometer& accelerometer, const Window&
   for (const Bins& power : axes_->power) {
     for (int i = 0; i < kBins; ++i) steps.at[i] += power.at[i];
   }
-  const float scale = 1 / (steps.at[highest(steps.at, kBins)] + square(kFaintSteps));
+  const float scale = 1 / (greatest(steps.at, kBins) + square(kFaintSteps));
   for (float& power : steps.at) power *= scale;
 }
 

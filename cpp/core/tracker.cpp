@@ -23,18 +23,19 @@ void believe(const int16_t (&odds)[kRateBins], Belief& belief) {
 
 // The network shares a rate between the two bins around it, so the edge of a range is a bin wide.
 float chance_within(const Belief& belief, float rate, float reach) {
-  return sum<kRateBins>([&](int i) {
+  float within[kRateBins];
+  for (int i = 0; i < kRateBins; ++i) {
     const float off = magnitude(rate_of_bin(real(i)) - rate);
-    return belief[i] * ramp(off, reach + kBinWidth / 2, reach - kBinWidth / 2);
-  });
+    within[i] = ramp(off, reach + kBinWidth / 2, reach - kBinWidth / 2);
+  }
+  return dot<kRateBins>(belief, within);
 }
 
 Candidate likeliest_line(const Belief& belief) {
   // The two neighbours that hold the most, and then the mean around them.
-  int top = 0;
-  for (int i = 1; i < kRateBins - 1; ++i) {
-    if (belief[i] + belief[i + 1] > belief[top] + belief[top + 1]) top = i;
-  }
+  float pairs[kRateBins - 1];
+  for (int i = 0; i < kRateBins - 1; ++i) pairs[i] = belief[i] + belief[i + 1];
+  const int top = highest(pairs, kRateBins - 1);
   float weight = kTiny;
   float moment = 0;
   for (int i = greater(top - 1, 0); i <= lesser(top + 2, kRateBins - 1); ++i) {
@@ -65,7 +66,7 @@ Candidates Tracker::follow(const Spectra& spectra, const Signal& signal, const B
   awake_ = true;
   history_.follow_lines(spectra);
   const Clues clues(spectra, signal, beats, history_);
-  const auto clues_of = [&](int bin, Network::BinClues& out) { clues.of_bin(bin, out); };
+  const auto clues_of = [&](int first, Network::GroupClues& out) { clues.of_group(first, out); };
   Answers answers;
   const float counted = beats.count().rate;
   const int bin = nearest(bounded(bin_of_rate(counted), 0.0F, real(kRateBins - 1)));

@@ -56,8 +56,8 @@ Wave WaveCutter::cut(const Trace& trace, Trace::Row row, Moment upstroke, float 
 
 Wave WaveCutter::cut(const Trace& trace, const Colours& colours, Trace::Row row, Moment upstroke,
                      float polarity) const {
-  float frames[kWaveFrames + 1];
-  colours.read(trace, row, first_frame(upstroke), kWaveFrames + 1, frames);
+  float room[kWaveFrames + 1];
+  const float* frames = colours.read(trace, row, first_frame(upstroke), kWaveFrames + 1, room);
   return between(frames, upstroke, polarity);
 }
 
@@ -81,13 +81,10 @@ Outline::Outline(const Trace& trace, Moment upstroke, float period, float polari
   for (int i = 0; i < kOutlinePoints; ++i) {
     points[i] -= baseline + climb * (real(2 * i + 1 - kOutlinePoints) / (2 * kOutlinePoints));
   }
-  float low = 0;
-  float high = 0;
-  for (const float point : points) {
-    low = lesser(low, point);
-    high = greater(high, point);
-  }
-  height = high - low;
+  const float top = greatest(kOutlinePoints, [this](int i) { return greater(points[i], 0.0F); });
+  const float trough =
+      greatest(kOutlinePoints, [this](int i) { return greater(-points[i], 0.0F); });
+  height = top + trough;
 }
 
 float Outline::crest() const {

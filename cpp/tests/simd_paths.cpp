@@ -2,8 +2,10 @@
 // where there is no Python. An argument names a path that must be among them.
 #include <algorithm>
 #include <functional>
+#include <memory>
 
 #include "checks.hpp"
+#include "pulseox.h"
 #include "pulseox/dsp/butterworth.hpp"
 #include "pulseox/dsp/cascade.hpp"
 #include "pulseox/dsp/goertzel.hpp"
@@ -68,6 +70,9 @@ Values spectrum() {
   bank.process(x.data(), 101), bank.process(&x[101], 200);
   Values y;
   for (std::size_t k = 0; k < bank.size(); ++k) y.push_back(bank.value(k).real());
+  std::vector<std::complex<double>> each(9 * bank.size());
+  bank.transform_each(std::vector<Samples>(9, x), each.data());
+  checks::expect(each.back() == bank.value(bank.size() - 1), "many rows have the bits of one");
   return y;
 }
 
@@ -76,7 +81,7 @@ Values resampled_rms() {
   dsp::Resampler resampler(3, 7);
   Values y(resampler.outputs_for(x.size(), false)), rms(y.size());
   resampler.process(x.data(), x.size(), y.data());
-  dsp::SlidingRms(9).process(y.data(), rms.data(), y.size());
+  dsp::SlidingRms(41).process(y.data(), rms.data(), y.size());
   return rms;
 }
 
@@ -134,5 +139,8 @@ int main(int argc, char** argv) {
     compare("resampling and RMS", resampled_rms);
     compare("log_rms", [] { return readings(Method::kLogRms); });
     compare("robust", [] { return readings(Method::kRobust); });
+    // Its checksums are the same on every processor, and take in the tracker's sums.
+    const auto scratch = std::make_unique<pulseox_oximeter>();
+    checks::expect(pulseox_self_test(scratch.get()) == PULSEOX_OK, "the default method's bits");
   });
 }

@@ -38,3 +38,13 @@ def test_a_spike_leaves_no_trace_in_the_sum():
 def test_a_bad_window_is_refused(window):
     with pytest.raises((ValueError, TypeError), match=f"window must be .* not {window}"):
         dsp.sliding_median([1.0], window)
+
+
+@pytest.mark.parametrize("window", [31, 32, 33, 501, 1500])
+def test_whole_windows_of_rms_have_the_bits_of_single_samples(simd, window):
+    x = np.random.default_rng(0).standard_normal(5 * window + 3)
+    x[2 * window + 1] = np.nan
+    singly, whole = dsp.Sliding("rms", window), dsp.Sliding("rms", window)
+    expected = np.concatenate([singly.process(x[i : i + 1]) for i in range(x.size)])
+    found = np.concatenate([whole.process(part) for part in np.split(x, [7, 3 * window + 9])])
+    np.testing.assert_array_equal(found, expected)

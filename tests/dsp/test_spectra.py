@@ -68,3 +68,26 @@ def test_bad_arguments_are_named():
         dsp.irfft([1, 2, 3], 10)
     with pytest.raises(ValueError, match=r"not \(1, 80\)"):
         dsp.peak_frequency(np.ones(9), fs=100, band=(1, 80))
+
+
+SHAPES = [(1, 1), (2, 2), (3, 7), (7, 500), (17, 513), (2, 3, 1031)]
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("dtype", [np.float64, np.int16])
+def test_many_windows_have_the_bits_of_each_alone(simd, shape, dtype):
+    windows = np.random.default_rng(0).normal(0, 1000, shape).astype(dtype)
+    for x in windows, np.asfortranarray(windows), windows[::-1]:
+        for count in 1, 5, 32:
+            hertz = np.linspace(0.5, 40, count)
+            each = np.apply_along_axis(dsp.goertzel, -1, x, hertz, fs=100)
+            np.testing.assert_array_equal(dsp.goertzel(x, hertz, fs=100), each)
+        np.testing.assert_array_equal(dsp.rfft(x), np.apply_along_axis(dsp.rfft, -1, x))
+        assert_allclose(dsp.rfft(x), np.fft.rfft(x.astype(float)), atol=1e-7)
+
+
+def test_no_windows_and_empty_ones():
+    assert dsp.goertzel(np.zeros((0, 9)), [1, 2], fs=10).shape == (0, 2)
+    assert dsp.goertzel(np.zeros((3, 0)), [1, 2], fs=10).tolist() == [[0, 0]] * 3
+    with pytest.raises(ValueError, match="must be an array"):
+        dsp.rfft(5)

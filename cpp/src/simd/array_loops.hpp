@@ -39,6 +39,40 @@ void goertzel(const double* twice_cosine, double* s1, double* s2, std::size_t bi
   }
 }
 
+// Here each chain is a row of its own, so no number of bins leaves a chain idle.
+template <class L>
+void goertzel_rows(const double* twice_cosine, double* s1, double* s2, std::size_t bins,
+                   const double* const* x, std::size_t n) {
+  using V = typename L::V;
+  constexpr std::size_t kChains = goertzel_chains(L::kWidth);
+  for (std::size_t bin = 0; bin < bins; bin += L::kWidth) {
+    const V coefficient = L::load(twice_cosine + bin);
+    V newer[kChains], older[kChains];
+    const auto step = [&](V* oldest, const V* newest, std::size_t i) PULSEOX_INLINE {
+      PULSEOX_UNROLL
+      for (std::size_t k = 0; k < kChains; ++k) {
+        oldest[k] = L::add_product(V(x[k][i]) - oldest[k], coefficient, newest[k]);
+      }
+    };
+    PULSEOX_UNROLL
+    for (std::size_t k = 0; k < kChains; ++k) {
+      newer[k] = L::load(s1 + k * bins + bin);
+      older[k] = L::load(s2 + k * bins + bin);
+    }
+    for (std::size_t i = 0; i + 1 < n; i += 2) {
+      step(older, newer, i);
+      step(newer, older, i + 1);
+    }
+    const bool odd = n % 2 == 1;
+    if (odd) step(older, newer, n - 1);
+    PULSEOX_UNROLL
+    for (std::size_t k = 0; k < kChains; ++k) {
+      L::store((odd ? s2 : s1) + k * bins + bin, newer[k]);
+      L::store((odd ? s1 : s2) + k * bins + bin, older[k]);
+    }
+  }
+}
+
 // As many groups of `Vectors` vectors as fit from y[i] on. Returns where they end.
 template <class L, std::size_t Vectors>
 std::size_t add_rows_by(const double* rows, std::size_t stride, const double* weights,
@@ -180,6 +214,37 @@ void root(double* x, std::size_t n, double scale) {
     L::store(x + i, L::root(L::load(x + i) * typename L::V(scale)));
   }
   for (; i < n; ++i) x[i] = ::sqrt(x[i] * scale);
+}
+
+// The sum forward waits for each addition, and the sum backward and the roots fill those waits.
+template <class L>
+void rms_of_window(const double* x, const double* tails, double* new_tails, double* y,
+                   std::size_t n) {
+  constexpr std::size_t kLag = 16;  // a vector cannot be read at once from single stores
+  const double scale = 1 / static_cast<double>(n);
+  double fresh = 0, tail = 0;
+  std::size_t rooted = 0;
+  const auto forward = [&](std::size_t i) {
+    fresh += x[i] * x[i];
+    y[i] = fresh + tails[i + 1];
+  };
+  for (std::size_t i = 0; i + 1 < n; i += 2) {
+    forward(i);
+    forward(i + 1);
+    const std::size_t back = n - i - 1;
+    const double last = x[back] * x[back];
+    new_tails[back] = tail + last;
+    tail += last + x[back - 1] * x[back - 1];
+    new_tails[back - 1] = tail;
+    if (i < rooted + kLag) continue;
+    L::store(y + rooted, L::root(L::load(y + rooted) * typename L::V(scale)));
+    rooted += L::kWidth;
+  }
+  if (n % 2 == 1) {
+    forward(n - 1);
+    new_tails[0] = tail + x[0] * x[0];
+  }
+  root<L>(y + rooted, n - rooted, scale);
 }
 
 // A quick test that nearly every block passes: all its values lie in one narrow range, which is

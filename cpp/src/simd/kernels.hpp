@@ -72,6 +72,10 @@ struct Kernels {
   void (*goertzel)(const double* twice_cosine, double* s1, double* s2, std::size_t bins,
                    const double* x, std::size_t n);
 
+  // The same bits for goertzel_chains rows at once. Each has `bins` delays, a multiple of `lanes`.
+  void (*goertzel_rows)(const double* twice_cosine, double* s1, double* s2, std::size_t bins,
+                        const double* const* x, std::size_t n);
+
   // y += weights[k] · row k, for each k in turn. The rows start `stride` values apart.
   void (*add_rows)(const double* rows, std::size_t stride, const double* weights, std::size_t count,
                    double* y, std::size_t n);
@@ -93,6 +97,11 @@ struct Kernels {
 
   // x = sqrt(x · scale)
   void (*root)(double* x, std::size_t n, double scale);
+
+  // The sliding RMS over a whole window of n samples, to the bit as dsp::SlidingRms gives it.
+  // tails[i] is the last window's sum of squares from i on, and new_tails gets this one's.
+  void (*rms_of_window)(const double* x, const double* tails, double* new_tails, double* y,
+                        std::size_t n);
 
   // How many leading samples each differ from the one before by under `share` of it.
   // Zero, NaN and infinity never do.

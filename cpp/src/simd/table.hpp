@@ -19,6 +19,7 @@ constexpr Kernels table(const char* name) {
           cascade_group<L>,
           filter_quotient<Narrow>,
           goertzel<L>,
+          goertzel_rows<L>,
           add_rows<L>,
           dot<L>,
           products<L>,
@@ -26,6 +27,7 @@ constexpr Kernels table(const char* name) {
           folded_power<L>,
           taper<L>,
           root<Narrow>,
+          rms_of_window<Narrow>,
           steady_run<L>};
 }
 

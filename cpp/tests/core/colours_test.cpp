@@ -22,12 +22,11 @@ TEST_CASE("colours: they are read in step, whichever is late") {
   for (const double lag : {-0.04, 0.0, 0.02, 0.04}) {
     CAPTURE(lag);
     const Chain chain = after(Light(100, 30).pulse(heartbeats(75, 30), 0.5, lag));
-    float red[100];
-    float ir[100];
-    chain.signal.colours().read(chain.signal.trace(), Trace::kOther,
-                                chain.signal.trace().end() - 101, 100, red);
-    chain.signal.colours().read(chain.signal.trace(), Trace::kLead,
-                                chain.signal.trace().end() - 101, 100, ir);
+    const Trace& trace = chain.signal.trace();
+    const Colours& colours = chain.signal.colours();
+    float room[2][100];
+    const float* red = colours.read(trace, Trace::kOther, trace.end() - 101, 100, room[0]);
+    const float* ir = colours.read(trace, Trace::kLead, trace.end() - 101, 100, room[1]);
     CHECK(off(dot(red, ir, 100) / dot(ir, ir, 100), 0.5) < 0.01);
   }
 }

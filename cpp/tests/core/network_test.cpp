@@ -7,19 +7,21 @@ namespace {
 // The same made-up clues as in bench/training/network.py, and the same sum of the answers.
 uint32_t checksum_of_answers(Network& network) {
   uint32_t seed = 1;
-  const auto make_up = [&](auto& clues) {
-    for (int8_t& clue : clues) {
-      seed = seed * 1664525U + 1013904223U;
-      clue = static_cast<int8_t>(static_cast<int>(seed >> 25) - kOne);
+  const auto make_up = [&] {
+    seed = seed * 1664525U + 1013904223U;
+    return static_cast<int8_t>(static_cast<int>(seed >> 25) - kOne);
+  };
+  const auto clues_of = [&](int /*first*/, Network::GroupClues& clues) {
+    for (int b = 0; b < kGroup; ++b) {
+      for (int i = 0; i < kBinClues; ++i) clues[i * kGroup + b] = make_up();
     }
   };
   uint32_t total = 0;
   const auto add = [&](int16_t answer) { total = 31 * total + static_cast<uint32_t>(answer); };
   for (int second = 0; second < 20; ++second) {
     Network::OverallClues overall;
-    make_up(overall);
+    for (int8_t& clue : overall) clue = make_up();
     Answers answers;
-    const auto clues_of = [&](int /*bin*/, Network::BinClues& clues) { make_up(clues); };
     network.step(overall, clues_of, second, answers);
     for (const int16_t answer : answers.line) add(answer);
     add(answers.beats_right);

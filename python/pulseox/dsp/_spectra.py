@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,13 +17,14 @@ if TYPE_CHECKING:
 _MAX_FFT = 2**28
 
 
-def _signal(name: str, x: ArrayLike, kinds: str = "fiu") -> NDArray[Any]:
+def _signal(name: str, x: ArrayLike, kinds: str = "fiu", *, rows: bool = False) -> NDArray[Any]:
     array = np.asarray(x)
     if array.dtype.kind not in kinds:
         raise TypeError(f"{name} must be an array of real numbers, not {array.dtype}")
-    if array.ndim != 1 or not 1 <= array.size <= _MAX_FFT:
+    if not (array.ndim == 1 or (rows and array.ndim)) or not 1 <= array.size <= _MAX_FFT:
+        form = "an array" if rows else "one row"
         raise ValueError(
-            f"{name} must be one row of 1 to {_MAX_FFT} values, but its shape is {array.shape}"
+            f"{name} must be {form} of 1 to {_MAX_FFT} values, but its shape is {array.shape}"
         )
     return array
 
@@ -31,16 +33,16 @@ def rfft(x: ArrayLike) -> NDArray[np.complex128]:
     """A real signal's spectrum, scaled as in NumPy.
 
     Args:
-        x: One row of n samples, where n is 1 to 2^28.
+        x: A row of n samples; or many such windows, along the last axis. 1 to 2^28 values in all.
 
     Returns:
-        The n // 2 + 1 bins. Bin k is at k / n times the sample rate.
+        The n // 2 + 1 bins of each. Bin k is at k / n times the sample rate.
 
     Raises:
         TypeError: `x` is not real numbers.
-        ValueError: `x` is empty, too long or not one-dimensional.
+        ValueError: `x` is empty, too long or one number.
     """
-    return _native.rfft(_signal("x", x))
+    return _native.rfft(_signal("x", x, rows=True))
 
 
 def irfft(spectrum: ArrayLike, n: int) -> Floats:
@@ -92,21 +94,25 @@ class Goertzel(Stateful):
 
 
 def goertzel(x: ArrayLike, frequencies: ArrayLike, *, fs: float) -> NDArray[np.complex128]:
-    """The Fourier transform at a few frequencies: a new `Goertzel` and one call.
+    """The Fourier transform at a few frequencies, as a new `Goertzel` gives it in one call.
 
     Args:
-        x: One row of samples, in any unit.
+        x: A row of samples, in any unit; or many such windows, along the last axis.
         frequencies: In Hz.
         fs: The sample rate, Hz.
 
     Returns:
-        One value for each frequency, scaled as `rfft` is.
+        For each window, one value for each frequency, scaled as `rfft` is.
 
     Raises:
         TypeError: `x` is not real numbers.
         ValueError: A frequency is not finite, or `fs` is not above 0.
     """
-    return Goertzel(frequencies, fs=fs).process(x)
+    bank = Goertzel(frequencies, fs=fs)
+    if np.ndim(x) < 2:
+        return bank.process(x)
+    whole("the number of results", math.prod(np.shape(x)[:-1]) * np.size(frequencies), 0, _MAX_FFT)
+    return bank._native.transform_each(x)
 
 
 def peak_frequency(

@@ -7,8 +7,9 @@
 
 namespace pulseox::dsp {
 
-// Any length; n / 2 + 1 bins. These allocate, so they are for whole arrays.
-void rfft(const double* x, std::size_t n, std::complex<double>* spectrum);
+// Any length; n / 2 + 1 bins. These allocate, so they are for whole arrays. rfft takes `rows`
+// signals that follow each other, and gives their spectra likewise.
+void rfft(const double* x, std::size_t n, std::complex<double>* spectrum, std::size_t rows = 1);
 void irfft(const std::complex<double>* spectrum, std::size_t n, double* x);
 
 // A radix-2 FFT of one fixed size that never allocates after construction: slower than rfft, but

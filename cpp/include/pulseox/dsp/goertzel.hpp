@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "pulseox/archive.hpp"
+#include "pulseox/samples.hpp"
 #include "pulseox/simd.hpp"
 
 namespace pulseox::dsp {
@@ -21,6 +22,10 @@ class GoertzelBank {
 
   // The sum of x[n]·exp(-iωn).
   std::complex<double> value(std::size_t bin) const;
+
+  // The values that a new bank would give for each of these rows, which are of one length: size()
+  // of them for each, in `values`.
+  void transform_each(const std::vector<Samples>& rows, std::complex<double>* values) const;
 
   // Its squared magnitude, which needs no trigonometry.
   double power(std::size_t bin) const {

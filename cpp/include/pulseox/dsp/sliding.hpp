@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <type_traits>
 #include <vector>
 
 #include "pulseox/numbers.hpp"
@@ -17,6 +18,8 @@ inline std::size_t checked_window(std::size_t window) {
           window);
   return window;
 }
+
+struct Rms;
 
 // Splits the window at the point where the ring wraps: a running result covers the new part, and
 // results computed backward at the wrap cover the old. Nothing is ever subtracted, so a sum cannot
@@ -35,6 +38,32 @@ class SlidingReduce {
   }
 
   void process(const double* x, double* y, std::size_t n) {
+    constexpr std::size_t kPiece = 1024;     // is still in the cache when it is finished
+    constexpr std::size_t kLongWindow = 32;  // pays for a call of its own
+    for (std::size_t done = 0, count = 0; done < n; done += count) {
+      count = std::min(n - done, kPiece);
+      if constexpr (std::is_same_v<Op, Rms>) {
+        const bool quick = window() >= kLongWindow && x != y;
+        if (quick && at_ == 0 && n - done >= window()) {
+          count = window();
+          spare_.resize(ring_.size());
+          Op::whole_window(x + done, ring_.data(), spare_.data(), y + done, count);
+          ring_.swap(spare_);
+          continue;
+        }
+        if (quick) count = std::min(count, window() - at_);
+      }
+      process_piece(x + done, y + done, count);
+    }
+  }
+
+  template <class Archive>
+  void state(Archive& archive) {
+    archive(ring_, fresh_, at_);
+  }
+
+ private:
+  void process_piece(const double* x, double* y, std::size_t n) {
     for (std::size_t done = 0; done < n;) {
       const std::size_t count = std::min(n - done, window() - at_);
       double* ring = &ring_[at_];
@@ -51,12 +80,6 @@ class SlidingReduce {
     Op::finish(y, n, static_cast<double>(window()));
   }
 
-  template <class Archive>
-  void state(Archive& archive) {
-    archive(ring_, fresh_, at_);
-  }
-
- private:
   void wrap() {
     double tail = Op::kIdentity;
     double* ring = ring_.data();
@@ -73,6 +96,7 @@ class SlidingReduce {
   }
 
   std::vector<double> ring_;
+  std::vector<double> spare_;  // the next ring, while whole windows come at once
   double fresh_ = 0;
   std::size_t at_ = 0;
 };
@@ -91,6 +115,8 @@ struct Rms {
   static double enter(double x) { return x * x; }
   static double join(double a, double b) { return a + b; }
   static void finish(double* y, std::size_t n, double window);
+  static void whole_window(const double* x, const double* ring, double* new_ring, double* y,
+                           std::size_t n);
 };
 
 template <bool Least>
