@@ -32,7 +32,7 @@ docs: engine .venv-docs/installed
 	@echo "The site starts at build/docs/index.html"
 
 bench: engine .venv-bench/installed
-	.venv-bench/bin/pytest bench $(ARGS)
+	.venv-bench/bin/pytest -c bench/pytest.ini bench $(ARGS)
 
 # Writes the tracker's weights afresh; see docs/training.md.
 train: engine .venv-train/installed

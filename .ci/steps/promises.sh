@@ -1,14 +1,12 @@
 # What users wrote or stored with a release keeps working, and the package installs as they do it.
 
-release_commit=bdaff15 # 0.1.0
-
-# The release's own examples, public names and stored samples, against today's code.
-release() {
-  local old=$work/release venv=$PWD/.venv-test/bin
-  quietly make engine
+# A release's own examples, public names and stored samples, against today's code.
+try_release() {
+  local commit=$1 old=$work/release-$1 venv=$PWD/.venv-test/bin
+  shift
   rm -rf "$old"
   mkdir -p "$old"
-  git archive $release_commit README.md pyproject.toml docs examples tests | tar -x -C "$old"
+  git archive "$commit" README.md pyproject.toml docs examples tests | tar -x -C "$old"
 
   g++ -std=c++17 -Icpp/include "$old/examples/cpp/stream.cpp" build/dev/libpulseox.a -o "$old/stream"
   "$old/stream" >/dev/null
@@ -25,10 +23,17 @@ release() {
     tests/devices/test_teaching.py::test_a_log_from_the_first_release_opens \
     tests/fixed/test_parity.py::test_stored_vectors_and_traces_of_version_1)
 
-  # The release's tests of these two used private names, so today's read the very same bytes.
-  git diff --exit-code $release_commit -- tests/cli/readings-v1.json tests/live/recording-v1.csv
-  "$venv/pytest" -q --tb=short tests/cli/test_analyze.py::test_readings_keep_every_field_of_version_1 \
-    tests/live/test_recording.py::test_a_recording_of_version_1_opens
+  # Its tests of the files that are named used private names, so today's must read the same bytes.
+  git diff --exit-code "$commit" -- "$@"
+}
+
+release() {
+  quietly make engine
+  try_release bdaff15 tests/cli/readings-v1.json tests/live/recording-v1.csv
+  try_release f25e6e0 tests/live/recording-v2*.csv tests/chip/trace-robust-v1.bin
+  # The last of these builds that release's C program against today's library.
+  .venv-test/bin/pytest -q --tb=short -rsfE tests/cli tests/live/test_recording.py tests/chip \
+    tests/test_pickles.py -k "version_1 or version_2 or test_pickles or release"
 }
 
 # Reads a file and gives its SpO2, by the command and from Python.

@@ -44,19 +44,23 @@ static_assert(false, PULSEOX_OBSTACLE);
 
 // A computer has vectors, a large stack and room for more code. It takes some longer ways, to the
 // same bits.
-#if defined(__x86_64__) || defined(_M_X64) || defined(__aarch64__) || defined(_M_ARM64)
+#if defined(_WIN64) || (defined(__LP64__) && (defined(__unix__) || defined(__APPLE__)))
 #define PULSEOX_ON_COMPUTER 1
 #else
 #define PULSEOX_ON_COMPUTER 0
 #endif
 
-// Before a loop whose indices are quick only if the compiler works them out; and before one across
-// a vector's lanes, which GCC would else take apart before it thinks of vectors.
+// Before a loop whose indices are quick only if the compiler works them out.
 #if PULSEOX_ON_COMPUTER && defined(__GNUC__)
 #define PULSEOX_UNROLLED _Pragma("GCC unroll 64")
-#define PULSEOX_ROLLED _Pragma("GCC unroll 1")
 #else
 #define PULSEOX_UNROLLED
+#endif
+
+// Before a loop across a vector's lanes, which GCC would take apart before it thinks of vectors.
+#if PULSEOX_ON_COMPUTER && defined(__GNUC__) && !defined(__clang__)
+#define PULSEOX_ROLLED _Pragma("GCC unroll 1")
+#else
 #define PULSEOX_ROLLED
 #endif
 

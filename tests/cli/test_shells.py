@@ -8,12 +8,12 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 
 import pytest
 
 from pulseox._util.files import replacing
 from pulseox.cli import console, main
+from pulseox.live._acquisition import Acquisition
 
 windows = pytest.mark.skipif(sys.platform != "win32", reason="only Windows does this")
 
@@ -84,18 +84,17 @@ def test_the_progress_bar_is_wiped_without_escape_codes(monkeypatch, capsys):
     assert wiped == " " * (len(bar) + 2)
 
 
-def test_ctrl_c_stops_the_monitor_while_it_waits():
+def test_ctrl_c_stops_the_monitor_while_it_waits(monkeypatch):
     def running():
         return any(each.name.startswith("pulseox-") for each in threading.enumerate())
 
-    def ctrl_c():
-        while not running():
-            time.sleep(0.1)
-        time.sleep(0.3)
-        signal.raise_signal(signal.SIGINT)
+    def events(self):
+        threading.Thread(target=signal.raise_signal, args=[signal.SIGINT], daemon=True).start()
+        yield from real_events(self)
 
+    real_events = Acquisition.events
+    monkeypatch.setattr(Acquisition, "events", events)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    threading.Thread(target=ctrl_c, daemon=True).start()
     try:
         assert main(["monitor", "simulate"]) == 0
     finally:

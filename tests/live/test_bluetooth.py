@@ -311,6 +311,8 @@ def spot_check(spo2, day, state=None, flags=0):
 def test_spot_checks_are_heard_too_and_stored_ones_keep_their_times(peripheral, tmp_path):
     async def script(radio):
         await radio.send(bytes.fromhex("00 CF F3 48 00"), cut=False)
+        while not spo2:
+            await asyncio.sleep(0.01)
         stored, no_clock = 1 << 9, 1 << 4
         await radio.indicate(spot_check(81, 1, stored))
         await radio.indicate(spot_check(82, 2))  # too old to be live
@@ -319,8 +321,8 @@ def test_spot_checks_are_heard_too_and_stored_ones_keep_their_times(peripheral, 
             await radio.indicate(bytes.fromhex("00 5F00 4200"))
             await asyncio.sleep(0.3)
 
-    peripheral(STANDARD, script)
     spo2 = []
+    peripheral(STANDARD, script)
     with pytest.warns(UserWarning, match="stored spot check") as told:
         for reading in pulseox.live.readings("ble:Oxi 1", record=tmp_path / "a.csv"):
             spo2.append(reading.spo2)

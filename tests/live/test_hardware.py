@@ -5,6 +5,7 @@ import json
 import os
 import select
 import signal
+import struct
 import threading
 import time
 import warnings
@@ -19,6 +20,7 @@ from pulseox.cli import main
 from pulseox.devices import arduino, berrymed, cms50, protocentral
 
 termios = pytest.importorskip("termios")
+fcntl = pytest.importorskip("fcntl")
 LIGHT = pulseox.simulate(20, 100, spo2=94, pulse_rate=66)
 RED, IR = LIGHT.red.astype(int), LIGHT.ir.astype(int)
 NOISE = np.random.default_rng(0).bytes(200)  # what a UART makes of another speed
@@ -35,22 +37,25 @@ class Device:
     def __init__(self, cable, behave):
         self.cable, self.heard, self.streamed, self.ticks = cable, b"", False, 0
         self._done = threading.Event()
+        self._emptied = False
         os.set_blocking(cable.device, False)
+        # In this mode each read starts with a byte that says what the other end has done.
+        fcntl.ioctl(cable.device, termios.TIOCPKT, struct.pack("i", 1))
         self._thread = threading.Thread(target=self._run, args=(behave,))
         self._thread.start()
 
     def _run(self, behave):
         while not self._done.wait(0.05):
             self._listen()
-            # A terminal starts at 38400 baud, so another speed shows that the port is open.
-            if not self.at(38400):
+            if self._emptied:  # opening ends by emptying the port
                 self.ticks += 1
-                if self.ticks > 2:  # opening ends by emptying the port
-                    behave(self)
+                behave(self)
 
     def _listen(self):
         with contextlib.suppress(BlockingIOError):
-            self.heard += os.read(self.cable.device, 1000)
+            while packet := os.read(self.cable.device, 1000):
+                self._emptied |= bool(packet[0] & termios.TIOCPKT_FLUSHREAD)
+                self.heard += packet[1:]
 
     def at(self, baud, odd=False):
         _, _, flags, _, speed, *_ = termios.tcgetattr(self.cable.device)
@@ -106,8 +111,8 @@ def test_a_sketch_that_asks_gets_one_key(plug, prompt):
     def behave(device):
         if device.heard:
             device.stream(arduino.encode(RED, IR, style="equals"))
-        elif device.ticks in (3, 4):
-            device.send(prompt[:20] if device.ticks == 3 else prompt[20:])
+        elif device.ticks in (1, 2):
+            device.send(prompt[:20] if device.ticks == 1 else prompt[20:])
 
     device = plug(behave)
     last, told = follow(device, fs=100)
@@ -212,8 +217,9 @@ def test_a_berrymed_raises_an_alert_and_is_summed_up_and_recorded(plug, monitor,
 
 def test_a_kill_while_the_rate_is_measured_leaves_the_samples(plug, monitor, tmp_path):
     def behave(device):
-        rows = slice(5 * (device.ticks - 3), 5 * (device.ticks - 2))
-        device.send(arduino.encode(RED[rows], IR[rows], style="equals"))
+        if device.ticks <= 12:  # too few to measure a rate by, however late the kill comes
+            rows = slice(5 * (device.ticks - 1), 5 * device.ticks)
+            device.send(arduino.encode(RED[rows], IR[rows], style="equals"))
 
     device, path = plug(behave), tmp_path / "a.csv"
     running = monitor(device.cable.path, "--record", path)

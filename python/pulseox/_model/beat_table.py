@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
     from numpy.typing import NDArray
+
+Booleans: TypeAlias = "NDArray[np.bool_]"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -52,7 +54,7 @@ class BeatTable:
     width: Floats
     area: Floats
     match: Floats
-    normal: NDArray[np.bool_]
+    normal: Booleans
     _pleth: Floats
     _fs: float
 
