@@ -58,6 +58,9 @@ def test_examples(page, tmp_path, monkeypatch, request):
         for toolchain in "host_compiler", "newlib", "avr":
             request.getfixturevalue(toolchain)
     monkeypatch.chdir(tmp_path)
+    # Another test may have imported a file of the same name.
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    monkeypatch.delitem(sys.modules, "mine", raising=False)
     for example, printed in run_examples(page):
         expected = example[3] or ""
         assert printed[len(printed) - len(expected) :] == expected
