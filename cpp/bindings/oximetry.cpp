@@ -209,6 +209,7 @@ py::dict points_of_beats(py::handle pleth, double fs, const Doubles& times,
   check(fs, {});
   require(times.size() == intervals.size(), "each beat needs a time and an interval");
   std::vector<Beat> beats;
+  beats.reserve(static_cast<std::size_t>(times.size()));
   for (py::ssize_t i = 0; i < times.size(); ++i)
     beats.push_back({times.data()[i], intervals.data()[i]});
   std::vector<BeatPoints> rows;

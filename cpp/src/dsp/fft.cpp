@@ -1,6 +1,7 @@
 #include "pulseox/dsp/fft.hpp"
 
 #include <algorithm>
+#include <type_traits>
 
 #include "pulseox/numbers.hpp"
 #include "simd/kernels.hpp"
@@ -38,7 +39,7 @@ using RowPair = double;
 template <class Lanes>
 std::size_t rfft_rows(const pocketfft::detail::pocketfft_r<double>& plan, const double* x,
                       std::size_t rows, Complex* spectra) {
-  constexpr std::size_t kRows = sizeof(Lanes) / sizeof(double);
+  constexpr std::size_t kRows = std::is_same_v<Lanes, double> ? 1 : 2;
   if (rows < kRows) return 0;
   const std::size_t n = plan.length();
   const std::size_t bins = n / 2 + 1;

@@ -50,23 +50,23 @@ std::complex<double> GoertzelBank::value(std::size_t bin) const {
 void GoertzelBank::transform_each(const std::vector<Samples>& rows,
                                   std::complex<double>* values) const {
   if (rows.empty()) return;
-  constexpr std::size_t kBlock = 512;  // samples of each row, which together fit the nearest cache
+  constexpr std::size_t kPiece = 512;  // samples of each row, which together fit the nearest cache
   const std::size_t n = rows[0].size();
   const std::size_t chains = simd::goertzel_chains(kernels_->lanes);
   const std::size_t bins = (size() + kernels_->lanes - 1) / kernels_->lanes * kernels_->lanes;
   std::vector<Phases> phases;
   phases.reserve(size());
   for (const double omega : omega_) phases.emplace_back(omega, n);
-  std::vector<double> scratch(chains * kBlock), s1, s2;
+  std::vector<double> scratch(chains * kPiece), s1, s2;
   std::vector<const double*> blocks(chains);
   for (std::size_t first = 0; first < rows.size(); first += chains) {
     const std::size_t count = std::min(chains, rows.size() - first);
     s1.assign(chains * bins, 0);
     s2.assign(chains * bins, 0);
-    for (std::size_t at = 0; at < n; at += kBlock) {
-      const std::size_t length = std::min(kBlock, n - at);
+    for (std::size_t at = 0; at < n; at += kPiece) {
+      const std::size_t length = std::min(kPiece, n - at);
       for (std::size_t k = 0; k < chains; ++k) {
-        blocks[k] = k < count ? rows[first + k].read(at, length, &scratch[k * kBlock]) : blocks[0];
+        blocks[k] = k < count ? rows[first + k].read(at, length, &scratch[k * kPiece]) : blocks[0];
       }
       kernels_->goertzel_rows(twice_cosine_.data(), s1.data(), s2.data(), bins, blocks.data(),
                               length);
