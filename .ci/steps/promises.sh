@@ -19,7 +19,6 @@ try_release() {
   (cd "$old" && PATH=$venv:$PATH "$venv/pytest" -q --tb=short -rsfE tests/test_examples.py \
     tests/test_docs.py::test_examples \
     tests/test_public_api.py::test_nothing_public_has_gone_or_changed \
-    tests/calibration/test_file.py \
     tests/devices/test_teaching.py::test_a_log_from_the_first_release_opens \
     tests/fixed/test_parity.py::test_stored_vectors_and_traces_of_version_1)
 
@@ -29,11 +28,12 @@ try_release() {
 
 release() {
   quietly make engine
-  try_release bdaff15 tests/cli/readings-v1.json tests/live/recording-v1.csv
+  try_release bdaff15 tests/cli/readings-v1.json tests/live/recording-v1.csv \
+    tests/calibration/calibration-v1.json
   try_release f25e6e0 tests/live/recording-v2*.csv tests/chip/trace-robust-v1.bin
-  # The last of these builds that release's C program against today's library.
+  # One of these builds the second release's C program against today's library.
   .venv-test/bin/pytest -q --tb=short -rsfE tests/cli tests/live/test_recording.py tests/chip \
-    tests/test_pickles.py -k "version_1 or version_2 or test_pickles or release"
+    tests/calibration tests/test_pickles.py -k "version_1 or version_2 or test_pickles or release"
 }
 
 # Reads a file and gives its SpO2, by the command and from Python.

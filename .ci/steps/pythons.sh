@@ -83,9 +83,10 @@ print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"])')
   dependencies lowest --resolution lowest-direct
 }
 
+# h5py has no wheel for 3.15.
 newest() {
   host_tools
   local python
-  wheel_for 3.15
-  dependencies 3.15 --upgrade
+  wheel_for 3.14
+  dependencies 3.14 --upgrade
 }

@@ -1,4 +1,5 @@
-# Threads share every kind of object, on free-threaded Python, under ThreadSanitizer.
+# Threads share every kind of object, on free-threaded Python, under ThreadSanitizer. That cannot
+# follow the fences of the C library's queue, which Python does not use.
 threads() {
   host_tools
   local python runtime wrap=-Wl,--wrap=PyMutex_Lock,--wrap=PyMutex_Unlock
@@ -6,7 +7,7 @@ threads() {
   cpython 3.14t
   install_for "$python" --constraint .ci/requirements.txt scikit-build-core pybind11
   extension threads -DPython_EXECUTABLE="$python" \
-    -DCMAKE_CXX_FLAGS="$quick_flags -g1 -fsanitize=thread" \
+    -DCMAKE_CXX_FLAGS="$quick_flags -g1 -fsanitize=thread -Wno-tsan" \
     -DCMAKE_PROJECT_INCLUDE="$PWD/.ci/steps/quick_bindings.cmake" \
     -DCMAKE_MODULE_LINKER_FLAGS="$PWD/.ci/steps/python_locks.cpp $wrap"
   environment "$work/threads/venv" --only-binary :all: numpy pytest hypothesis
