@@ -1,6 +1,9 @@
 """`pulseox analyze --beats` and `--epochs`."""
 
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -84,3 +87,12 @@ def test_what_cannot_be_done_is_a_clear_error(command, flags, words):
     status, _, err = command("analyze", "study/a.csv", *flags)
     assert status != 0
     assert words in err
+
+
+def test_a_reader_that_has_left_does_not_cost_the_files():
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-um", "pulseox", "analyze", "study/a.csv", "--beats", "beats.csv"]
+    subprocess.run(command, stdout=writing, stderr=subprocess.DEVNULL)
+    os.close(writing)
+    assert len(pd.read_csv("beats.csv")) > 200

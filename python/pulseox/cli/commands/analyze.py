@@ -219,11 +219,16 @@ def run(options: Options) -> int:
     for sentence in found.warnings:
         warn(sentence)
     epochs = study_tables.tidy([(found.path, found.tables)], "epochs")
-    if options.json:
-        print_json(found.record() | ({"epochs": study_tables.records(epochs)} if epochs else {}))
-    else:
-        print(study_tables.epochs_text(epochs) if epochs else _summary_text(found))
-    if found.summary.coverage and found.vitals.curve and found.vitals.curve.generic:
-        note(GENERIC_CURVE)
-    _write_outputs(options, found)
+    try:
+        if options.json:
+            print_json(
+                found.record() | ({"epochs": study_tables.records(epochs)} if epochs else {})
+            )
+        else:
+            print(study_tables.epochs_text(epochs) if epochs else _summary_text(found))
+        if found.summary.coverage and found.vitals.curve and found.vitals.curve.generic:
+            note(GENERIC_CURVE)
+    finally:
+        # A reader that leaves early, as `head` does, must not cost the files.
+        _write_outputs(options, found)
     return 0
