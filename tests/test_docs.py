@@ -24,6 +24,7 @@ from pulseox.cli import main
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
+TOOLCHAINS = {"embedded": ("host_compiler", "newlib", "avr"), "boards": ("newlib",)}
 
 
 def text_of(page):
@@ -44,9 +45,10 @@ def run_examples(page):
                 plt.close("all")
             else:
                 for program, *args in map(shlex.split, code.splitlines()):
-                    ours = program == "pulseox"
-                    status = main(args) if ours else subprocess.call([program, *args])
-                    assert status == 0, args
+                    if program == "pulseox":
+                        assert main(args) == 0, args
+                    else:
+                        print(subprocess.check_output([program, *args], text=True), end="")
         yield example, printed.getvalue()
 
 
@@ -54,9 +56,8 @@ def run_examples(page):
     "page", [page for page in PAGES if EXAMPLE.search(text_of(page))], ids=lambda page: page.stem
 )
 def test_examples(page, tmp_path, monkeypatch, request):
-    if page.stem == "embedded":
-        for toolchain in "host_compiler", "newlib", "avr":
-            request.getfixturevalue(toolchain)
+    for toolchain in TOOLCHAINS.get(page.stem, ()):
+        request.getfixturevalue(toolchain)
     monkeypatch.chdir(tmp_path)
     # Another test may have imported a file of the same name.
     monkeypatch.setattr(sys, "path", [*sys.path])

@@ -9,12 +9,8 @@
 #include "board.h"
 #include "pulseox.h"
 
-#define TICK_CONTROL (*(volatile uint32_t*)0xE000E010)
-#define TICK_RELOAD (*(volatile uint32_t*)0xE000E014)
-#define VECTOR_TABLE (*(volatile uint32_t*)0xE000ED08)
-
 enum { kRate = 100, kSeconds = 30, kSamples = kRate * kSeconds + 1, kMostSlots = 64 };
-enum { kTickVector = 15, kTickOn = 7, kTicksInSample = 64000 };  // 20,000 instructions
+enum { kTimerHertz = 391 };  // a sample in each 20,000 instructions
 
 static pulseox_oximeter oximeter;
 static pulseox_queue queue;
@@ -73,7 +69,7 @@ static int run_queued(uint16_t size) {
   refusals = 0;
   interruptions = 0;
   taken = 0;
-  TICK_CONTROL = kTickOn;
+  board_start_timer(kTimerHertz, tick);
   int count = 0;
   while (count < kSeconds) {
     const int before = interruptions;
@@ -84,7 +80,7 @@ static int run_queued(uint16_t size) {
     if (!ready) interruptions = before;
     count += ready;
   }
-  TICK_CONTROL = 0;
+  board_stop_timer();
   return count;
 }
 
@@ -105,10 +101,6 @@ static int count_differences(void) {
 }
 
 int main(void) {
-  static void (*vectors[kTickVector + 1])(void) __attribute__((aligned(256)));
-  vectors[kTickVector] = tick;
-  VECTOR_TABLE = (uint32_t)vectors;
-  TICK_RELOAD = kTicksInSample;
   pulseox_display_init(&display, kRate, false);
   for (uint16_t size = kMostSlots; size > 1; size /= 8) {
     const int readings = run_queued(size);

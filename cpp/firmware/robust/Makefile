@@ -1,6 +1,7 @@
 # make               builds libpulseox.a and the images, in build/CHIP
 # make check         runs the self-test
 # make trace.bin     runs input.bin through the library, for `pulseox parity`
+# make timer         takes samples in a timer's interrupt and prints readings, on a Cortex-M
 # make web           builds web/pulseox.wasm, for web/pulseox.mjs; it needs clang and lld
 #
 # CHIP is cortex-m4f, cortex-m0plus or aarch64, which run under QEMU, or host.
@@ -44,7 +45,7 @@ LIBRARY_FLAGS = $(FLAGS) $(EXACT) -std=c++17 -fno-exceptions -fno-rtti -fno-math
 # Compiled as one unit, the library is smaller.
 OTHER_SOURCES = $(filter-out src/pulseox.cpp,$(sort $(wildcard src/*.cpp)))
 
-.PHONY: all check trace.bin web
+.PHONY: all check trace.bin timer web
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -55,6 +56,14 @@ check: $(BUILD)/check.elf
 
 trace.bin: $(BUILD)/trace.elf input.bin
 	$(RUN) $<
+
+ifdef MACHINE
+timer: $(BUILD)/timer.elf
+	$(RUN) $<
+else
+timer:
+	$(error make timer needs CHIP=cortex-m4f or CHIP=cortex-m0plus, not "$(CHIP)")
+endif
 
 web: web/pulseox.wasm
 

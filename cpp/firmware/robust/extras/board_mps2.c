@@ -6,14 +6,19 @@
 
 // NOLINTBEGIN(performance-no-int-to-ptr): these are registers.
 #define COPROCESSOR_ACCESS (*(volatile uint32_t*)0xE000ED88)
+#define TICK_CONTROL (*(volatile uint32_t*)0xE000E010)
+#define TICK_RELOAD (*(volatile uint32_t*)0xE000E014)
 #define TIMER_CONTROL (*(volatile uint32_t*)0x40000000)
 #define TIMER_VALUE (*(volatile uint32_t*)0x40000004)
 #define TIMER_RELOAD (*(volatile uint32_t*)0x40000008)
 
 enum {
   kFpuOn = 0xF << 20,
-  kNanosecondsInTick = 40,          // the timer runs at 25 MHz
+  kClockHertz = 25000000,
+  kNanosecondsInTick = 1000000000 / kClockHertz,
   kNanosecondsInInstruction = 128,  // from the Makefile's -icount shift=7
+  kTickOn = 7,                      // from the processor's clock, with its interrupt
+  kTickHandler = 14,
   kFaultStatus = 3
 };
 
@@ -28,6 +33,18 @@ uint32_t board_instructions(void) {
   before = TIMER_VALUE;
   return (uint32_t)(nanoseconds / kNanosecondsInInstruction);
 }
+
+static void (*volatile tick_handler)(void);
+
+static void tick(void) { tick_handler(); }
+
+void board_start_timer(uint32_t hertz, void (*handler)(void)) {
+  tick_handler = handler;
+  TICK_RELOAD = kClockHertz / hertz - 1;
+  TICK_CONTROL = kTickOn;
+}
+
+void board_stop_timer(void) { TICK_CONTROL = 0; }
 
 void reset(void) {
 #ifdef __ARM_FP
@@ -51,5 +68,5 @@ static void fault(void) { _exit(kFaultStatus); }
 
 __attribute__((section(".vectors"), used)) static const struct {
   uint32_t* stack;
-  void (*handlers[3])(void);
-} vectors = {stack_top, {reset, fault, fault}};
+  void (*handlers[kTickHandler + 1])(void);
+} vectors = {stack_top, {reset, fault, fault, [kTickHandler] = tick}};
