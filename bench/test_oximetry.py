@@ -65,6 +65,10 @@ def brainflow(red, ir):
     return readings
 
 
+def neurokit_peaks(ir):
+    return neurokit2.ppg_findpeaks(neurokit2.ppg_clean(-ir, 100), 100)["PPG_Peaks"]
+
+
 @pytest.fixture
 def beside_brainflow(race, against):
     """BrainFlow gets five minutes of the signal, since its time for each sample is what counts."""
@@ -124,6 +128,20 @@ def check_each_person(vitals, clean):
 
 
 @pytest.mark.parametrize("dtype", ["float64", "int32"])
+def test_answers_on_a_known_night(night, dtype):
+    """Untimed. Our answers and the peers' are held to a signal whose truth is exact."""
+    red, ir = night.red.astype(dtype), night.ir.astype(dtype)
+    vitals = pulseox.analyze(red, ir, 100)
+    assert_allclose(vitals.spo2[10:], night.spo2[99::100][10:], atol=0.5)
+    assert vitals.beats.size == pytest.approx(night.beats.size, abs=10)
+    assert np.nanmedian(vitals.respiration_rate) == pytest.approx(15, abs=0.5)
+    theirs = brainflow(*(x[:31_100].astype(float) for x in (red, ir)))
+    assert np.median(theirs) == pytest.approx(98, abs=3)
+    peaks = neurokit_peaks(night.ir[:360_000])
+    assert len(peaks) == pytest.approx(np.sum(night.beats < 3600), rel=0.01)
+
+
+@pytest.mark.parametrize("dtype", ["float64", "int32"])
 def test_clean(beside_brainflow, clean, dtype):
     red, ir = clean.red.astype(dtype), clean.ir.astype(dtype)
     vitals, theirs = beside_brainflow(f"{clean.name}, {dtype}", 130, red=red, ir=ir)
@@ -136,8 +154,7 @@ def test_clean_beside_neurokit(race, clean):
 
     def peaks():
         """A person at a time, since its threshold is one for the whole recording."""
-        cleaned = (neurokit2.ppg_clean(-each, 100) for each in hour.reshape(12, -1))
-        return np.concatenate([neurokit2.ppg_findpeaks(x, 100)["PPG_Peaks"] for x in cleaned])
+        return np.concatenate([neurokit_peaks(each) for each in hour.reshape(12, -1)])
 
     vitals = race(
         f"Default method, {clean.name}, float64",
