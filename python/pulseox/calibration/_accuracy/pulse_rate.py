@@ -95,7 +95,7 @@ def compare_pulse_rate(
         reference: A chest strap's or a monitor's rates: a file, or a dict or DataFrame of columns
             with names such as "time" and "HR".
         beats: In place of that, the times of an ECG's R peaks, in seconds. They become the mean
-            rate over the last 10 s, as ours is.
+            rate over the last 8 s, as in the scorer.
         lag: Seconds by which the reference trails, if known. Otherwise it is looked for, up to
             60 s either way, and is 0 unless the rates show another.
 
