@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pulseox._util.arguments import Floats
+from pulseox._util.quotient import over
 
 _GRID_HZ = 4
 _SEGMENT = 120 * _GRID_HZ
@@ -150,10 +151,6 @@ def _deviation(values: Floats) -> float:
     return float(values.std(ddof=1)) if values.size > 1 else math.nan
 
 
-def _over(part: float, whole: float) -> float:
-    return part / whole if whole else math.nan
-
-
 def variability(
     beats: Floats, intervals: Floats, keep_all: bool = False, seconds: float = 0
 ) -> Hrv:
@@ -177,11 +174,11 @@ def variability(
         pnn50=float(100 * over_50 / (steps.size + 1)) if steps.size else math.nan,
         lf=lf,
         hf=hf,
-        share_used=_over(ms.size, int(total)),
-        lf_hf=_over(lf, hf),
-        lf_nu=_over(100 * lf, lf + hf),
-        hf_nu=_over(100 * hf, lf + hf),
+        share_used=over(ms.size, int(total)),
+        lf_hf=over(lf, hf),
+        lf_nu=over(100 * lf, lf + hf),
+        hf_nu=over(100 * hf, lf + hf),
         sd1=_deviation(1000 * (after - before)) / math.sqrt(2),
         sd2=_deviation(1000 * (after + before)) / math.sqrt(2),
-        coverage=min(_over(float(intervals[good].sum()), seconds), 1.0),
+        coverage=min(over(float(intervals[good].sum()), seconds), 1.0),
     )

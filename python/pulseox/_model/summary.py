@@ -14,6 +14,7 @@ from pulseox._model.clock import ClockTime, later
 from pulseox._model.desaturations import RULES, Fall, find_falls
 from pulseox._model.status import Status, flags_in, label
 from pulseox._util.arguments import Floats, choice, within
+from pulseox._util.quotient import over
 from pulseox._util.strict_json import plain
 from pulseox.curves import Curve
 
@@ -178,10 +179,6 @@ def usual_step(time: Floats, lone_seconds: float = 1.0) -> float:
     return _median(np.diff(time)) if time.size > 1 else lone_seconds
 
 
-def _over(amount: float, total: float) -> float:
-    return float(amount) / total if total else math.nan
-
-
 @dataclass(frozen=True)
 class _Course:
     """The readings that have an SpO2. `spans` are the seconds that each stands for."""
@@ -280,11 +277,11 @@ def summarize(
         perfusion_index=_median(columns["perfusion_index"]),
         time_under_90=under_90[0],
         desaturations=events,
-        odi3=_over(3600 * len(falls), covered),
-        odi4=_over(3600 * len(deeper), covered),
+        odi3=over(3600 * len(falls), covered),
+        odi4=over(3600 * len(deeper), covered),
         flagged={label(flag): float(spans[status & int(flag) != 0].sum()) for flag in seen},
         started=later(clock, float(time[0])) if clock is not None and time.size else None,
-        mean_spo2=_over((course.spo2 * course.spans).sum(), covered),
+        mean_spo2=over((course.spo2 * course.spans).sum(), covered),
         share_under_90=under_90[1],
         longest_under_90=under_90[2],
         time_under_88=under_88[0],
@@ -296,9 +293,9 @@ def summarize(
         time_in_bands=course.time_in_bands(),
         time_below_curve=float(spans[below].sum()),
         desaturation_rule=desaturation_rule,
-        mean_fall_depth=_over(sum(event.baseline - event.lowest for event in events), len(events)),
-        mean_fall_duration=_over(sum(event.end - event.start for event in events), len(events)),
-        hypoxic_burden=_over(60 * sum(map(course.area, falls)), covered),
+        mean_fall_depth=over(sum(event.baseline - event.lowest for event in events), len(events)),
+        mean_fall_duration=over(sum(event.end - event.start for event in events), len(events)),
+        hypoxic_burden=over(60 * sum(map(course.area, falls)), covered),
         lowest_pulse_rate=float(np.fmin.reduce(rate, initial=math.nan)),
         highest_pulse_rate=float(np.fmax.reduce(rate, initial=math.nan)),
     )

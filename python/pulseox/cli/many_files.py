@@ -20,7 +20,7 @@ from pulseox._util.files import check_target, replacing
 from pulseox._util.messages import listed
 from pulseox._util.strict_json import plain
 from pulseox.cli import study_tables
-from pulseox.cli.console import note, print_json, printable, progress, warn, with_flags
+from pulseox.cli.console import note, print_json, progress, warn, with_flags
 from pulseox.io import write_table
 
 if TYPE_CHECKING:
@@ -144,16 +144,14 @@ def _table(records: list[dict[str, Any]], nights: list[bool]) -> str:
     rows = [["File", *["Started"] * dated, "Duration", *(title for title, _, _ in shown), ""]]
     for record, night in zip(records, nights, strict=True):
         r: dict[str, Any] = record if night else record | {"odi3": math.nan, "odi4": math.nan}
-        figures = ["-" if math.isnan(r[name]) else f"{r[name]:{form}}" for _, name, form in shown]
+        figures = [study_tables.cell(r[name], form) for _, name, form in shown]
         if math.isfinite(r["lowest_spo2"]) and r["time_below_curve"]:
             figures[2] = f"<{figures[2]}"
         started = [date_text(r["started"]) if r["started"] else "-"] * dated
         count = len(r["warnings"])
         state = "failed" if r["error"] else f"{count} warning{'s' * (count > 1)}" * (count > 0)
         duration = "-" if r["error"] else duration_text(r["duration"])
-        rows.append(
-            [printable(r["file"]).replace("\n", "\\n"), *started, duration, *figures, state]
-        )
+        rows.append([r["file"], *started, duration, *figures, state])
     return study_tables.aligned(rows)
 
 

@@ -47,8 +47,14 @@ def records(table: Columns) -> list[dict[str, Any]]:
     ]
 
 
+def cell(value: float, form: str) -> str:
+    """A figure, or a dash where there is none."""
+    return "-" if math.isnan(value) else f"{value:{form}}"
+
+
 def aligned(rows: Sequence[Sequence[str]]) -> str:
-    """Columns of figures, between a name and a remark."""
+    """Columns of figures, between a file's name and a remark. A name keeps to its one line."""
+    rows = [[printable(name).replace("\n", "\\n"), *rest] for name, *rest in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), remark]).rstrip()
@@ -60,7 +66,5 @@ def epochs_text(table: Columns) -> str:
     """Their main figures."""
     rows = [["File", *(title for title, _, _ in _SHOWN), ""]]
     for at, path in enumerate(table.get("file", ())):
-        values = ((table[name][at], form) for _, name, form in _SHOWN)
-        cells = ["-" if math.isnan(value) else f"{value:{form}}" for value, form in values]
-        rows.append([printable(path).replace("\n", "\\n"), *cells, ""])
+        rows.append([path, *(cell(table[name][at], form) for _, name, form in _SHOWN), ""])
     return aligned(rows)

@@ -30,14 +30,8 @@ _UNPLUGGED = 0x20  # in the first of the five bytes
 # Some models append fields, such as respiration, to the five bytes.
 _BCI = [bci_shape(size) for size in range(5, 10)]
 _FRAME = Shape([[0xFF], [0xAA], *[ANY_BYTE] * 18], summed=True)
-_COUNTER, _FLAGS, _SPO2, _PULSE_RATE, _PLETH, _FRAME_RATE = (
-    2,
-    3,
-    4,
-    6,
-    12,
-    18,
-)  # places in that frame
+# Places in that frame.
+_COUNTER, _FLAGS, _SPO2, _PULSE_RATE, _PLETH, _FRAME_RATE = 2, 3, 4, 6, 12, 18
 _SENSOR_OFF, _NO_FINGER, _NO_PULSE = 1, 2, 4  # its flags
 _COUNTS = 256
 

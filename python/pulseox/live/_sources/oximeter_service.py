@@ -133,9 +133,9 @@ class OximeterService(Source):
             self._link, self.advice = Link.LOST, str(error) or ADVICE[Link.LOST]
             self._connected = self._clock()
         else:
-            stored = self._stored_in(data)
-            live = None if stored else parse(data, spot_check=self._is_spot_check())
-            self._take(live, self._clock())
+            measurement = parse(data, spot_check=self._is_spot_check())
+            stored = () if measurement is None else self._stored_in(data, measurement)
+            self._take(None if stored else measurement, self._clock())
         warnings = (self.advice,) if self.advice and self._link is not before else ()
         count = 0
         if self._due is not None:
@@ -148,12 +148,9 @@ class OximeterService(Source):
         own = dict(zip(Measurement._fields, rows.T, strict=True))
         return Batch(None, np.full(count, np.nan), self._link, warnings, own, stored)
 
-    def _stored_in(self, data: bytes) -> tuple[StoredCheck, ...]:
+    def _stored_in(self, data: bytes, measurement: Measurement) -> tuple[StoredCheck, ...]:
         """The notification, if it is from the device's storage."""
-        spot_check = self._is_spot_check()
-        fields, measurement = _fields(data, spot_check), parse(data, spot_check=spot_check)
-        if fields is None or measurement is None:
-            return ()
+        fields = _fields(data, self._is_spot_check()) or {}
         time = _time_of(data, fields)
         is_old = time is not None and abs((datetime.now() - time).total_seconds()) > _OLD_SECONDS
         greeting = self._clock() - self._connected < _GREETING_SECONDS
