@@ -14,7 +14,9 @@ struct BeatRate {
   bool clockwork = false;  // their intervals are more even than most hearts'
 };
 
-inline bool in_range(float rate) { return rate >= kSlowestRate && rate <= kFastestRate; }
+PULSEOX_ONE_COPY inline bool in_range(float rate) {
+  return rate >= kSlowestRate && rate <= kFastestRate;
+}
 
 // Whether two rates are near enough to be the same pulse's. False if either is NaN.
 inline bool agree(float a, float b) { return disparity(a, b) < kDisagreement; }

@@ -13,7 +13,9 @@ inline constexpr float kTicksInSecond = kFrameRate * kTicksInFrame;
 
 constexpr int frames_in(float seconds) { return nearest(seconds * kFrameRate); }
 constexpr Moment ticks_in(float seconds) { return static_cast<int32_t>(seconds * kTicksInSecond); }
-inline float seconds_in(Moment span) { return to_float(span) * (1 / kTicksInSecond); }
+PULSEOX_ONE_COPY inline float seconds_in(Moment span) {
+  return to_float(span) * (1 / kTicksInSecond);
+}
 
 // Gives `work` a second's number of frames. On a computer it is compiled again for the usual
 // number, whose short loops then need no counting.

@@ -50,6 +50,13 @@ static_assert(false, PULSEOX_OBSTACLE);
 #define PULSEOX_ON_COMPUTER 0
 #endif
 
+// Before a small function that is called from many places. A chip saves flash by having one copy.
+#if PULSEOX_ON_COMPUTER
+#define PULSEOX_ONE_COPY
+#else
+#define PULSEOX_ONE_COPY PULSEOX_OWN_FRAME
+#endif
+
 // Before a loop whose indices are quick only if the compiler works them out.
 #if PULSEOX_ON_COMPUTER && defined(__GNUC__)
 #define PULSEOX_UNROLLED _Pragma("GCC unroll 64")
@@ -96,7 +103,7 @@ inline void copy_bytes(void* to, const void* from, unsigned n) { memcpy(to, from
 inline int64_t magnitude(int64_t x) { return x < 0 ? -x : x; }
 
 // False for NaN, which stands for "no value".
-inline bool known(float x) { return x <= FLT_MAX && x >= -FLT_MAX; }
+PULSEOX_ONE_COPY inline bool known(float x) { return magnitude(x) <= FLT_MAX; }
 
 template <class T>
 constexpr T lesser(T a, T b) {
