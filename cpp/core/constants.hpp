@@ -255,6 +255,8 @@ inline constexpr float kAlternatingShare = 0.55F;
 // s more. Less lets noise in the timing halve a true alternans.
 inline constexpr float kLockedWave = 1.7F;
 inline constexpr float kTimingError = 0.002F;
+// A later wave is rarer, and needs so many times. Less lets chance halve an alternans near 160 bpm.
+inline constexpr float kLockedLateWave = 3;
 // Or if they start this far below the beats, as a share of their strength, which only ringing makes
 // them do.
 inline constexpr float kRingingDip = 0.1F;
@@ -278,6 +280,13 @@ inline constexpr float kSharpnessReach = 0.06F;
 // s. Less of either doubles a narrow pulse near 110 bpm.
 inline constexpr float kBriefFall = 0.67F;
 inline constexpr float kAfterBriefBeat = 0.28F;
+// However weak, they are beats if their fall is less steep than the strong ones' by under this
+// share of their own strength. More counts a weaker alternans, and a narrow dicrotic wave.
+inline constexpr float kRunOff = 0.35F;
+// But they must come so many s after the strong ones, which is 235 bpm, and keep that time within
+// so many s. Sooner, nearly every dicrotic wave is halfway; and a looser bar takes in noise.
+inline constexpr float kShortestAlternation = 0.255F;
+inline constexpr float kEvenAlternation = 0.015F;
 
 // ---- A beat's wave
 

@@ -22,6 +22,7 @@ struct Alternation {
     strength += weak.strength / before.strength;
     dip += ((before.foot + after.foot) / 2 - weak.foot) / before.strength;
     fall += before.fall;
+    run_off += before.fall - weak.fall * weak.strength / before.strength;
     width += weak.width / before.width;
   }
 
@@ -30,20 +31,32 @@ struct Alternation {
     return count >= kBeatsForRhythm && seconds > kAlternatingShare * span;
   }
 
+  float off_middle() const { return magnitude(since / seconds - 0.5F); }
+
   // A dicrotic wave keeps its distance from its beat, while the heart's period varies. And in a
   // sensor that rings it starts lower than its beat did, which a weak beat after a strong one does
   // not.
   bool of_waves() const {
-    const bool locked = second_unrest > kLockedWave * first_unrest + kTimingError * count;
-    return since < kDicroticFade * count && (locked || dip > kRingingDip * count);
+    const float lock = (second_unrest - kTimingError * count) / (first_unrest + kTiny);
+    // An early beat keeps its distance too, and may come as soon as a late wave; but not halfway.
+    const bool late_wave = off_middle() < kOffMiddle && since < kDicroticEnd * count;
+    if (late_wave && lock > kLockedLateWave) return true;
+    return since < kDicroticFade * count && (lock > kLockedWave || dip > kRingingDip * count);
+  }
+
+  // After a weak beat the light falls about as steeply as after a strong one, since both drain
+  // alike. A dicrotic wave only runs off. But noise can fall steeply too, so they must be even.
+  bool fall_like_beats() const {
+    const bool fast = since > kShortestAlternation * count && since < kDicroticEnd * count;
+    return fast && first_unrest < kEvenAlternation * count && run_off < kRunOff * strength;
   }
 
   bool of_beats(float ringing) const {
-    const float off_middle = magnitude(since / seconds - 0.5F);
     // Only a fast heart's beat is over so soon, and its dicrotic wave has passed by then.
     const bool brief = fall > kBriefFall * count && since > kAfterBriefBeat * count && dip < 0;
-    if (brief && off_middle < 2 * kOffMiddle) return true;
-    if (off_middle > kOffMiddle) return false;
+    if (brief && off_middle() < 2 * kOffMiddle) return true;
+    if (off_middle() > kOffMiddle) return false;
+    if (fall_like_beats()) return true;
     // At a fast pulse's own time for a dicrotic wave, only sharpness tells the two apart.
     const float early = ramp(since / count, kFastDicroticEnd, kFastDicroticFade);
     const float blunt = ramp(width / count, kSharpWave, kSharpWave - kSharpnessReach);
@@ -57,6 +70,7 @@ struct Alternation {
   float strength = 0;
   float width = 0;
   float fall = 0;
+  float run_off = 0;        // how much less steeply it falls than the beat, in that beat's strength
   float dip = 0;            // how far below the others' it starts
   float first_unrest = 0;   // changes in the time before it, s
   float second_unrest = 0;  // and after it

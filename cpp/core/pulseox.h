@@ -25,8 +25,8 @@ extern "C" {
 #define PULSEOX_STACK_BYTES 4000
 
 /// The size of a pulseox_oximeter in a lean build, and in this one.
-#define PULSEOX_LEAN_STATE_BYTES 18000
-#define PULSEOX_STATE_BYTES (PULSEOX_LEAN ? PULSEOX_LEAN_STATE_BYTES : 25856)
+#define PULSEOX_LEAN_STATE_BYTES 18008
+#define PULSEOX_STATE_BYTES (PULSEOX_LEAN ? PULSEOX_LEAN_STATE_BYTES : 25864)
 
 // Other names keep a program from linking with a library whose structs have other sizes.
 #if PULSEOX_LEAN

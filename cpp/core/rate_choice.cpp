@@ -22,7 +22,7 @@ bool RateChoice::needs_spectra(const Signal& signal, const Beats& beats, const M
 
 void RateChoice::follow(const Spectra& spectra, const Signal& signal, const Beats& beats,
                         const Movement& movement) {
-  found_ = tracker_.follow(spectra, signal, beats);
+  found_ = tracker_.follow(spectra, signal, beats, last_rate_);
   // Some pulses are as round as a lamp's wave, so the network cannot be trusted to refuse it. But
   // every fast one is, and there it must be.
   const BeatRate& count = beats.count();
@@ -116,11 +116,21 @@ Candidate RateChoice::choose(const BeatRate& count, const Movement& movement) co
   return beats.right >= line.right ? beats : line;
 }
 
+// A rate is held only while it would still be near enough to show, or the beats bear it out. But
+// unless something has moved, a tracker that has only just woken knows less than plain beats did.
+bool RateChoice::is_stale(const BeatRate& count, const Movement& movement) const {
+  const bool knows_better = movement.moved() || tracker_.history().rest_age > kProbation;
+  return knows_better && found_.moved_on > 1 - kLeastNear && !agree(count.rate, last_rate_);
+}
+
 Verdict RateChoice::decide(const Beats& beats, const Movement& movement) {
   const BeatRate& count = beats.count();
   const Candidate chosen = choose(count, movement);
   seconds_shown_ = agree(chosen.rate, last_rate_) ? lesser(seconds_shown_ + 1, kProbation) : 0;
-  if (!known(chosen.rate)) return {kNone, 0, false, found_.pulse > kLeastNear};
+  if (!known(chosen.rate)) {
+    const bool pulse = found_.pulse > kLeastNear;
+    return {kNone, 0, false, pulse, pulse && is_stale(count, movement)};
+  }
   last_rate_ = chosen.rate;
   const bool irregular = count.irregular && in_range(count.rate) && !movement.moved();
   return {chosen.rate, chosen.right, irregular, true};

@@ -10,6 +10,7 @@ struct Verdict {
   float quality = 0;   // how likely it is to be right
   bool irregular = false;
   bool pulse = false;  // there is one, even if its rate is too unsure to show
+  bool stale = false;  // it has probably left the last rate, which must not be held
 };
 
 // The pulse rate, and how sure it is. Plain beats keep their own, while the tracker sleeps. In any
@@ -41,6 +42,7 @@ class RateChoice {
   void weigh_against_plain_beats(const Spectra& spectra, const BeatRate& count,
                                  const Movement& movement);
   bool may_be_a_machine(const Signal& signal, const Beats& beats, const Movement& movement) const;
+  bool is_stale(const BeatRate& count, const Movement& movement) const;
   Candidate choose(const BeatRate& count, const Movement& movement) const;
 
   Tracker tracker_;

@@ -32,7 +32,7 @@ uint32_t status_of(unsigned marks) {
 
 void Reporter::remember(const Findings& found) {
   const auto older = [](int age) { return lesser(age + 1, kNever); };
-  rate_age_ = older(rate_age_);
+  rate_age_ = found.verdict.stale ? kNever : older(rate_age_);
   ratio_age_ = older(ratio_age_);
   if (known(found.verdict.rate)) {
     verdict_ = found.verdict;

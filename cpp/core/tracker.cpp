@@ -31,6 +31,10 @@ float chance_within(const Belief& belief, float rate, float reach) {
   return dot<kRateBins>(belief, within);
 }
 
+float chance_near(const Belief& belief, float rate) {
+  return chance_within(belief, rate, greater(kNearShare * rate, kRightReach));
+}
+
 Candidate likeliest_line(const Belief& belief) {
   // The two neighbours that hold the most, and then the mean around them.
   float pairs[kRateBins - 1];
@@ -43,25 +47,27 @@ Candidate likeliest_line(const Belief& belief) {
     moment += belief[i] * real(i);
   }
   const float rate = rate_of_bin(moment / weight);
-  const float near = chance_within(belief, rate, greater(kNearShare * rate, kRightReach));
+  const float near = chance_near(belief, rate);
   return {rate, lesser(chance_within(belief, rate, kRightReach + kBinBlur), 1.0F), near};
 }
 
 }  // namespace
 
-Candidates candidates_in(const Answers& answers, float counted) {
+Candidates candidates_in(const Answers& answers, float counted, float shown) {
   Belief belief;
   believe(answers.line, belief);
   Candidates found;
   found.line = likeliest_line(belief);
   found.pulse = total<kRateBins>(belief);
+  found.moved_on = found.pulse - chance_near(belief, shown);
   if (!in_range(counted)) return found;
   found.beats = {counted, chance(real(answers.beats_right) / kOddsUnit),
                  chance(real(answers.beats_near) / kOddsUnit)};
   return found;
 }
 
-Candidates Tracker::follow(const Spectra& spectra, const Signal& signal, const Beats& beats) {
+Candidates Tracker::follow(const Spectra& spectra, const Signal& signal, const Beats& beats,
+                           float shown) {
   if (!awake_) network_.forget();
   awake_ = true;
   history_.follow_lines(spectra);
@@ -71,7 +77,7 @@ Candidates Tracker::follow(const Spectra& spectra, const Signal& signal, const B
   const float counted = beats.count().rate;
   const int bin = nearest(bounded(bin_of_rate(counted), 0.0F, real(kRateBins - 1)));
   network_.step(clues.overall(), clues_of, bin, answers);
-  return candidates_in(answers, counted);
+  return candidates_in(answers, counted, shown);
 }
 
 }  // namespace pulseox::core

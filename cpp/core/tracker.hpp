@@ -13,13 +13,14 @@ struct Candidate {
 
 // What the tracker makes of one second.
 struct Candidates {
-  Candidate line;   // the likeliest in the spectra
-  Candidate beats;  // their count
-  float pulse = 0;  // the chance that there is one, at whatever rate
+  Candidate line;      // the likeliest in the spectra
+  Candidate beats;     // their count
+  float pulse = 0;     // the chance that there is one, at whatever rate
+  float moved_on = 0;  // and that there is one far from the rate that was last shown
 };
 
-// Reads the network's answers. `counted` is the beats' rate, or NaN.
-Candidates candidates_in(const Answers& answers, float counted);
+// Reads the network's answers. `counted` is the beats' rate, or NaN; `shown` is the last reading's.
+Candidates candidates_in(const Answers& answers, float counted, float shown);
 
 // Says which line in the spectra is the pulse's, and whether the beats are right: the clues go
 // through the network, and its answers become chances.
@@ -30,7 +31,7 @@ class Tracker {
     history_.note(signal, beats, movement);
   }
   PULSEOX_OWN_FRAME Candidates follow(const Spectra& spectra, const Signal& signal,
-                                      const Beats& beats);
+                                      const Beats& beats, float shown);
   void sleep() { awake_ = false; }
 
   // The trainer reads the same clues through these.

@@ -6,7 +6,11 @@ from numpy.testing import assert_allclose
 
 import pulseox
 from pulseox._scoring import case_of, judge, ours
-from pulseox._simulation import draw
+from pulseox._simulation import Scenario, draw
+from pulseox._simulation.events import Effort
+from pulseox._simulation.movements import Shaking
+from pulseox._simulation.people import Person
+from pulseox._simulation.sensors import Sensor
 
 
 def beside(sim, per_minute, size, ratio, start=0, harmonics=(1,)):
@@ -69,6 +73,21 @@ def test_an_aliased_lamp_on_an_empty_sensor_gives_no_reading(fs):
 def test_a_fast_pulse_with_the_same_counts_in_both_colours_is_no_lamp(bpm):
     light = pulseox.simulate(60, pulse_rate=bpm).ir.astype(float)
     assert_allclose(pulseox.analyze(light + 30_000, light, 100).pulse_rate[15:], bpm, atol=5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_rate_is_not_held_once_the_pulse_has_probably_left_it(seed):
+    """Hard exercise from rest hides the pulse just as it speeds up."""
+    parts = (
+        Person(rate=70, perfusion=0.3),
+        Effort(start=40, rise=80, lag=15),
+        Shaking(start=40, size=6, acceleration=0.8, untidy=0.3, explained=0.3),
+    )
+    sensor = Sensor(fs=50, accel=True)
+    light = Scenario(kinds=(), seed=seed, seconds=80, sensor=sensor, parts=parts).render()
+    rate = pulseox.analyze(**light.channels, fs=50, hold=30).pulse_rate
+    assert_allclose(rate[15:40], 70, atol=5)
+    assert not (rate[59:] < 95).any()
 
 
 @pytest.mark.parametrize("kind", ["workout", "fidgeting", "jumping", "fibrillation", "drumming"])

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import pulseox
 from pulseox import Status
 from pulseox._simulation import Scenario
-from pulseox._simulation.heartbeats import Rhythm
+from pulseox._simulation.heartbeats import Rhythm, Shape
 from pulseox._simulation.people import Person
 from pulseox._simulation.sensors import Sensor
 
@@ -57,6 +57,27 @@ def test_beats_of_uneven_height_are_all_counted_and_not_irregular(bpm, uneven):
 def test_a_tachycardia_whose_beats_alternate_is_not_halved(bpm, weak):
     sim = pulseox.simulate(60, pulse_rate=bpm, rhythm="alternans", weak_height=weak)
     assert_allclose(pulseox.analyze(sim.red, sim.ir, 100).pulse_rate[12:], bpm, rtol=0.03)
+
+
+def rate_of(person):
+    light = Scenario(kinds=(), seed=0, seconds=60, sensor=Sensor(), parts=(person,)).render()
+    return pulseox.analyze(**light.channels, fs=100).pulse_rate[12:]
+
+
+@pytest.mark.parametrize("bpm", [170, 195, 220])
+@pytest.mark.parametrize("weak", [0.62, 0.7])
+def test_nor_is_one_whose_weak_beats_hardly_rise_from_a_draining_pulse(bpm, weak):
+    rhythm = Rhythm(kind="alternans", weak_height=weak, variability=0.01)
+    shape = Shape(rise=0.06, fall=0.13, dicrotic=0.3, dicrotic_rise=0.08, run_off=0.18)
+    person = Person(rate=bpm, rhythm=rhythm, shape=shape, reservoir=0.6)
+    assert_allclose(rate_of(person), bpm, rtol=0.03)
+
+
+@pytest.mark.parametrize(("bpm", "delay"), [(74, 0.42), (78, 0.41), (81, 0.4)])
+def test_a_tall_dicrotic_wave_that_comes_late_and_halfway_is_no_beat(bpm, delay):
+    shape = Shape(rise=0.045, fall=0.09, dicrotic=0.65, delay=delay, dicrotic_rise=0.07)
+    person = Person(rate=bpm, rhythm=Rhythm(variability=0.03), shape=shape)
+    assert_allclose(rate_of(person), bpm, rtol=0.05)
 
 
 @pytest.mark.parametrize(("bpm", "every"), [(75, 4), (90, 3), (64, 6)])

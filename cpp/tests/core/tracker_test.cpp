@@ -20,26 +20,27 @@ struct Said {
 
 TEST_CASE("tracker: a line lies between the bins that share it") {
   const Said said = Said().odds(75, 6).odds(78.75F, 6);
-  const Candidate line = candidates_in(said.answers, kNone).line;
+  const Candidate line = candidates_in(said.answers, kNone, 75).line;
   CHECK(off(line.rate, 76.875) < 0.01);
   CHECK(line.right > 0.99);
   CHECK(line.near > 0.99);
 }
 
 TEST_CASE("tracker: a line shares its chance with its rivals, and with there being no pulse") {
-  const Candidates rivals = candidates_in(Said().odds(75, 6).odds(150, 5.5F).answers, kNone);
+  const Candidates rivals = candidates_in(Said().odds(75, 6).odds(150, 5.5F).answers, kNone, 75);
   CHECK(off(rivals.line.rate, 75) < 0.01);
   CHECK(off(rivals.line.near, 0.622) < 0.005);
   CHECK(rivals.pulse > 0.99);
-  CHECK(off(candidates_in(Said().odds(75, 0).answers, kNone).line.right, 0.5) < 0.005);
-  CHECK(candidates_in(Said().answers, 75).pulse < 0.001);
+  CHECK(off(rivals.moved_on, 0.377) < 0.005);
+  CHECK(off(candidates_in(Said().odds(75, 0).answers, kNone, 75).line.right, 0.5) < 0.005);
+  CHECK(candidates_in(Said().answers, 75, 75).pulse < 0.001);
 }
 
 TEST_CASE("tracker: beats need a rate that a pulse can have") {
   const Answers answers{{}, 2 * kOddsUnit, 4 * kOddsUnit};
-  CHECK(off(candidates_in(answers, 91).beats.right, 0.881) < 0.002);
+  CHECK(off(candidates_in(answers, 91, 75).beats.right, 0.881) < 0.002);
   for (const float counted : {kNone, 5.0F, 400.0F}) {
-    CHECK(!known(candidates_in(answers, counted).beats.rate));
+    CHECK(!known(candidates_in(answers, counted, 75).beats.rate));
   }
 }
 
