@@ -8,8 +8,9 @@ namespace pulseox::core {
 // and still be taken for its dicrotic wave.
 //
 // One upstroke cannot tell, but all of the last seconds' can. A dicrotic wave follows every beat
-// alike, so where most beats have none, a weak upstroke is an early beat. And upstrokes that are as
-// sharp as the beats and come exactly halfway between them are beats that alternate in size.
+// alike, so where most beats have none, a weak upstroke is an early beat. And upstrokes that come
+// exactly halfway between the beats, and rise as sharply or fall as steeply, are beats that
+// alternate in size.
 float dicrotic_share(const Upstrokes& upstrokes);
 
 }  // namespace pulseox::core
