@@ -59,8 +59,8 @@ def test_a_tachycardia_whose_beats_alternate_is_not_halved(bpm, weak):
     assert_allclose(pulseox.analyze(sim.red, sim.ir, 100).pulse_rate[12:], bpm, rtol=0.03)
 
 
-def rate_of(person):
-    light = Scenario(kinds=(), seed=0, seconds=60, sensor=Sensor(), parts=(person,)).render()
+def rate_of(person, seconds=60):
+    light = Scenario(kinds=(), seed=0, seconds=seconds, sensor=Sensor(), parts=(person,)).render()
     return pulseox.analyze(**light.channels, fs=100).pulse_rate[12:]
 
 
@@ -83,8 +83,7 @@ def test_a_tall_dicrotic_wave_that_comes_late_and_halfway_is_no_beat(bpm, delay)
 @pytest.mark.parametrize(("bpm", "every"), [(75, 4), (90, 3), (64, 6)])
 def test_where_beats_are_dropped_the_rate_is_their_average(bpm, every):
     person = Person(rate=bpm, rhythm=Rhythm(kind="dropped", every=every), reservoir=0.3)
-    light = Scenario(kinds=(), seed=0, seconds=90, sensor=Sensor(), parts=(person,)).render()
-    rate = pulseox.analyze(**light.channels, fs=100).pulse_rate[12:]
+    rate = rate_of(person, seconds=90)
     assert np.mean(np.abs(rate - bpm * every / (every + 1)) < 6) > 0.85
 
 
