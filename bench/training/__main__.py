@@ -6,9 +6,9 @@ import time
 from . import clues, header
 from .fit import fit
 
-LESSONS = 16_000
-STEPS = 16_000
-SEED = 1
+LESSONS = 42_000
+STEPS = 21_000
+SEED = 2
 
 
 def main():

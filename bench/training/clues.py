@@ -53,6 +53,7 @@ def _library():
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         core = shutil.copytree(CPP / "core", Path(folder, "core"))
         (core / HEADER.name).write_text(BLANK)
+        shutil.copy(Path(__file__).with_name("plain_choice.cpp"), core / "rate_choice.cpp")
         sources = [*sorted(core.glob("*.cpp")), Path(__file__).with_name("dump.cpp")]
         whole, built = Path(folder, "whole.cpp"), Path(folder, "dump.so")
         whole.write_text("".join(f'#include "{source}"\n' for source in sources))

@@ -20,10 +20,12 @@ EXACT_SHARE = 0.1  # of the steps, at the end
 BEATS_SAY = 0.7  # of each answer about the beats, beside the line's
 SPLICED = 0.3  # of the lessons
 SETTLING = 10  # s after a splice that do not count
+JITTER = 3  # the SD of what is added to each clue for a step, since no sensor is quite as simulated
 REPORTS = 20
 
-# At each of these shares of the steps, this share of the lessons is drawn.
-ROUNDS = {0: 0.25, 0.15: 0.35, 0.5: 0.4}
+# New lessons are drawn in so many rounds, and those of the last few are kept. More take memory.
+ROUNDS = 12
+KEPT = 4
 
 _WIDTH, _BELOW = constant("kBinWidth"), constant("kBinsBelowFirst")
 _RIGHT, _NEAR = constant("kRightReach"), constant("kNearShare")
@@ -82,6 +84,13 @@ def batches(taught, rng):
         yield Lesson(*(torch.from_numpy(np.stack(rows, 1)) for rows in zip(*steps, strict=True)))
 
 
+def jittered(clues):
+    """Each stream's clues are a little off, by the same in all its seconds and bins."""
+    streams, each = clues.shape[1], clues.shape[-1]
+    off = torch.randn(streams, *[1] * (clues.dim() - 3), each).mul(JITTER).round()
+    return clues + off.short()
+
+
 def pace(done):
     """The share of the peak rate of learning, when this share of the steps is done."""
     return min(done / WARM_UP, 1 - done)
@@ -99,17 +108,20 @@ def fit(lesson_count, steps, seed):
         torch.optim.Adam(biases, BIAS_RATE),
     ]
     schedules = [LambdaLR(one, lambda step: pace(step / steps)) for one in optimisers]
-    rounds = {round(done * steps): round(share * lesson_count) for done, share in ROUNDS.items()}
+    in_round = lesson_count // ROUNDS
+    firsts = {number * steps // ROUNDS: number * in_round for number in range(ROUNDS)}
     rng, taught = np.random.default_rng(seed), []
     memory, losses = torch.zeros(MEMORY, BINS * STREAMS), []
     for step in range(steps):
-        if step in rounds:
-            numbers = range(len(taught), len(taught) + rounds[step])
+        if step in firsts:
+            del taught[: -(KEPT - 1) * in_round]
+            numbers = range(firsts[step], firsts[step] + in_round)
             taught += lessons(numbers, packed(network.integers()) if step else None)
             source = batches(taught, rng)
         batch = next(source)
         network.exact = step > (1 - EXACT_SHARE) * steps
-        odds, memory = network(batch.overall, batch.bins, batch.fresh, memory.detach())
+        overall, bins = jittered(batch.overall), jittered(batch.bins)
+        odds, memory = network(overall, bins, batch.fresh, memory.detach())
         loss = loss_of(odds, batch.counted, batch.truth)
         network.zero_grad()
         loss.backward()

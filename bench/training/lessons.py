@@ -17,14 +17,16 @@ FIRST_SEED = 2 * 10**9  # above all of the gate's and the search's
 
 # How often a kind leads a lesson, where that is not 1. A new kind is taught without a line here.
 SHARES = {
-    "workout": 40,
-    **dict.fromkeys(["fidgeting", "jumping", "arrest"], 9),
-    **dict.fromkeys(["walking", "running", "arm work", "drumming"], 6),
-    **dict.fromkeys(["tapping", "tremor", "flicker", "heart block", "no pulse"], 4),
-    **dict.fromkeys(["cycling", "in step", "strolling", "shaking", "bursts", "weak", "leap"], 3),
-    **dict.fromkeys(["monitor", "camera", "paced", "bigeminy", "dropped beats", "fibrillation"], 3),
-    **dict.fromkeys(["slow pulse", "tachycardia", "fast alternans", "alternans", "trigeminy"], 2),
-    **dict.fromkeys(["empty beats", "flutter", "stiff arteries", "stopped"], 2),
+    "workout": 50,
+    **dict.fromkeys(["gestures", "drumming"], 15),
+    **dict.fromkeys(["fidgeting", "jumping", "jogging", "arrest", "weak"], 11),
+    **dict.fromkeys(["walking", "running", "arm work", "strolling", "no pulse"], 7),
+    **dict.fromkeys(["tapping", "tremor", "flicker", "heart block"], 5),
+    **dict.fromkeys(["fibrillation", "flutter", "bigeminy", "trigeminy"], 5),
+    **dict.fromkeys(["cycling", "in step", "shaking", "bursts", "leap", "empty beats"], 3),
+    **dict.fromkeys(["monitor", "camera", "paced", "dropped beats"], 3),
+    **dict.fromkeys(["slow pulse", "tachycardia", "fast alternans", "alternans"], 2),
+    **dict.fromkeys(["stiff arteries", "stopped", "vehicle", "ventilator"], 2),
     "anything": 0,
 }
 # The chance that a kind from each other group joins it, and those that do so more often.
@@ -34,6 +36,7 @@ COMPANIONS = {
     "tall wave": 10,
     "round pulse": 7,
     "stiff arteries": 4,
+    "weak": 2,
     "paced": 3,
     "monitor": 3,
     "no pulse": 0.3,

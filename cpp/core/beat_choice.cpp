@@ -6,6 +6,7 @@ namespace pulseox::core {
 
 BeatChoice::BeatChoice(const Upstrokes& upstrokes) : upstrokes_(upstrokes) {
   rhythm_.dicrotic = dicrotic_share(upstrokes);
+  rhythm_.slow_period = slow_period(upstrokes);
   set_times(0);
   set_bars();
   choose_by_strength(-1);
@@ -71,6 +72,9 @@ float BeatChoice::margin_after(int i, int last_beat) const {
   const float since = time_[i] - time_[last_beat];
   if (since > kLatestDicrotic * kDicroticEnd) return strength / own_bar_[i];
   const Upstroke& beat = upstrokes_[last_beat];
+  if (is_slow_wave(upstrokes_[i], since, rhythm_.slow_period)) {
+    return strength / greater(own_bar_[i], kSlowWave * beat.strength);
+  }
   // The dicrotic wave comes later after a slow rise, and it rises more slowly than its beat.
   const float slowness =
       greater(beat.width / kUsualUpstrokeWidth, upstrokes_[i].width / beat.width);

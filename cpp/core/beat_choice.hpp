@@ -8,6 +8,7 @@ struct Rhythm {
   float period = 0;  // the usual time from beat to beat, in seconds; 0 with fewer than two beats
   float unrest = 0;  // the usual disparity of an interval and the period
   float dicrotic = kDicroticShare;  // see dicrotic_share()
+  float slow_period = 0;            // and slow_period()
 };
 
 // Decides which upstrokes are beats.

@@ -52,7 +52,7 @@ class BeatLog {
   // The number of beats ever logged; those that are still held; and one of them, 0 the newest.
   int64_t total() const { return total_; }
   int size() const { return static_cast<int>(lesser<int64_t>(total_, kMostBeats)); }
-  const Beat& back(int age) const {
+  PULSEOX_ONE_COPY const Beat& back(int age) const {
     return beats_[static_cast<uint64_t>(total_ - 1 - age) % kMostBeats];
   }
 

@@ -77,6 +77,10 @@ inline constexpr float kLongestBridge = 0.1F;
 inline constexpr float kLongestStall = 0.6F;
 // Of the light, a second. It is just beyond a pulse of 25 %, so anything faster is a step.
 inline constexpr float kFastestChange = 3;
+// Unless it is under this share of a second's travel, and of the light. Higher bars would let the
+// noise of an empty sensor through.
+inline constexpr float kUsualOverTravel = 0.12F;
+inline constexpr float kLargestSwing = 0.4F;
 // A slower change is a step if it is this share of the light, and of a second's travel, and so many
 // times any other change within so many frames. Lower bars catch smaller steps in offset, and take
 // jerks of movement for steps.
@@ -214,6 +218,8 @@ inline constexpr float kLatestDicrotic = 1.5F;
 // pulse is doubled, and with more a weak beat at 100 bpm is lost.
 inline constexpr float kLateDicrotic = 0.38F;
 inline constexpr float kLateDicroticEnd = 0.66F;
+// Such a wave falls at under this share of the speed of its rise, and a weak beat at more.
+inline constexpr float kWaveFall = 0.3F;
 // The usual interval is the median of up to so many, and at least so many. More ride out early
 // beats, and lag behind a change of rate.
 inline constexpr int kRhythmIntervals = 9;
@@ -269,13 +275,6 @@ inline constexpr float kOffMiddle = 0.025F;
 // a weaker alternans, and doubles a pulse near 90 bpm with a tall wave.
 inline constexpr float kAlternatingBeat = 0.44F;
 inline constexpr float kRingingAlternation = 0.3F;
-// Sooner than about so many s after a beat, one whose width is under this share of the beat's must
-// be as strong as any dicrotic wave can be. Without that a pulse near 110 bpm is doubled; the price
-// is a weak alternans over 200.
-inline constexpr float kFastDicroticFade = 0.29F;
-inline constexpr float kFastDicroticEnd = 0.31F;
-inline constexpr float kSharpWave = 0.92F;
-inline constexpr float kSharpnessReach = 0.06F;
 // A beat that falls at this share of the speed of its rise has had its dicrotic wave within so many
 // s. Less of either doubles a narrow pulse near 110 bpm.
 inline constexpr float kBriefFall = 0.67F;
@@ -287,6 +286,18 @@ inline constexpr float kRunOff = 0.35F;
 // so many s. Sooner, nearly every dicrotic wave is halfway; and a looser bar takes in noise.
 inline constexpr float kShortestAlternation = 0.255F;
 inline constexpr float kEvenAlternation = 0.015F;
+// A pulse is slow if its upstrokes come in groups that are so many s apart, and no longer than so
+// many. Those under this share of the strongest are left out, or a ripple would start a group.
+inline constexpr float kSlowPeriod = 1.2F;
+inline constexpr float kLatestSlowWave = 0.55F;
+inline constexpr float kGroupedBeat = 0.35F;
+// Its wave comes within this share of the period, less so much for each unit of the wave's fall. A
+// larger share doubles fewer slow pulses, and halves more bigeminies.
+inline constexpr float kSlowWaveEnd = 0.36F;
+inline constexpr float kEndForFall = 0.2F;
+// A beat that comes so soon must be so many times as strong as the last. Less leaves a tall wave a
+// close call.
+inline constexpr float kSlowWave = 2;
 
 // ---- A beat's wave
 
@@ -433,7 +444,7 @@ inline constexpr float kHalvedRateTo = 40;
 inline constexpr float kIrregularUnrest = 0.11F;
 inline constexpr float kPrematureUnrest = 0.27F;
 // Disparity. Higher catches a lamp's beats in more noise, and suspects more tachycardias.
-inline constexpr float kClockwork = 0.009F;
+inline constexpr float kClockwork = 0.004F;
 // What each doubt costs a count; see Doubts. A higher bias wakes the spectra less, and is wrong
 // more.
 inline constexpr float kOddsBias = 6.33F;
@@ -628,6 +639,10 @@ inline constexpr float kNearShare = 0.2F;
 inline constexpr float kLeastRight = 0.5F;
 inline constexpr float kLeastNear = 0.75F;
 inline constexpr float kLeastNearAtFirst = 0.85F;
+// With less, a new line in a still signal must last a second. Higher delays a first reading.
+inline constexpr float kNearAtOnce = 0.95F;
+// The last rate's line is followed, unshown, down to this chance. Higher gives way to tapping.
+inline constexpr float kLeastFollowed = 0.3F;
 // bpm. A line this near to the beats' rate adds nothing to it but confidence.
 inline constexpr float kSameRate = 2;
 
@@ -701,6 +716,9 @@ inline constexpr float kDistinctRatios = 0.12F;
 // The colours may differ so many times more in the harmonics than between, and still by noise
 // alone. More overlooks tapping on a harmonic.
 inline constexpr float kNoiseInHarmonics = 3;
+// bpm. Under it, any difference but noise's is taken for a second source. Higher costs the SpO2 of
+// a weak pulse.
+inline constexpr float kCloseHarmonics = 47;
 // Of the pulse's harmonics, so many may give R by themselves. Higher ones are faint and broad.
 inline constexpr int kRatioHarmonics = 4;
 // A harmonic's error in R: this share of what its ratio leaves over is its variance, and so many

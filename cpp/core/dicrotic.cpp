@@ -23,7 +23,6 @@ struct Alternation {
     dip += ((before.foot + after.foot) / 2 - weak.foot) / before.strength;
     fall += before.fall;
     run_off += before.fall - weak.fall * weak.strength / before.strength;
-    width += weak.width / before.width;
   }
 
   // Whether they fill most of a window of `span` seconds.
@@ -57,18 +56,13 @@ struct Alternation {
     if (brief && off_middle() < 2 * kOffMiddle) return true;
     if (off_middle() > kOffMiddle) return false;
     if (fall_like_beats()) return true;
-    // At a fast pulse's own time for a dicrotic wave, only sharpness tells the two apart.
-    const float early = ramp(since / count, kFastDicroticEnd, kFastDicroticFade);
-    const float blunt = ramp(width / count, kSharpWave, kSharpWave - kSharpnessReach);
-    const float least = kAlternatingBeat + (kDicroticShare - kAlternatingBeat) * early * blunt;
-    return strength > (least + kRingingAlternation * ringing) * count;
+    return strength > (kAlternatingBeat + kRingingAlternation * ringing) * count;
   }
 
   float count = 0;
   float seconds = 0;
   float since = 0;
   float strength = 0;
-  float width = 0;
   float fall = 0;
   float run_off = 0;        // how much less steeply it falls than the beat, in that beat's strength
   float dip = 0;            // how far below the others' it starts
@@ -87,8 +81,12 @@ float usual_wave(const Upstrokes& upstrokes, int first, float strongest) {
     const Moment end = upstrokes[i].at + ticks_in(kDicroticEnd);
     if (upstrokes[i].strength < kStrongBeat * strongest || end > upstrokes.horizon()) continue;
     float wave = 0;
-    for (int k = i + 1; k < upstrokes.size() && upstrokes[k].at < end; ++k) {
-      wave = greater(wave, upstrokes[k].strength);
+    const Moment late_end = upstrokes[i].at + ticks_in(kLateDicroticEnd);
+    for (int k = i + 1; k < upstrokes.size() && upstrokes[k].at < late_end; ++k) {
+      // So late, only what is low and runs off can be a wave.
+      const Upstroke& next = upstrokes[k];
+      const bool low = next.strength < kLateDicrotic * upstrokes[i].strength;
+      if (next.at < end || (low && next.fall < kWaveFall)) wave = greater(wave, next.strength);
     }
     shares[count++] = wave / upstrokes[i].strength;
   }
@@ -126,6 +124,26 @@ float dicrotic_share(const Upstrokes& upstrokes) {
   return lesser(
       kLeastDicroticShare + kDicroticSwing * (usual_wave(upstrokes, first, strongest) + clutter),
       most);
+}
+
+float slow_period(const Upstrokes& upstrokes) {
+  float strongest = 0;
+  for (int i = 0; i < upstrokes.size(); ++i) strongest = greater(strongest, upstrokes[i].strength);
+
+  int groups = 0;
+  Moment start = 0;
+  float period = kHuge;
+  for (int i = 0; i < upstrokes.size(); ++i) {
+    const float since = seconds_in(upstrokes[i].at - start);
+    if (upstrokes[i].strength < kGroupedBeat * strongest) continue;
+    if (groups > 0 && since < kLatestSlowWave) continue;
+    // The oldest group may have lost its beat.
+    if (groups > 1) period = lesser(period, since);
+    if (period < kSlowPeriod) return 0;
+    start = upstrokes[i].at;
+    ++groups;
+  }
+  return groups > 2 ? period : 0;
 }
 
 }  // namespace pulseox::core

@@ -119,12 +119,13 @@ float FrontEnd::largest_change() const {
   return relative_ ? kFastestChange / rate_.hertz() : kPlethChange * square(kPlethRange);
 }
 
-// A step is a change that no pulse can make; or a smaller one that stands alone, which movement
-// does not make. Averaging spreads it over two frames.
+// A step is a change that no pulse can make, unless a tremor makes them all the time; or a smaller
+// one that stands alone, which movement does not make. Averaging spreads it over two frames.
 bool FrontEnd::is_step(const RawFrames& raw, const Changes& changes, int colour, int frame) const {
   const float size = magnitude(changes[colour][frame]);
-  if (!(size < largest_change())) return true;
   const float travelled = channels_[colour].travel / magnitude(raw.level[colour][frame]);
+  const bool usual = relative_ && size < lesser(kUsualOverTravel * travelled, kLargestSwing);
+  if (!(size < largest_change())) return !usual;
   if (!relative_ || size < greater(kLeastStep, kStepOverTravel * travelled)) return false;
   float around = 0;
   for (int i = greater(frame - kStepReach, 0); i <= lesser(frame + kStepReach, raw.count - 1);

@@ -50,6 +50,9 @@ class Harmonics {
   // Whether the colours differ as much between the harmonics as in them, as they do in noise.
   bool only_noise_differs() const;
 
+  // A slow pulse's harmonics are so close that another source shows mostly in them, not between.
+  bool may_hide_a_source() const { return rate_ < kCloseHarmonics && !only_noise_differs(); }
+
   // Whether there is a line between the harmonics, at a rate that a pulse can have and with a ratio
   // of its own. Either of the two might then be the pulse.
   bool has_rival() const;

@@ -22,14 +22,36 @@ bool RateChoice::needs_spectra(const Signal& signal, const Beats& beats, const M
 
 void RateChoice::follow(const Spectra& spectra, const Signal& signal, const Beats& beats,
                         const Movement& movement) {
+  const float line_before = line();
   found_ = tracker_.follow(spectra, signal, beats, last_rate_);
+  // The network's answers are separate ones, but no count is near a pulse that is not there.
+  found_.beats.near = lesser(found_.beats.near, found_.pulse);
   // Some pulses are as round as a lamp's wave, so the network cannot be trusted to refuse it. But
   // every fast one is, and there it must be.
   const BeatRate& count = beats.count();
   if (last_rate_ == 0 && count.rate < kSmoothPulse && like_a_lamp(signal, beats)) found_ = {};
-  if (!credible(found_.line) || !is_there(spectra, signal) || has_faded(spectra)) found_.line = {};
+  keep_to_the_line(movement);
+  const bool believed = unbroken_ || credible(found_.line);
+  if (!believed || !is_there(spectra, signal) || has_faded(spectra)) found_.line = {};
   if (count.plain) weigh_against_plain_beats(spectra, count, movement);
+  unbroken_ = unbroken_ && known(line());
+  // A still signal's pulse does not come and go. A harmonic of something slower may.
+  const bool seen_before = agree(line(), line_before) || agree(line(), last_rate_);
+  lasted_ = seen_before || movement.moved() || found_.line.near > kNearAtOnce;
   suspect_ = !proven_ && may_be_a_machine(signal, beats, movement);
+}
+
+// The line that was shown is followed even while it is too unsure to show. Otherwise another rhythm
+// would seem to be alone, and be learnt as the pulse.
+void RateChoice::keep_to_the_line(const Movement& movement) {
+  Candidate& line = found_.line;
+  const bool goes_on = (unbroken_ || seconds_shown_ > 0) && agree(line.rate, last_rate_);
+  // A faint pulse looks much like a lamp, but no lamp takes over quietly at the pulse's own rate.
+  if (goes_on && !movement.suspected() && found_.pulse > kLeastRight) {
+    line.near /= found_.pulse;
+    line.right = lesser(line.right / found_.pulse, 1.0F);
+  }
+  unbroken_ = goes_on && line.near > kLeastFollowed;
 }
 
 // After a faster pulse, memory may stay on a harmonic of the next. But it may choose between two
@@ -48,12 +70,13 @@ void RateChoice::sleep() {
   tracker_.sleep();
   found_ = {};
   suspect_ = false;
+  unbroken_ = false;
   line_power_ = 0;
 }
 
 // A missing reading costs far less than a gross one, and most gross ones begin with a leap.
 bool RateChoice::credible(const Candidate& candidate) const {
-  const bool goes_on = seconds_shown_ > 0 && agree(candidate.rate, last_rate_);
+  const bool goes_on = (seconds_shown_ > 0 || unbroken_) && agree(candidate.rate, last_rate_);
   return candidate.right > kLeastRight &&
          candidate.near > (goes_on ? kLeastNear : kLeastNearAtFirst);
 }
@@ -88,7 +111,7 @@ bool RateChoice::may_be_a_machine(const Signal& signal, const Beats& beats,
 }
 
 Candidate RateChoice::choose(const BeatRate& count, const Movement& movement) const {
-  const Candidate& line = found_.line;
+  const Candidate line = lasted_ && credible(found_.line) ? found_.line : Candidate{};
   const float by_itself = chance(count.odds - kOverconfidence);
   if (plain_) return in_range(count.rate) ? Candidate{count.rate, by_itself} : Candidate{};
   // It takes a window and more to tell which of two rhythms is the pulse.
@@ -110,7 +133,9 @@ Candidate RateChoice::choose(const BeatRate& count, const Movement& movement) co
       return credible(beats) ? beats : Candidate{};
     }
   }
-  if (!credible(beats)) return line;
+  // In movement the count leaps about, and by chance may suit the network for a second.
+  const bool borne_out = agree(beats.rate, last_rate_) || agree(beats.rate, found_.line.rate);
+  if (!credible(beats) || (movement.moved() && !borne_out)) return line;
   // Where both say the same, the beats give the exact mean.
   if (magnitude(beats.rate - line.rate) < kSameRate) beats.right = greater(beats.right, line.right);
   return beats.right >= line.right ? beats : line;

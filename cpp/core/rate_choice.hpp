@@ -39,6 +39,7 @@ class RateChoice {
   bool credible(const Candidate& candidate) const;
   bool is_there(const Spectra& spectra, const Signal& signal) const;
   bool has_faded(const Spectra& spectra);
+  void keep_to_the_line(const Movement& movement);
   void weigh_against_plain_beats(const Spectra& spectra, const BeatRate& count,
                                  const Movement& movement);
   bool may_be_a_machine(const Signal& signal, const Beats& beats, const Movement& movement) const;
@@ -53,6 +54,8 @@ class RateChoice {
   bool alone_ = false;     // the beats are plain, and there is no sign of anything else
   bool proven_ = false;    // they go on from a rate that has been shown for a while
   bool plain_ = false;     // both, and they need no second opinion
+  bool unbroken_ = false;  // the line has not been lost since a rate was last shown
+  bool lasted_ = false;    // and it is more than one second's guess
   bool suspect_ = false;   // they may be a machine's, so the tracker alone decides
 };
 

@@ -5,8 +5,8 @@ namespace pulseox::core {
 namespace {
 
 // Any change to the method changes these. `python -m tests.chip.refresh self-test` rewrites them.
-constexpr uint32_t kFullChecksum = 0x076F560E;
-constexpr uint32_t kLeanChecksum = 0x7A9AA31E;
+constexpr uint32_t kFullChecksum = 0x06E49CD1;
+constexpr uint32_t kLeanChecksum = 0x1D339914;
 
 // A finger at rest, which is then shaken, so that both the beats and the spectra are used. It is
 // made of integers, which no compiler flag can change.

@@ -19,7 +19,8 @@ void Separation::wait() {
 
 Sources Separation::separate(const Harmonics& harmonics, const Estimate& lines, bool disturbed) {
   Sources sources;
-  const bool moved = disturbed || harmonics.movement() > kSomeMovement;
+  const bool moved =
+      disturbed || harmonics.movement() > kSomeMovement || harmonics.may_hide_a_source();
   Estimate estimate = moved ? through_movement(harmonics, sources) : harmonics.ratio_in_noise();
   // The other ways take whatever lies on a harmonic for the pulse.
   const float apart = magnitude(lines.ratio - estimate.ratio);

@@ -27,7 +27,7 @@ struct Spectra {
   bool green_guides = false;
 
   bool green() const { return green_green && green_guides; }
-  const Bins& guide() const { return green() ? *green_green : ir_ir; }
+  PULSEOX_ONE_COPY const Bins& guide() const { return green() ? *green_green : ir_ir; }
 
   // The guide as it was.
   const Bins& raw() const { return uncancelled ? *uncancelled : ir_ir; }

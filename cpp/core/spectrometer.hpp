@@ -24,7 +24,9 @@ struct Bins {
 
 inline float dot(const Bins& a, const Bins& b) { return dot<kBins>(a.at, b.at); }
 
-constexpr float rate_of_bin(float bin) { return kBinWidth * (bin + kBinsBelowFirst); }
+PULSEOX_ONE_COPY constexpr float rate_of_bin(float bin) {
+  return kBinWidth * (bin + kBinsBelowFirst);
+}
 constexpr float bin_of_rate(float rate) { return rate / kBinWidth - kBinsBelowFirst; }
 
 // The nearest bin; or the first, for NaN or a rate below them all.

@@ -38,7 +38,7 @@ class Trace {
   // One past the newest frame, and the oldest frame that is sure to be there.
   int64_t end() const { return end_; }
   int64_t oldest() const { return end_ - kKept; }
-  Moment now() const { return (end_ - 1) * kTicksInFrame; }
+  PULSEOX_ONE_COPY Moment now() const { return (end_ - 1) * kTicksInFrame; }
 
   const float* at(Row row, int64_t frame) const { return values_ + offset(row, frame); }
   float* at(Row row, int64_t frame) { return values_ + offset(row, frame); }

@@ -8,7 +8,7 @@ import pulseox
 from pulseox._scoring import case_of, judge, ours
 from pulseox._simulation import Scenario, draw
 from pulseox._simulation.events import Effort
-from pulseox._simulation.movements import Shaking
+from pulseox._simulation.movements import Repeating, Shaking
 from pulseox._simulation.people import Person
 from pulseox._simulation.sensors import Sensor
 
@@ -33,6 +33,21 @@ def assert_follows(vitals, bpm, spo2=97):
 def test_in_heart_block_the_atria_are_not_the_pulse(bpm, atria):
     sim = pulseox.simulate(120, pulse_rate=bpm, respiration_rate=11)
     assert_follows(beside(sim, atria, 0.0015, 1.3, harmonics=(1, 0.4)), bpm)
+
+
+@pytest.mark.parametrize(("bpm", "times"), [(25, 3.1), (30, 3.1)])
+def test_nor_does_their_venous_blood_pass_for_the_arteries_on_a_harmonic(bpm, times):
+    atria = Repeating(rate=times * bpm, stray=0.015, harmonics=(1, 0.4), size=0.19, ratio=1.6)
+    parts = Person(rate=bpm, breaths=11, reservoir=0.6), atria
+    light = Scenario(kinds=(), seed=0, seconds=120, sensor=Sensor(), parts=parts).render()
+    error = np.abs(pulseox.analyze(**light.channels, fs=100).spo2[15:] - 97)
+    assert np.mean(error < 3) > 0.5 and not (error > 7).any()
+
+
+@pytest.mark.parametrize("per_minute", [330, 450])
+def test_a_tremor_that_is_faster_than_any_upstroke_is_not_a_run_of_steps(per_minute):
+    sim = pulseox.simulate(120, perfusion=5)
+    assert_follows(beside(sim, per_minute, 0.06, 2, 30), 72)
 
 
 @pytest.mark.parametrize("per_minute", [240, 288, 330, 400])

@@ -80,6 +80,18 @@ def test_a_tall_dicrotic_wave_that_comes_late_and_halfway_is_no_beat(bpm, delay)
     assert_allclose(rate_of(person), bpm, rtol=0.05)
 
 
+@pytest.mark.parametrize(("bpm", "delay"), [(28, 0.45), (30, 0.42), (36, 0.41), (42, 0.42)])
+def test_nor_is_a_slow_pulses_however_tall_and_late(bpm, delay):
+    shape = Shape(rise=0.07, dicrotic=0.65, delay=delay, dicrotic_rise=0.06, run_off=0.2)
+    assert_allclose(rate_of(Person(rate=bpm, breaths=9, shape=shape))[3:], bpm, rtol=0.05)
+
+
+@pytest.mark.parametrize(("bpm", "delay"), [(56, 0.52), (60, 0.51), (62, 0.5)])
+def test_nor_is_a_low_one_that_comes_later_still(bpm, delay):
+    shape = Shape(rise=0.055, fall=0.14, dicrotic=0.16, delay=delay, run_off=0.18)
+    assert_allclose(rate_of(Person(rate=bpm, shape=shape)), bpm, rtol=0.05)
+
+
 @pytest.mark.parametrize(("bpm", "every"), [(75, 4), (90, 3), (64, 6)])
 def test_where_beats_are_dropped_the_rate_is_their_average(bpm, every):
     person = Person(rate=bpm, rhythm=Rhythm(kind="dropped", every=every), reservoir=0.3)

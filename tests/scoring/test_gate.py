@@ -19,7 +19,12 @@ FEW = "--sets", "clean", "stopped", "leap", "--cases", 3
 
 # The baseline's first so many kinds, with so many cases of each, and their digest. A line is added
 # here when cases are added there, and no line changes.
-FROZEN = [(65, 32, "56c73c6b8cdc815e"), (66, 32, "d1e0461886eb1eb4"), (75, 32, "a8eca9a55191fa64")]
+FROZEN = [
+    (65, 32, "56c73c6b8cdc815e"),
+    (66, 32, "d1e0461886eb1eb4"),
+    (75, 32, "a8eca9a55191fa64"),
+    (77, 32, "1264abd77b12385f"),
+]
 
 
 @pytest.fixture

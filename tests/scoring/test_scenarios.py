@@ -14,7 +14,7 @@ from pulseox._simulation.events import Change, Desaturation, Effort, Stop
 from pulseox._simulation.heartbeats import Rhythm
 from pulseox._simulation.movements import Repeating, Shaking
 from pulseox._simulation.people import Person
-from pulseox._simulation.sensors import Dropouts, FingerOff, Gain, Offset, Sensor
+from pulseox._simulation.sensors import Clipping, Dropouts, FingerOff, Gain, Offset, Sensor
 
 FINGERPRINTS = Path(__file__).with_name("run-v1-fingerprints.json")
 SAVED = Path(__file__).with_name("run-v1.json")
@@ -129,6 +129,23 @@ def test_movement_has_its_rate_size_and_ratio_and_is_felt():
         return shared[:, (hertz > 1) & (hertz < 3)].sum(axis=0).mean()
 
     assert coherence(0) < 0.2 and coherence(1) > 0.7
+
+
+def test_a_pace_wanders_by_its_share():
+    def spread(pace):
+        light = made(Repeating(rate=120, pace=pace), perfusion=0).channels["ir"]
+        intervals = np.diff(signal.find_peaks(light, distance=25)[0])
+        return intervals.std() / intervals.mean()
+
+    assert spread(0) < 0.01 and 0.03 < spread(0.1) < 0.2
+
+
+def test_a_shared_ceiling_cuts_the_brighter_colour_alone():
+    sensor = replace(QUIET, levels=(0.3, 0.5, 0.2))
+    for shared, in_red in (True, 0), (False, 0.3):
+        light = made(Clipping(share=0.3, shared=shared), sensor=sensor).channels
+        cut = [np.mean(light[name] == light[name].max()) for name in ("red", "ir")]
+        assert cut == pytest.approx([in_red, 0.3], abs=0.01)
 
 
 def test_a_lost_pulse_is_marked_once_a_method_can_know():

@@ -27,8 +27,8 @@ endif
 ifdef MACHINE
   CC = arm-none-eabi-gcc
   AR = arm-none-eabi-ar
-  # This saves half a kilobyte of flash.
-  OPTIMIZE += -fno-expensive-optimizations
+  # These save nearly a kilobyte of flash.
+  OPTIMIZE += -fno-expensive-optimizations -fno-partial-inlining -fno-schedule-insns2 -fno-tree-forwprop
   BOARD = $(BUILD)/board_mps2.o
   LDFLAGS += -T extras/mps2.ld -nostartfiles --specs=rdimon.specs -Wl,--gc-sections
   # With -icount, the board's clock counts instructions.

@@ -17,6 +17,7 @@ Source = Callable[[bool], Floats]
 
 _SURGE_KNOTS = 3  # seconds between the turns of a movement's strength
 _HARMONIC_KNOTS = 7  # and of each harmonic's size and phase
+_PACE_KNOTS = 8  # and of its pace
 _COUPLING_KNOTS = 15  # and of how strongly an axis moves the light
 _COUPLING_WANDER = 0.3  # the SD of that strength's logarithm
 _LONGEST_DELAY = 0.15  # seconds by which the light follows an acceleration
@@ -94,6 +95,7 @@ class Repeating(Movement):
     rate: float = 120.0  # a minute
     change: float = 0.0  # the share by which that has risen at the end
     stray: float = 0.0  # how far it strays meanwhile, as a share
+    pace: float = 0.0  # and how far it wanders over many seconds, as a heart's does
     harmonics: tuple[float, ...] = (1.0,)  # their sizes in the light
     felt: tuple[float, ...] = (1.0,)  # and in the acceleration
     variety: float = 0.0  # the SD of the logarithm of those sizes, from one wave to another
@@ -102,6 +104,8 @@ class Repeating(Movement):
     def source(self, count: int, fs: float, rng: np.random.Generator) -> Source:
         """Its waves share the rate, and differ in the size and phase of each harmonic."""
         rates = self.rate * np.linspace(1, 1 + self.change, count)
+        if self.pace:
+            rates *= np.exp(wandering(count, fs, _PACE_KNOTS, self.pace, rng))
         turn = np.exp(1j * cadence(count, fs, rates, self.stray, rng))
         time = np.arange(count) / fs
         knots = np.arange(0, time[-1] + _HARMONIC_KNOTS, _HARMONIC_KNOTS)

@@ -8,7 +8,7 @@ import numpy as np
 
 from pulseox import dsp
 from pulseox._simulation.light import digitised
-from pulseox._simulation.scene import AXES, COLOURS, INFRARED, RED, Part, Scene
+from pulseox._simulation.scene import AXES, COLOURS, GREEN, INFRARED, RED, Part, Scene
 from pulseox._simulation.waves import edges
 from pulseox._util.arguments import Floats
 
@@ -94,11 +94,14 @@ class Clipping(Part):
     """The brightest moments run into a ceiling."""
 
     share: float = 0.2  # of the samples
+    shared: bool = False  # the colours have one converter, so only the brightest meets its ceiling
 
     def transmit(self, scene: Scene, rng: np.random.Generator) -> None:
         """Cuts them off."""
         light = scene.light[:, scene.span(self.start, self.end)]
         ceiling = np.nanquantile(light, 1 - self.share, axis=1, keepdims=True)
+        if self.shared:
+            ceiling = ceiling[:GREEN].max()
         light[:] = np.minimum(light, ceiling)
 
 

@@ -20,7 +20,7 @@ def weak(d: Draft) -> None:
     """A perfusion index of 0.05 to 0.4 %, in noise."""
     d.body(perfusion=d.spread(0.05, 0.4))
     # Averaging takes off more of a faster sensor's noise.
-    d.device(noise=short(d.times_the_pulse(0.08, 0.6) * (d.sensor.fs / 100) ** 0.5), bits=19)
+    d.device(noise=short(d.times_the_pulse(0.08, 1.5) * (d.sensor.fs / 100) ** 0.5), bits=19)
     clean(d)
 
 

@@ -133,4 +133,5 @@ def no_pulse(d: Draft) -> None:
         low = d.spread(0.1, 1.5)
         d.add(Shaking(size=d.spread(0.1, 3), band=(low, short(low * d.spread(2.5, 10)))))
     elif d.chance(0.8):
-        d.one_of([sensing.hum, sensing.flicker, motion.walking, motion.vehicle])(d)
+        lamps = sensing.hum, sensing.flicker, sensing.flicker
+        d.one_of([*lamps, motion.walking, motion.vehicle, motion.tremor])(d)

@@ -35,7 +35,8 @@ def _taps(d: Draft) -> dict[str, Any]:
     sharpness = d.between(0, 1)
     harmonics = (1, short(sharpness * d.between(0.1, 0.9)), short(sharpness * d.between(0, 0.5)))
     rate = short(d.person.rate * d.between(1.93, 2.07)) if d.chance(0.15) else d.between(55, 270)
-    return {"rate": rate, "stray": d.spread(0.005, 0.07), "harmonics": harmonics}
+    uneven = {"stray": d.spread(0.003, 0.07), "pace": d.spread(0.003, 0.06)}
+    return {"rate": rate, "harmonics": harmonics, **uneven}
 
 
 def shaking(d: Draft) -> None:
@@ -58,10 +59,11 @@ def tapping(d: Draft) -> None:
 
 
 def drumming(d: Draft) -> None:
-    """Tapping that goes on for six minutes."""
-    d.seconds = 400
+    """Tapping that goes on for minutes, and may be there from the start."""
     d.device(fs=min(d.sensor.fs, 50.0))
-    start, size = d.between(25, 50), d.times_the_pulse(0.7, 6)
+    start = 0 if d.chance(0.35) else d.between(25, 50)
+    d.seconds = d.one_of([200, 400, 700]) if start else 120
+    size = d.times_the_pulse(0.7, 6)
     d.add(Repeating(start=start, size=size, **_colours(d), **_taps(d)))
 
 
@@ -101,14 +103,13 @@ def shivering(d: Draft) -> None:
 
 
 def ventilator(d: Draft) -> None:
-    """A machine's even, sharp breaths move venous blood."""
+    """A machine's sharp breaths move venous blood."""
     breaths = d.between(10, 32)
     d.body(breaths=breaths, breath_stray=0, breath_sway=0, breath_depth=d.between(0.05, 0.25))
     harmonics = (1, d.between(0.2, 0.6), d.between(0.05, 0.35), d.between(0, 0.2))
-    size, ratio = d.times_the_pulse(0.3, 2), d.venous_ratio()
-    d.add(
-        Repeating(rate=breaths, harmonics=harmonics, size=size, ratio=ratio, green=d.person.green)
-    )
+    how: dict[str, Any] = {"size": d.times_the_pulse(0.3, 2), "ratio": d.venous_ratio()}
+    stray = d.spread(0.02, 0.2) if d.chance(0.4) else 0  # the patient may set off each breath
+    d.add(Repeating(rate=breaths, stray=stray, harmonics=harmonics, green=d.person.green, **how))
 
 
 def vehicle(d: Draft) -> None:
@@ -156,8 +157,9 @@ def _gait(d: Draft, when: dict[str, Any], strides: float, acceleration: float, s
     """The arm swings once in a stride, and the feet land twice."""
     steps = Repeating(
         rate=strides,
-        change=d.between(-0.06, 0.06),
+        change=d.between(-0.1, 0.1),
         stray=d.spread(0.004, 0.025),
+        pace=d.spread(0.002, 0.025),
         harmonics=(0.8, 0.8, d.spread(0.1, 0.7), d.spread(0.1, 0.4), 0.1),
         felt=(0.7, 1, d.spread(0.02, 0.25), d.spread(0.03, 0.35)),
         variety=0.6,
@@ -198,6 +200,25 @@ def running(d: Draft) -> None:
     _gait(d, when, d.between(68, 93), d.spread(0.5, 1.5), d.times_the_pulse(0.7, 10))
 
 
+def jogging(d: Draft) -> None:
+    """A run from rest with no accelerometer, whose steps may be all that can be seen."""
+    watch(d)
+    d.seconds = 180
+    d.device(accel=False, pleth=d.chance(0.6))
+    start = d.between(20, 50)
+    when: dict[str, Any] = {"start": start, "end": short(start + d.between(60, 140))}
+    d.add(Effort(rise=d.between(40, 100), lag=d.between(15, 60), **when))
+    how = _at_the_wrist(d, 0, d.times_the_pulse(1.5, 30))
+    how |= {
+        "stray": d.spread(0.003, 0.025),
+        "pace": d.spread(0.002, 0.02),
+        "unsteady": d.between(0.05, 0.3),
+    }
+    harmonics = (d.spread(0.03, 1), 1, d.spread(0.02, 0.4), d.spread(0.05, 0.5))
+    d.add(Repeating(rate=d.between(66, 94), harmonics=harmonics, **how, **when))
+    _loose(d, when, 0, how["size"] * d.spread(0.03, 0.4))
+
+
 def in_step(d: Draft) -> None:
     """A run in which the pulse comes to the rate of the steps."""
     steps = d.between(140, 175)
@@ -218,6 +239,27 @@ def arm_work(d: Draft) -> None:
     """Large, irregular movements of the arm."""
     when = _exercise(d, 0, 70)
     _loose(d, when, d.spread(0.15, 0.9), d.times_the_pulse(0.5, 6))
+
+
+def gestures(d: Draft) -> None:
+    """The arm does something else every few seconds, while the rate swings widely."""
+    watch(d)
+    d.device(accel=d.chance(0.85), fs=min(d.sensor.fs, 50.0))
+    d.body(rate=d.spread(55, 140), rate_wander=d.between(0.03, 0.13))
+    looseness = d.spread(0.5, 2)
+    start = -5 if d.chance(0.4) else d.between(10, 35)
+    while start < d.seconds:
+        when: dict[str, Any] = {"start": start, "end": short(start + d.spread(5, 30))}
+        acceleration, size = d.spread(0.1, 1), looseness * d.times_the_pulse(0.4, 2.5)
+        if d.chance(0.6):
+            how = _at_the_wrist(d, acceleration, size)
+            how["stray"] = d.spread(0.01, 0.1)
+            harmonics = (1, d.spread(0.1, 1), d.spread(0.05, 0.5))
+            how |= {"harmonics": harmonics, "felt": harmonics, "variety": 0.5, "unsteady": 0.2}
+            d.add(Repeating(rate=d.between(40, 210), **how, **when))
+            acceleration, size = acceleration * d.spread(0.1, 0.6), size * d.spread(0.2, 0.8)
+        _loose(d, when, acceleration, size)
+        start = short(when["end"] + d.between(-2, 4))
 
 
 def workout(d: Draft) -> None:

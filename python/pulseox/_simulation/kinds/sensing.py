@@ -82,7 +82,8 @@ def offset_step(d: Draft) -> None:
 
 def clipping(d: Draft) -> None:
     """For a minute, 5 to 40 % of the samples rest against a ceiling."""
-    d.add(Clipping(start=d.between(30, 50), end=d.between(90, 110), share=d.between(0.05, 0.4)))
+    when = {"start": d.between(30, 50), "end": d.between(90, 110)}
+    d.add(Clipping(share=d.between(0.05, 0.4), shared=d.chance(0.7), **when))
 
 
 def lost_packets(d: Draft) -> None:
