@@ -45,13 +45,13 @@ void RateChoice::follow(const Spectra& spectra, const Signal& signal, const Beat
 // would seem to be alone, and be learnt as the pulse.
 void RateChoice::keep_to_the_line(const Movement& movement) {
   Candidate& line = found_.line;
-  const bool goes_on = (unbroken_ || seconds_shown_ > 0) && agree(line.rate, last_rate_);
+  const bool same = goes_on(line.rate);
   // A faint pulse looks much like a lamp, but no lamp takes over quietly at the pulse's own rate.
-  if (goes_on && !movement.suspected() && found_.pulse > kLeastRight) {
+  if (same && !movement.suspected() && found_.pulse > kLeastRight) {
     line.near /= found_.pulse;
     line.right = lesser(line.right / found_.pulse, 1.0F);
   }
-  unbroken_ = goes_on && line.near > kLeastFollowed;
+  unbroken_ = same && line.near > kLeastFollowed;
 }
 
 // After a faster pulse, memory may stay on a harmonic of the next. But it may choose between two
@@ -74,11 +74,15 @@ void RateChoice::sleep() {
   line_power_ = 0;
 }
 
+// Whether a rate is that of the pulse that was last shown, which has not been lost since.
+bool RateChoice::goes_on(float rate) const {
+  return (seconds_shown_ > 0 || unbroken_) && agree(rate, last_rate_);
+}
+
 // A missing reading costs far less than a gross one, and most gross ones begin with a leap.
 bool RateChoice::credible(const Candidate& candidate) const {
-  const bool goes_on = (seconds_shown_ > 0 || unbroken_) && agree(candidate.rate, last_rate_);
   return candidate.right > kLeastRight &&
-         candidate.near > (goes_on ? kLeastNear : kLeastNearAtFirst);
+         candidate.near > (goes_on(candidate.rate) ? kLeastNear : kLeastNearAtFirst);
 }
 
 bool RateChoice::is_there(const Spectra& spectra, const Signal& signal) const {

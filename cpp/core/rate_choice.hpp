@@ -24,7 +24,7 @@ class RateChoice {
   void sleep();
   Verdict decide(const Beats& beats, const Movement& movement);
 
-  // The rate of the line that the tracker believes in, or else NaN.
+  // The rate of the line that is being followed, or else NaN. It may be too unsure to show.
   float line() const { return found_.line.rate; }
 
   // That, or else the beats' rate if it is one that a pulse can have.
@@ -36,6 +36,7 @@ class RateChoice {
   const Tracker& tracker() const { return tracker_; }
 
  private:
+  bool goes_on(float rate) const;
   bool credible(const Candidate& candidate) const;
   bool is_there(const Spectra& spectra, const Signal& signal) const;
   bool has_faded(const Spectra& spectra);
